@@ -1,0 +1,258 @@
+//! Bulk addition beside XOR, GMP and plain loops.
+
+use std::error::Error;
+use std::hint::black_box;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use carrywise::census::{Census, Kind};
+use carrywise::{Adder, Law, Random, Twisted, Word};
+
+use crate::gmp::Gmp;
+use crate::harness::{Bench, Buffers, Target, noise};
+use crate::loops;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+
+const SMALL: usize = 256 << 10;
+const SIZES: [(&str, usize); 2] = [("256 KiB", SMALL), ("64 MiB", 64 << 20)];
+
+/// Operands for one adder.
+struct Work<T> {
+    name: String,
+    adder: Adder<T, Twisted>,
+    /// The elements in a row.
+    row: usize,
+    largest: u64,
+    /// Whether every element passes a carry on.
+    long_carries: bool,
+}
+
+impl<T: Word + Pod + TryFrom<u64>> Work<T> {
+    fn words(law: &str) -> Result<Self> {
+        let operation: Twisted = law.parse()?;
+        let (name, largest) = (
+            format!("u{} words, `{law}`", 8 * size_of::<T>()),
+            (operation.size() - 1u32).try_into()?,
+        );
+        Ok(Self { name, adder: operation.words()?, row: 1, largest, long_carries: false })
+    }
+
+    fn operands(&self, bytes: usize) -> Buffers {
+        let (mut buffers, mut noise) = (Buffers::new(bytes / self.row * self.row), noise());
+        let [x, y, _] = buffers.split::<T>();
+        let mut draw = || self.largest.checked_add(1).map_or(noise(), |bound| noise() % bound);
+        for (i, (x, y)) in x.iter_mut().zip(y).enumerate() {
+            let pair = if self.long_carries {
+                [self.largest, u64::from(i % self.row == 0)]
+            } else {
+                [draw(), draw()]
+            };
+            [*x, *y] = pair.map(|value| T::try_from(value).unwrap_or_default());
+        }
+        buffers
+    }
+
+    /// `limits` are for the small and the large operands.
+    fn beside_xor(&self, bench: &Bench, limits: &[f64]) {
+        for (&(size, bytes), limit) in SIZES.iter().zip(limits) {
+            let name = format!(
+                "{}{}, {size}",
+                self.name,
+                if self.long_carries { ", longest carries" } else { "" }
+            );
+            if bench.wants(&name) {
+                let mut buffers = self.operands(bytes);
+                let [x, y, out] = buffers.split::<T>();
+                let target =
+                    Target::AtMost(limit * if bench.level == "avx512" { 1.0 } else { 2.0 });
+                bench.compare(&name, "XOR", target, |ours| match ours {
+                    true => self.adder.add(x, y, out).expect("the operands are in range"),
+                    false => {
+                        loops::xor(bench.level, cast_slice(x), cast_slice(y), cast_slice_mut(out))
+                    }
+                });
+            }
+        }
+    }
+
+    fn beside_loop(
+        &self,
+        bench: &Bench,
+        peer: &str,
+        least: f64,
+        plain: impl Fn(&[u64], &[u64], &mut [u64]),
+    ) {
+        let mut buffers = self.operands(SMALL);
+        let [x, y, out] = buffers.split::<T>();
+        let mut job = |ours| {
+            match ours {
+                true => self.adder.add(x, y, out).expect("the operands are in range"),
+                false => plain(cast_slice(x), cast_slice(y), cast_slice_mut(out)),
+            }
+            cast_slice::<_, u64>(out)[1000]
+        };
+        assert_eq!(job(true), job(false), "{peer} does other work");
+        bench.compare(&format!("{}, 256 KiB", self.name), peer, Target::AtLeast(least), |ours| {
+            _ = job(ours)
+        });
+    }
+}
+
+fn bits(law: &str, row: usize, long_carries: bool) -> Result<Work<u8>> {
+    Ok(Work {
+        name: format!("bits, `{law}`"),
+        adder: law.parse::<Twisted>()?.bits()?,
+        row,
+        largest: 255,
+        long_carries,
+    })
+}
+
+fn digits(law: &str, long_carries: bool) -> Result<Work<u8>> {
+    let operation: Twisted = law.parse()?;
+    let (row, largest) = (operation.length() as usize, (operation.base() - 1).into());
+    Ok(Work {
+        name: format!("digits, `{law}`"),
+        adder: operation.digits()?,
+        row,
+        largest,
+        long_carries,
+    })
+}
+
+fn laws(bench: &Bench) -> Result {
+    Work::<u8>::words("3+2+1+1+1")?.beside_xor(bench, &[1.2, 1.1]);
+    Work::<u16>::words("5+6+5")?.beside_xor(bench, &[1.2, 1.1]);
+    Work::<u32>::words("10+10+10")?.beside_xor(bench, &[1.2, 1.1]);
+    Work::<u64>::words("13+7+20+1+23")?.beside_xor(bench, &[1.2, 1.1]);
+    for law in ["5+8", "33+67", "300+1+699"] {
+        bits(law, 1, false)?.beside_xor(bench, &[1.6, 1.2]);
+    }
+    for law in [
+        "3:3+5",
+        "3:19",
+        "3:400+600",
+        "10:3+5",
+        "10:19",
+        "10:400+600",
+        "100:3+5",
+        "100:19",
+        "100:400+600",
+    ] {
+        digits(law, false)?.beside_xor(bench, &[2.0, 1.25]);
+    }
+    bits("1000", 125, true)?.beside_xor(bench, &[1.6]);
+    digits("10:1000", true)?.beside_xor(bench, &[2.0]);
+    match Gmp::load() {
+        Ok(gmp) => {
+            bits("2097152", SMALL, false)?
+                .beside_loop(bench, "GMP", 1.5, |x, y, out| gmp.add(x, y, out));
+            let work = Work {
+                name: "bits, `2097152`, longest carries".into(),
+                ..bits("2097152", SMALL, true)?
+            };
+            work.beside_loop(bench, "GMP", 1.5, |x, y, out| gmp.add(x, y, out));
+        }
+        Err(cause) => {
+            println!("| bits, `2097152` | | GMP is missing: {cause} | | **not measured** |")
+        }
+    }
+    Work::<u64>::words("10:4+4+6")?.beside_loop(
+        bench,
+        "dividing loop",
+        2.0,
+        loops::divide_by_constants,
+    );
+    Ok(())
+}
+
+fn twists_and_wirings(bench: &Bench) -> Result {
+    Work::<u8>::words("3@5+4@3+1")?.beside_xor(bench, &[2.0]);
+    Work::<u32>::words("16+16/interleaved")?.beside_xor(bench, &[2.0]);
+    Work::<u64>::words("32+32/interleaved")?.beside_xor(bench, &[2.0]);
+    Work::<u64>::words("21+21+21/interleaved")?.beside_xor(bench, &[2.0]);
+    let draw = |kind| Census::new(kind, 64, 2)?.sample(&mut Random::new(1));
+    for (name, twisted) in [
+        ("`20@5+20@77+24@1001`", "20@5+20@77+24@1001".parse()?),
+        ("a random twist", draw(Kind::Twisted)?),
+    ] {
+        let (mut blocks, mut shift) = (Vec::new(), 0);
+        for (width, unit) in Twisted::blocks(&twisted).zip(twisted.units()) {
+            blocks.push((shift, u64::MAX >> (64 - width), unit.try_into()?));
+            shift += width;
+        }
+        let work = Work {
+            name: format!("u64 words, {name}"),
+            ..Work::<u64>::words(&twisted.to_string())?
+        };
+        work.beside_loop(bench, "loop over blocks", 4.0, |x, y, out| {
+            loops::over_blocks(&blocks, x, y, out)
+        });
+    }
+    let wired = draw(Kind::Wired)?;
+    let goes_on =
+        wired.blocks().flat_map(|width| (1..=width).map(move |digit| u64::from(digit < width)));
+    let digits: Vec<_> = wired.wiring().unwrap_or_default().iter().copied().zip(goes_on).collect();
+    let work = Work {
+        name: "u64 words, a random wiring".into(),
+        ..Work::<u64>::words(&wired.to_string())?
+    };
+    work.beside_loop(bench, "loop over digits", 4.0, |x, y, out| {
+        loops::over_digits(&digits, x, y, out)
+    });
+    Ok(())
+}
+
+#[inline(never)]
+fn running_sum(
+    words: &[u64],
+    add: impl Fn(u64, u64) -> carrywise::Result<u64>,
+) -> carrywise::Result<u64> {
+    words.iter().try_fold(0, |sum, &word| add(sum, word))
+}
+
+#[inline(never)]
+fn pair_by_pair(
+    x: &[u64],
+    y: &[u64],
+    out: &mut [u64],
+    add: impl Fn(u64, u64) -> carrywise::Result<u64>,
+) -> carrywise::Result<()> {
+    for (out, (&x, &y)) in out.iter_mut().zip(x.iter().zip(y)) {
+        *out = add(x, y)?;
+    }
+    Ok(())
+}
+
+fn single_words(bench: &Bench) -> Result {
+    let text = "13+7+20+1+23";
+    let (law, tops): (Law, u64) =
+        (text.parse()?, black_box(1 << 12 | 1 << 19 | 1 << 39 | 1 << 40 | 1 << 63));
+    let (ours, theirs) = (|x, y| law.add(x, y), |x, y| Ok(loops::mask_formula(x, y, tops)));
+    let mut buffers = Work::<u64>::words(text)?.operands(SMALL);
+    let [x, y, out] = buffers.split::<u64>();
+    assert_eq!(running_sum(x, ours)?, running_sum(x, theirs)?);
+    bench.compare("`law.add` in a running sum", "mask formula", Target::AtMost(1.25), |is_ours| {
+        black_box(if is_ours {
+            running_sum(black_box(x), ours)
+        } else {
+            running_sum(black_box(x), theirs)
+        })
+        .ok();
+    });
+    bench.compare("`law.add` pair by pair", "mask formula", Target::AtMost(1.25), |is_ours| {
+        black_box(if is_ours {
+            pair_by_pair(x, y, out, ours)
+        } else {
+            pair_by_pair(x, y, out, theirs)
+        })
+        .ok();
+    });
+    Ok(())
+}
+
+pub fn run(bench: &Bench) -> Result {
+    laws(bench)?;
+    single_words(bench)?;
+    twists_and_wirings(bench)
+}

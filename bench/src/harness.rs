@@ -1,0 +1,116 @@
+//! Times two jobs in turn, and prints their ratio beside its target.
+
+use std::time::{Duration, Instant};
+
+use bytemuck::Pod;
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// Our time over the peer's.
+    AtMost(f64),
+    /// The peer's time over ours.
+    AtLeast(f64),
+}
+
+pub struct Bench {
+    filters: Vec<String>,
+    pub level: &'static str,
+}
+
+fn time(job: &mut dyn FnMut(), calls: u32) -> f64 {
+    let start = Instant::now();
+    (0..calls).for_each(|_| job());
+    start.elapsed().as_secs_f64() / f64::from(calls)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn duration(seconds: f64) -> String {
+    format!("{:.1?}", Duration::from_secs_f64(seconds))
+}
+
+impl Bench {
+    pub fn new(filters: Vec<String>, level: &'static str) -> Self {
+        Self { filters, level }
+    }
+
+    pub fn wants(&self, work: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| work.contains(filter))
+    }
+
+    /// `job` runs our code when given true and the peer's when given false, so that both can use
+    /// the same buffers. Turns alternate, so that a slow moment of the machine hits both alike.
+    pub fn compare(&self, work: &str, peer: &str, target: Target, mut job: impl FnMut(bool)) {
+        if !self.wants(work) {
+            return;
+        }
+        let calls = [true, false].map(|ours| {
+            job(ours);
+            (0.002 / time(&mut || job(ours), 1)).ceil() as u32
+        });
+        let turns = (0..31)
+            .map(|_| (time(&mut || job(true), calls[0]), time(&mut || job(false), calls[1])));
+        let (ours, theirs): (Vec<_>, Vec<_>) = turns.unzip();
+        let ratio = median(ours.iter().zip(&theirs).map(|(ours, theirs)| ours / theirs).collect());
+        let (figure, goal, met) = match target {
+            Target::AtMost(most) => {
+                (format!("{ratio:.2}x the time"), format!("at most {most}x"), ratio <= most)
+            }
+            Target::AtLeast(least) => (
+                format!("{:.2}x as fast", 1.0 / ratio),
+                format!("at least {least}x"),
+                1.0 / ratio >= least,
+            ),
+        };
+        let (ours, theirs, verdict) = (
+            duration(median(ours)),
+            duration(median(theirs)),
+            if met { "" } else { ": **missed**" },
+        );
+        println!("| {work} | {ours} | {peer} {theirs} | {figure} | {goal}{verdict} |");
+    }
+
+    /// For work that has no peer.
+    pub fn alone(&self, work: &str, mut job: impl FnMut()) {
+        if self.wants(work) {
+            println!(
+                "| {work} | {} | | | |",
+                duration(median((0..3).map(|_| time(&mut job, 1)).collect()))
+            );
+        }
+    }
+}
+
+/// Three operands of one length, each on a cache line boundary: the best case for the XOR loop.
+pub struct Buffers {
+    memory: Vec<u8>,
+    bytes: usize,
+}
+
+impl Buffers {
+    pub fn new(bytes: usize) -> Self {
+        Self { memory: vec![1; 3 * (bytes + 4096)], bytes }
+    }
+
+    pub fn split<T: Pod>(&mut self) -> [&mut [T]; 3] {
+        let skip = self.memory.as_ptr().addr().wrapping_neg() % 64;
+        let mut parts = self.memory[skip..].chunks_mut(self.bytes.next_multiple_of(64) + 1024);
+        [(); 3].map(|()| {
+            bytemuck::cast_slice_mut(&mut parts.next().expect("there are three")[..self.bytes])
+        })
+    }
+}
+
+/// Reproducible noise, by xorshift.
+pub fn noise() -> impl FnMut() -> u64 {
+    let mut state = 0x9e37_79b9_7f4a_7c15_u64;
+    move || {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        state
+    }
+}

@@ -1,0 +1,76 @@
+//! `identify`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use carrywise::census::{Property, identify};
+use carrywise::text;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::{Map, Value};
+
+use crate::input::{self, Base};
+use crate::report::{Printer, Report, number};
+
+/// Say what an operation table is
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  carrywise table 10:1+1 | carrywise identify - --base 10
+
+Without a header row and column, the entries are 0 to n-1. With them, any names will do.")]
+pub struct Identify {
+    /// The table as text; `-` is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    base: Base,
+    /// Whether the first row and column are a header [default: find out]
+    #[arg(long, value_parser = PossibleValuesParser::new(["yes", "no"]).map(|answer| answer == "yes"))]
+    header: Option<bool>,
+    #[command(flatten)]
+    printer: Printer,
+}
+
+impl Identify {
+    pub fn run(self) -> Result<()> {
+        let (base, table) =
+            (self.base.get()?, text::read_table(input::open(&self.file)?, self.header)?);
+        let (found, mut report) = (identify(&table.entries, base)?, Report::default());
+        let label = |element: usize| table.labels[element].escape_debug().to_string();
+        report.both("size", found.size, found.size);
+        let mut counterexamples = Map::new();
+        let properties = [
+            ("commutative", Property::Commutative),
+            ("associative", Property::Associative),
+            ("latin_square", Property::Latin),
+            ("neutral_element", Property::Neutral),
+        ];
+        for (key, property) in properties {
+            let failure = found.counterexample(property);
+            let text = match (failure, found.neutral) {
+                (Some(failure), _) => format!("no: {}", failure.describe(label)),
+                (None, Some(neutral)) if property == Property::Neutral => {
+                    format!("yes: {}", label(neutral))
+                }
+                (None, _) => "yes".into(),
+            };
+            report.both(key, text, failure.is_none());
+            counterexamples.extend(
+                failure.map(|failure| (key.into(), failure.describe(|x| &table.labels[x]).into())),
+            );
+        }
+        report.key("neutral", found.neutral.map(|neutral| table.labels[neutral].clone()));
+        report.key("counterexamples", counterexamples);
+        report.key("is_group", found.is_group());
+        let group = found.group.as_ref().map(ToString::to_string);
+        let otherwise = if found.is_group() { "yes, but not abelian" } else { "no" };
+        report.both("group", group.as_deref().unwrap_or(otherwise), group.clone());
+        let factors = found.group.map(|group| {
+            group.invariant_factors().map(|factor| number(&factor)).collect::<Value>()
+        });
+        report.key("invariant_factors", factors);
+        let operation = found.operation.map(|operation| operation.to_string());
+        let none = format!("none in base {base} (for digits in another base, give --base)");
+        report.both("operation", operation.clone().unwrap_or(none), operation);
+        self.printer.print(report)
+    }
+}

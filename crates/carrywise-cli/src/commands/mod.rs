@@ -1,0 +1,48 @@
+//! A file for each command.
+
+mod add;
+mod completions;
+mod count;
+mod explain;
+mod identify;
+mod list;
+mod recover;
+mod sample;
+mod scale;
+mod table;
+mod working;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Add(add::Add),
+    Sub(add::Sub),
+    Neg(scale::Neg),
+    Scale(scale::Scale),
+    Explain(explain::Explain),
+    Table(table::Table),
+    Count(count::Count),
+    List(list::List),
+    Sample(sample::Sample),
+    Identify(identify::Identify),
+    Recover(recover::Recover),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Add(command) => command.run(),
+            Self::Sub(command) => command.run(),
+            Self::Neg(command) => command.run(),
+            Self::Scale(command) => command.run(),
+            Self::Explain(command) => command.run(),
+            Self::Table(command) => command.run(),
+            Self::Count(command) => command.run(),
+            Self::List(command) => command.run(),
+            Self::Sample(command) => command.run(),
+            Self::Identify(command) => command.run(),
+            Self::Recover(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Arguments that several commands share.
+
+use std::fmt;
+use std::path::Path;
+
+use anyhow::{Result, anyhow, ensure};
+use carrywise::census::Kind;
+use carrywise::text::{self, Form, Source};
+use carrywise::{BigInt, BigUint, Random, Twisted};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+/// A mistake in the command line that the parser cannot see.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// An integer whose range is checked on use: too large a one is bad input, not bad usage.
+#[derive(Clone)]
+pub struct Integer(BigInt);
+
+impl std::str::FromStr for Integer {
+    type Err = carrywise::Error;
+
+    fn from_str(text: &str) -> carrywise::Result<Self> {
+        text::parse_integer(text).map(Self)
+    }
+}
+
+impl Integer {
+    pub fn get<T: TryFrom<BigInt>>(&self, name: &str) -> Result<T> {
+        ensure!(self.0 >= BigInt::ZERO, "{name} {} is negative", self.0);
+        self.0.clone().try_into().map_err(|_| {
+            anyhow!(
+                "{name} {} is past the limit: it needs more than {} bits",
+                self.0,
+                8 * size_of::<T>()
+            )
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Base {
+    /// The base of the digits
+    #[arg(long, value_name = "B", default_value = "2")]
+    base: Integer,
+}
+
+impl Base {
+    pub fn get(&self) -> Result<u32> {
+        self.base.get("base")
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Seed {
+    /// A seed below 2^64, which gives the same result in every release [default: a fresh one]
+    #[arg(long, value_name = "S")]
+    seed: Option<Integer>,
+}
+
+impl Seed {
+    pub fn random(&self) -> Result<Random> {
+        if let Some(seed) = &self.seed {
+            return Ok(Random::new(seed.get("seed")?));
+        }
+        let mut key = [0; 32];
+        getrandom::fill(&mut key)
+            .map_err(|cause| anyhow!("the system gave no random seed: {cause}"))?;
+        Ok(Random::from_key(key))
+    }
+}
+
+pub fn kinds() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(Kind::EVERY.iter().map(|kind| kind.name()))
+        .try_map(|name| name.parse())
+}
+
+/// Reads an operand, which `name` identifies in messages.
+pub fn vector(name: &str, text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    Ok(text::parse_vector(text, operation).map_err(|error| error.within(name))?)
+}
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The extension in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn open(path: &Path) -> Result<Source> {
+    let source = if is_dash(path) {
+        Source::from_reader("standard input", std::io::stdin())
+    } else {
+        Source::open(path)?
+    };
+    Ok(source.on_note(|note| crate::progress::tell(format_args!("note: {note}"))))
+}
+
+pub fn open_both(first: &Path, second: &Path) -> Result<(Source, Source)> {
+    ensure!(
+        !(is_dash(first) && is_dash(second)),
+        Usage("only one of the files can be standard input".into())
+    );
+    Ok((open(first)?, open(second)?))
+}

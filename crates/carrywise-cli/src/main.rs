@@ -1,0 +1,55 @@
+//! The `carrywise` command: arguments and printing around the library.
+
+mod commands;
+mod input;
+mod output;
+mod plot;
+mod progress;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Every way to add digit vectors, from XOR to integer addition.
+///
+/// A law cuts the digits of a vector into blocks. Carries run inside a block and are dropped at its
+/// end. Start with `carrywise explain 3+2+1+1+1 189 110`.
+#[derive(Parser)]
+#[command(
+    name = "carrywise",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Laws list their blocks from the least significant:
+  1x8              XOR on a byte
+  8                addition modulo 256
+  3+2+1+1+1        one of the 126 between
+  10:2+2           two blocks of two decimal digits
+  3@5+4@3+1        twisted: the sums of the blocks are multiplied by 5, 3 and 1
+  4+4/interleaved  wired: Morton codes (also /reversed, or a list of positions)
+
+Examples:
+  carrywise add 3+2+1+1+1 189 110
+  carrywise explain 10:2+2 1999 1
+  carrywise add 5+6+5 --files a.npy b.npy -o sum.npy
+
+Exit status: 0 on success, 1 for bad input, 2 for bad usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let result =
+        carrywise::simd_level().map_err(Into::into).and_then(|_| progress::watch(|| command.run()));
+    match result {
+        Err(error) if !output::reader_has_left() => {
+            progress::tell(format_args!("error: {error:#}"));
+            ExitCode::from(if error.is::<input::Usage>() { 2 } else { 1 })
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,114 @@
+//! Pictures as SVG or PNG.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use kuva::backend::png::PngBackend;
+use kuva::backend::svg::SvgBackend;
+use kuva::plot::{ColorMap, Heatmap};
+use kuva::render::figure::Figure;
+use kuva::render::layout::{Layout, TickFormat};
+use kuva::render::plots::Plot;
+
+use crate::input::extension;
+
+/// The most cells along a side of a heat map.
+const MAX_SIDE: usize = 256;
+
+#[derive(clap::Args)]
+pub struct Picture {
+    /// Draw into this .svg or .png file
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(check_name))]
+    plot: Option<PathBuf>,
+}
+
+fn check_name(path: PathBuf) -> Result<PathBuf, &'static str> {
+    if ["svg", "png"].contains(&&*extension(&path)) {
+        Ok(path)
+    } else {
+        Err("the name must end in .svg or .png")
+    }
+}
+
+pub struct Panel {
+    plots: Vec<Plot>,
+    layout: Layout,
+    width: f64,
+}
+
+impl Panel {
+    /// A table with row 0 at the bottom. Past 256 rows or columns, `merge` makes one value of each
+    /// group of cells, from the first on.
+    pub fn heat_map(
+        values: &[f64],
+        columns: usize,
+        merge: fn(f64, f64) -> f64,
+        legend: Option<&str>,
+    ) -> Self {
+        let rows = values.len() / columns;
+        let cells = values.chunks(columns * rows.div_ceil(MAX_SIDE)).map(|band| {
+            let step = columns.div_ceil(MAX_SIDE);
+            let group = move |start: usize| {
+                band.chunks(columns).flat_map(move |row| &row[start..columns.min(start + step)])
+            };
+            (0..columns)
+                .step_by(step)
+                .map(move |start| group(start).copied().reduce(merge).unwrap_or(0.0))
+        });
+        let (right, top) = (columns as f64 - 0.5, rows as f64 - 0.5);
+        let mut map =
+            Heatmap::new().with_data(cells).with_color_map(ColorMap::Viridis).with_cell_size(1.0);
+        map.legend_label = legend.map(Into::into);
+        let plots = vec![Plot::Heatmap(map.with_x_range(-0.5, right).with_y_range(-0.5, top))];
+        let layout = Layout::auto_from_plots(&plots)
+            .with_show_grid(false)
+            .with_tick_format(TickFormat::Integer);
+        let layout = layout
+            .with_x_axis_min(-0.5)
+            .with_x_axis_max(right)
+            .with_y_axis_min(-0.5)
+            .with_y_axis_max(top);
+        let layout = layout
+            .with_x_tick_step(columns.div_ceil(4) as f64)
+            .with_y_tick_step(rows.div_ceil(4) as f64);
+        Self { plots, layout, width: if legend.is_some() { 500.0 } else { 400.0 } }
+    }
+
+    pub fn labelled(self, title: &str, x: &str, y: &str) -> Self {
+        Self {
+            layout: self
+                .layout
+                .with_title(title)
+                .with_title_wrap(44)
+                .with_x_label(x)
+                .with_y_label(y),
+            ..self
+        }
+    }
+}
+
+impl Picture {
+    pub fn is_wanted(&self) -> bool {
+        self.plot.is_some()
+    }
+
+    /// Draws the panels side by side, if a picture is wanted.
+    pub fn draw(&self, panels: impl FnOnce() -> Result<Vec<Panel>>) -> Result<()> {
+        let Some(path) = &self.plot else { return Ok(()) };
+        let panels = panels()?;
+        let mut figure = Figure::new(1, panels.len()).with_cell_size(400.0, 420.0);
+        for (column, panel) in panels.iter().enumerate() {
+            figure = figure.with_col_width(column, panel.width);
+        }
+        let (plots, layouts) = panels.into_iter().map(|panel| (panel.plots, panel.layout)).unzip();
+        let scene = figure.with_plots(plots).with_layouts(layouts).render();
+        let bytes = match &*extension(path) {
+            "png" => PngBackend::new()
+                .render_scene(&scene)
+                .map_err(|cause| anyhow!("cannot draw: {cause}"))?,
+            _ => SvgBackend::default().render_scene(&scene).into_bytes(),
+        };
+        crate::output::write_file(path, |out| Ok(out.write_all(&bytes)?))
+    }
+}

@@ -1,0 +1,122 @@
+//! Results as labelled lines or as JSON.
+
+use std::fmt::Display;
+
+use anyhow::Result;
+use carrywise::BigUint;
+use serde_json::{Map, Value};
+
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Printer {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+/// An integer of any size, as a JSON number.
+pub fn number(value: &BigUint) -> Value {
+    Value::Number(value.to_string().parse().expect("digits are a JSON number"))
+}
+
+/// Cuts the middle out of text too long for a line; JSON has all of it.
+pub fn shorten(text: impl Display) -> String {
+    let text = text.to_string();
+    if text.len() <= 160 || !text.is_ascii() {
+        return text;
+    }
+    let unit = if text.bytes().all(|c| c.is_ascii_digit()) { "digits" } else { "characters" };
+    format!("{}...{} ({} {unit})", &text[..40], &text[text.len() - 20..], text.len())
+}
+
+pub fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// Lays out rows in columns. `align` has `<` or `>` for each.
+pub fn columns(rows: &[Vec<String>], align: &str) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..align.len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).zip(align.chars()).map(|((cell, &width), side)| {
+            let padding = " ".repeat(width - cell.chars().count());
+            if side == '<' { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+        });
+        join(cells, "  ").trim_end().to_owned()
+    };
+    join(rows.iter().map(line), "\n")
+}
+
+#[derive(Default)]
+pub struct Report {
+    lines: Vec<Vec<String>>,
+    paragraphs: Vec<String>,
+    json: Map<String, Value>,
+}
+
+impl Report {
+    /// A labelled line of the text.
+    pub fn line(&mut self, label: &str, text: impl Display) {
+        self.lines.push(vec![label.into(), text.to_string()]);
+    }
+
+    /// Text below the lines.
+    pub fn paragraph(&mut self, text: impl Display) {
+        self.paragraphs.push(text.to_string());
+    }
+
+    /// A key of the JSON.
+    pub fn key(&mut self, key: &str, value: impl Into<Value>) {
+        self.json.insert(key.into(), value.into());
+    }
+
+    /// A line and a key of the same name.
+    pub fn both(&mut self, key: &str, text: impl Display, value: impl Into<Value>) {
+        self.line(&key.replace('_', " "), text);
+        self.key(key, value);
+    }
+}
+
+impl Printer {
+    pub fn print(&self, report: Report) -> Result<()> {
+        let text = match self.json {
+            true => Value::Object(report.json).to_string(),
+            false => join(
+                [columns(&report.lines, "<<")]
+                    .iter()
+                    .chain(&report.paragraphs)
+                    .filter(|part| !part.is_empty()),
+                "\n\n",
+            ),
+        };
+        self.output.write(|out| Ok(writeln!(out, "{text}")?))
+    }
+
+    /// Streams items as lines, or as a JSON array.
+    pub fn list<T>(
+        &self,
+        items: impl Iterator<Item = Result<T>>,
+        text: impl Fn(&T) -> String,
+        json: impl Fn(&T) -> Value,
+    ) -> Result<()> {
+        self.output.write(|out| {
+            let mut before = "[";
+            for item in items {
+                match self.json {
+                    true => {
+                        write!(out, "{}\n{}", std::mem::replace(&mut before, ","), json(&item?))?
+                    }
+                    false => writeln!(out, "{}", text(&item?))?,
+                }
+            }
+            if self.json {
+                writeln!(out, "{}", if before == "[" { "[]" } else { "\n]" })?;
+            }
+            Ok(())
+        })
+    }
+}

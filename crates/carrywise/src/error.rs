@@ -1,0 +1,155 @@
+//! The one error type.
+
+use std::fmt;
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Text or a file that cannot be read, or that can be read in two ways.
+    Syntax,
+    /// An argument that makes no sense, such as a zero width.
+    Invalid,
+    /// A value, digit or index outside its range.
+    OutOfRange,
+    /// Lengths or sizes that do not go together.
+    Mismatch,
+    /// An exact result that its type cannot hold.
+    Overflow,
+    /// A request past a documented limit.
+    Limit,
+    /// A result that does not fit in memory.
+    Memory,
+    /// A failed read or write.
+    Io,
+    /// The job was stopped through [`Progress::cancel`](crate::Progress::cancel).
+    Cancelled,
+}
+
+/// An error that names its cause and its place. The wording may change; the kind does not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    /// What the place lies in: an operand, or a file.
+    container: Option<String>,
+    subject: String,
+    place: Option<String>,
+    complaint: String,
+    index: Option<usize>,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
+        let complaint = String::new();
+        Self(Box::new(Details {
+            kind,
+            container: None,
+            subject: message,
+            place: None,
+            complaint,
+            index: None,
+        }))
+    }
+
+    /// An error that reads "`subject` at `place` `complaint`" once it is given a place.
+    pub(crate) fn out_of_range(subject: String, complaint: String) -> Self {
+        let mut error = Self::new(ErrorKind::OutOfRange, subject);
+        error.0.complaint = complaint;
+        error
+    }
+
+    pub(crate) fn with_index(mut self, index: usize) -> Self {
+        self.0.index = Some(index);
+        self
+    }
+
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The slice index of the offending element, if the error is about one.
+    pub fn index(&self) -> Option<usize> {
+        self.0.index
+    }
+
+    /// Renames the place, for callers whose slice is a part of something larger, such as a file.
+    #[must_use]
+    pub fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.place = Some(place.to_string());
+        self
+    }
+
+    /// Names what the place lies in, such as an operand or a file.
+    #[must_use]
+    pub fn within(mut self, container: impl fmt::Display) -> Self {
+        self.0.container = Some(container.to_string());
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { container, subject, place, complaint, .. } = &*self.0;
+        if let Some(container) = container {
+            write!(f, "{container}: ")?;
+        }
+        match (place, complaint.is_empty()) {
+            (None, true) => f.write_str(subject),
+            (None, false) => write!(f, "{subject} {complaint}"),
+            (Some(place), true) => write!(f, "{place}: {subject}"),
+            (Some(place), false) => write!(f, "{subject} at {place} {complaint}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, error.to_string())
+    }
+}
+
+macro_rules! error {
+    ($kind:ident, $($message:tt)*) => {
+        $crate::Error::new($crate::ErrorKind::$kind, format!($($message)*))
+    };
+}
+
+macro_rules! ensure {
+    ($condition:expr, $kind:ident, $($message:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::error!($kind, $($message)*));
+        }
+    };
+}
+
+pub(crate) use {ensure, error};
+
+/// Cuts the middle out of text that would swamp a message.
+pub(crate) fn brief(text: impl fmt::Display) -> String {
+    let text = text.to_string().replace(char::is_control, "\u{fffd}");
+    let count = text.chars().count();
+    if count <= 72 {
+        return text;
+    }
+    let head: String = text.chars().take(40).collect();
+    let tail: String = text.chars().skip(count - 16).collect();
+    format!("{head}...{tail}")
+}
+
+/// `len` zeros, where too large a request is an error and not an abort. Pages that are never
+/// written cost no memory.
+pub(crate) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::try_zeroed_vec(len)
+        .map_err(|()| error!(Memory, "no memory for {len} items of {} bytes", size_of::<T>()))
+}

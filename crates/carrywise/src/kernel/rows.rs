@@ -1,0 +1,139 @@
+//! Digit rows whose blocks are scattered or multiplied. A tile of rows is put in block order, added
+//! by the plain kernel, multiplied and put back.
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::{Cursor, DigitChain, Kernel, Lane, Operands, Sign};
+use crate::number::{from_digits, power, to_digits};
+
+/// Multiplies blocks of one width by a constant.
+pub(crate) enum Factor {
+    Short { factor: u64, modulus: u64 },
+    Long { factor: BigUint, modulus: BigUint },
+}
+
+impl Factor {
+    pub(crate) fn new(factor: &BigUint, base: u32, width: u32) -> Self {
+        let modulus = power(base, width);
+        let factor = factor % &modulus;
+        match (factor.to_u64(), modulus.to_u64()) {
+            (Some(factor), Some(modulus)) => Self::Short { factor, modulus },
+            _ => Self::Long { factor, modulus },
+        }
+    }
+
+    pub(crate) fn apply<T: Lane>(&self, block: &mut [T], base: u64) {
+        match self {
+            &Self::Short { factor, modulus } => {
+                let value = block.iter().rfold(0, |value, &digit| value * base + digit.into());
+                let mut rest = match value.checked_mul(factor) {
+                    Some(product) => product,
+                    None => (u128::from(value) * u128::from(factor) % u128::from(modulus)) as u64,
+                };
+                for digit in block {
+                    *digit = T::truncate(rest % base);
+                    rest /= base;
+                }
+            }
+            Self::Long { factor, modulus } => {
+                let product = from_digits(block, base) * factor;
+                let product = match base.is_power_of_two() {
+                    true => product & (modulus - 1u32),
+                    false => product % modulus,
+                };
+                to_digits(&product, base, block, T::truncate);
+            }
+        }
+    }
+}
+
+/// Neighbouring blocks that share a width and a unit.
+pub(crate) struct Twist {
+    pub(crate) digits: std::ops::Range<usize>,
+    pub(crate) width: usize,
+    /// The unit and its inverse.
+    pub(crate) factors: [Factor; 2],
+}
+
+/// Puts rows in block order.
+pub(crate) fn gather<T: Copy>(order: Option<&[u32]>, rows: &[T], sorted: &mut [T]) {
+    let Some(order) = order else { return sorted.copy_from_slice(rows) };
+    for (row, sorted) in rows.chunks(order.len()).zip(sorted.chunks_mut(order.len())) {
+        sorted.iter_mut().zip(order).for_each(|(digit, &position)| *digit = row[position as usize]);
+    }
+}
+
+/// Undoes [`gather`].
+pub(crate) fn scatter<T: Copy>(order: Option<&[u32]>, sorted: &[T], rows: &mut [T]) {
+    let Some(order) = order else { return rows.copy_from_slice(sorted) };
+    for (row, sorted) in rows.chunks_mut(order.len()).zip(sorted.chunks(order.len())) {
+        sorted.iter().zip(order).for_each(|(&digit, &position)| row[position as usize] = digit);
+    }
+}
+
+pub(crate) struct Rows<T> {
+    pub(crate) plain: DigitChain<T>,
+    pub(crate) length: usize,
+    pub(crate) order: Option<std::sync::Arc<[u32]>>,
+    pub(crate) twists: Vec<Twist>,
+}
+
+impl<T: Lane> Rows<T> {
+    fn multiply(&self, rows: &mut [T], which: usize) {
+        let base = self.plain.largest.into() + 1;
+        for twist in &self.twists {
+            for row in rows.chunks_mut(self.length) {
+                for block in row[twist.digits.clone()].chunks_mut(twist.width) {
+                    twist.factors[which].apply(block, base);
+                }
+            }
+        }
+    }
+}
+
+impl<T: Lane> Kernel<T> for Rows<T> {
+    fn run(&self, sign: Sign, mut io: Operands<'_, T>, _: Cursor) -> Result<bool, usize> {
+        let step = (TILE / self.length).max(1) * self.length;
+        with_scratch(step, |x, y| {
+            for start in (0..io.len()).step_by(step) {
+                let tile = io.part(start..io.len().min(start + step));
+                let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
+                gather(self.order.as_deref(), tile.left(), x);
+                gather(self.order.as_deref(), tile.y, y);
+                if sign == Sign::Minus {
+                    // Multiplying would hide a bad digit from the plain kernel's check.
+                    if x.iter().fold(T::zero(), |top, &digit| top.max(digit)) > self.plain.largest {
+                        return Err(start);
+                    }
+                    self.multiply(x, 1);
+                }
+                let sum = self.plain.run(sign, Operands::in_place(x, y), Cursor::default());
+                sum.map_err(|_| start)?;
+                if sign == Sign::Plus {
+                    self.multiply(x, 0);
+                }
+                scatter(self.order.as_deref(), x, tile.out);
+            }
+            Ok(false)
+        })
+    }
+
+    fn grain(&self) -> usize {
+        self.length
+    }
+}
+
+/// Elements in a tile: two of them fit the stack and the first-level cache.
+pub(super) const TILE: usize = 1024;
+
+/// Lends two buffers of `len` elements. Only a vector longer than a tile needs the heap.
+pub(super) fn with_scratch<T: Lane, R>(
+    len: usize,
+    work: impl FnOnce(&mut [T], &mut [T]) -> R,
+) -> R {
+    if len > TILE {
+        return work(&mut vec![T::zero(); len], &mut vec![T::zero(); len]);
+    }
+    work(&mut [T::zero(); TILE][..len], &mut [T::zero(); TILE][..len])
+}

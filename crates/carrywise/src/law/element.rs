@@ -1,0 +1,129 @@
+//! The integer types that hold vectors and digits.
+
+use std::num::Wrapping;
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
+
+use super::plan::{self, Shared};
+use super::shape::Shape;
+use super::single::Packed;
+use crate::Result;
+use crate::kernel::{Sign, packed};
+
+pub(super) mod sealed {
+    use super::*;
+
+    pub trait Word: Copy + Default + Ord + Into<u128> + bytemuck::Pod + Send + Sync {
+        const BITS: u32;
+        fn truncate(value: u128) -> Self;
+        fn word_kernel(shape: &Shape) -> Shared<Self>;
+    }
+
+    pub trait Digit: Into<u64> {
+        fn digit_kernel(shape: &Shape) -> Result<Shared<Self>>;
+    }
+
+    pub trait Value<Owned>: Sized {
+        fn combine(shape: &Shape, masks: &Packed, sign: Sign, x: Self, y: Self) -> Result<Owned>;
+        fn scale(self, shape: &Shape, k: &BigInt) -> Result<Owned>;
+        fn into_big(self) -> BigUint;
+        fn from_big(shape: &Shape, value: BigUint) -> Result<Owned>;
+    }
+}
+
+/// An unsigned integer that holds a whole vector: `u8`, `u16`, `u32`, `u64` or `u128`.
+pub trait Word: sealed::Word {}
+
+/// An unsigned integer that holds one digit: `u8`, `u16`, `u32` or `u64`.
+pub trait Digit: Word + sealed::Digit {}
+
+/// One vector by its value: a [`Word`], or a `&BigUint` for any length.
+pub trait Value: sealed::Value<Self::Owned> {
+    /// The type of results: the word itself, or `BigUint`.
+    type Owned;
+}
+
+macro_rules! words {
+    ($($type:ty: $plan:path),*) => {$(
+        impl sealed::Word for $type {
+            const BITS: u32 = <$type>::BITS;
+
+            #[inline]
+            fn truncate(value: u128) -> Self {
+                value as Self
+            }
+
+            fn word_kernel(shape: &Shape) -> Shared<Self> {
+                $plan(shape)
+            }
+        }
+
+        impl sealed::Value<$type> for $type {
+            #[inline]
+            fn combine(shape: &Shape, masks: &Packed, sign: Sign, x: Self, y: Self) -> Result<Self> {
+                if masks.bits <= Self::BITS && (x | y) & masks.spare as Self == 0 {
+                    let tops = Wrapping(masks.tops as Self);
+                    return Ok(packed(sign == Sign::Minus, Wrapping(x), Wrapping(y), tops).0);
+                }
+                shape.combine_words(sign, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
+            }
+
+            fn scale(self, shape: &Shape, k: &BigInt) -> Result<Self> {
+                shape.check_word_bits(Self::BITS)?;
+                Self::from_big(shape, shape.scale_big(&self.into(), k)?)
+            }
+
+            fn into_big(self) -> BigUint {
+                self.into()
+            }
+
+            fn from_big(shape: &Shape, value: BigUint) -> Result<Self> {
+                shape.check_word_bits(Self::BITS)?;
+                Ok(value.to_u128().unwrap_or_default() as Self)
+            }
+        }
+
+        impl Word for $type {}
+
+        impl Value for $type {
+            type Owned = Self;
+        }
+    )*};
+}
+words!(u8: plan::words_u8, u16: plan::words, u32: plan::words, u64: plan::words_u64, u128: plan::scalar_words);
+
+macro_rules! digits {
+    ($($type:ty),*) => {$(
+        impl sealed::Digit for $type {
+            fn digit_kernel(shape: &Shape) -> Result<Shared<Self>> {
+                plan::digits(shape)
+            }
+        }
+
+        impl Digit for $type {}
+    )*};
+}
+digits!(u8, u16, u32, u64);
+
+impl sealed::Value<BigUint> for &BigUint {
+    fn combine(shape: &Shape, _: &Packed, sign: Sign, x: Self, y: Self) -> Result<BigUint> {
+        shape.combine_big(sign, x, y)
+    }
+
+    fn scale(self, shape: &Shape, k: &BigInt) -> Result<BigUint> {
+        shape.scale_big(self, k)
+    }
+
+    fn into_big(self) -> BigUint {
+        self.clone()
+    }
+
+    fn from_big(_: &Shape, value: BigUint) -> Result<BigUint> {
+        Ok(value)
+    }
+}
+
+impl Value for &BigUint {
+    type Owned = BigUint;
+}

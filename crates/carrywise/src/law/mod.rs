@@ -1,0 +1,151 @@
+//! Laws, twisted operations and their groups.
+
+mod adder;
+mod common;
+mod element;
+mod group;
+mod multiples;
+mod notation;
+mod plan;
+pub(crate) mod shape;
+mod single;
+mod twisted;
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use num_bigint::{BigInt, BigUint};
+
+pub use adder::Adder;
+pub(crate) use common::MAX_TABLE;
+pub use element::{Digit, Value, Word};
+pub use group::Group;
+pub(crate) use group::check_count_bits;
+pub use twisted::Twisted;
+
+use crate::kernel::Sign;
+use crate::number::{power, totient};
+use crate::{Error, Result};
+use shape::{Builder, Shape};
+use single::Packed;
+
+/// An addition of digit vectors that makes them an abelian group: the digits are cut into blocks,
+/// and each block is added as an integer whose last carry is dropped.
+///
+/// The notation is `[BASE:] WIDTH[xCOUNT] + … [/ORDER]`, least significant block first, where the
+/// order is `reversed`, `interleaved` or a list of positions. Two laws are equal if they are the
+/// same operation in the same base. Cloning is cheap.
+///
+/// ```
+/// use carrywise::Law;
+///
+/// let law = Law::new([3, 2, 1, 1, 1], 2)?;
+/// assert_eq!(law, "3 + 2 + 1x3".parse()?);
+/// assert_eq!((law.neg(189u8)?, law.scale(189u8, 3)?), (171, 175));
+///
+/// let morton: Law = "4+4/0,2,4,6,1,3,5,7".parse()?;
+/// assert_eq!(morton.to_string(), "4+4/interleaved");
+/// assert_eq!(morton.add(5u8, 1)?, 16);
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Law {
+    pub(crate) shape: Arc<Shape>,
+    packed: Packed,
+}
+
+impl Law {
+    /// The law with blocks of these widths, least significant first.
+    ///
+    /// # Errors
+    ///
+    /// For a base below 2, a width of 0, no block at all, or more than 2^26 digits.
+    pub fn new(blocks: impl IntoIterator<Item = u32>, base: u32) -> Result<Self> {
+        Shape::from_widths(blocks, base).map(Self::from_shape)
+    }
+
+    /// Addition without carry: XOR in base 2. Fails as [`new`](Self::new) does.
+    pub fn xor(length: u32, base: u32) -> Result<Self> {
+        let mut builder = Builder::new(base)?;
+        builder.push(1, None, shape::check_length(length.into())?)?;
+        builder.finish().map(Self::from_shape)
+    }
+
+    /// Addition with carry: one block. Fails as [`new`](Self::new) does.
+    pub fn carry(length: u32, base: u32) -> Result<Self> {
+        Self::new([shape::check_length(length.into())?], base)
+    }
+
+    /// `-x`. Fails as [`add`](Self::add) does.
+    pub fn neg<V: Value>(&self, x: V) -> Result<V::Owned> {
+        V::from_big(
+            &self.shape,
+            self.shape.combine_big(Sign::Minus, &BigUint::ZERO, &x.into_big())?,
+        )
+    }
+
+    /// `k·x`, for any integer `k`. Fails as [`add`](Self::add) does.
+    pub fn scale<V: Value>(&self, x: V, k: impl Into<BigInt>) -> Result<V::Owned> {
+        x.scale(&self.shape, &k.into())
+    }
+
+    /// The sum of any number of vectors. For a slice of words, [`Adder::sum`] is much faster. Fails
+    /// as [`add`](Self::add) does.
+    pub fn sum<V: Value>(&self, vectors: impl IntoIterator<Item = V>) -> Result<V::Owned> {
+        let mut total = BigUint::ZERO;
+        for (index, x) in vectors.into_iter().enumerate() {
+            let sum = self.shape.combine_big(Sign::Plus, &total, &x.into_big());
+            total =
+                sum.map_err(|error| error.with_index(index).at(format_args!("index {index}")))?;
+        }
+        V::from_big(&self.shape, total)
+    }
+
+    /// For each position, whether a carry leaves it when the digit vectors `x` and `y` are added.
+    /// That includes the carries dropped at the ends of blocks. Fails as
+    /// [`from_digits`](Self::from_digits) does.
+    pub fn carries<D: Digit>(&self, x: &[D], y: &[D]) -> Result<Vec<bool>> {
+        self.shape.carries(x, y)
+    }
+
+    /// The least `k > 0` with `k·x = 0`.
+    ///
+    /// # Errors
+    ///
+    /// If `x` is not below b^m.
+    pub fn order(&self, x: impl Value) -> Result<BigUint> {
+        self.shape.element_order(&x.into_big())
+    }
+
+    /// The group up to isomorphism.
+    pub fn group(&self) -> Group {
+        Group::of(&self.shape)
+    }
+
+    /// Whether some relabelling of the vectors turns this law into `other`.
+    pub fn is_isomorphic(&self, other: &Self) -> bool {
+        self.group() == other.group()
+    }
+
+    /// The number of [`Twisted`] operations on these blocks, this law included: Π φ(b^t).
+    ///
+    /// # Errors
+    ///
+    /// If the number would have more than 2^22 bits.
+    pub fn twist_count(&self) -> Result<BigUint> {
+        let (base, blocks) = (self.base(), self.shape.block_count());
+        let (units, rest) = (totient(base), self.length() - blocks);
+        let bits =
+            f64::from(units).log2() * f64::from(blocks) + f64::from(base).log2() * f64::from(rest);
+        check_count_bits(bits, "twists")?;
+        Ok(power(units, blocks) * power(base, rest))
+    }
+}
+
+impl FromStr for Law {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        text.parse::<Twisted>()?.try_into()
+    }
+}

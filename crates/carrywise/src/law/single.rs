@@ -1,0 +1,221 @@
+//! Arithmetic on one vector at a time, of any length.
+
+use std::collections::HashMap;
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use super::adder::Adder;
+use super::element::Digit;
+use super::plan;
+use super::shape::Shape;
+use crate::error::{ensure, error, zeros};
+use crate::kernel::{Cursor, Factor, Fields, Lane, Operands, Sign, gather, scatter};
+use crate::number::{self, factorise, is_below_power, power, show, valuation};
+use crate::{Error, Result};
+
+/// The masks of the packed formula, held inline so that a caller's loop keeps them in registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Packed {
+    pub(super) tops: u128,
+    pub(super) spare: u128,
+    /// Bits in a vector; more than any word has where the formula does not apply.
+    pub(super) bits: u32,
+}
+
+impl Packed {
+    pub(super) fn of(shape: &Shape) -> Self {
+        match plan::packed_tops(shape) {
+            Some(tops) => {
+                Self { tops, spare: !(u128::MAX >> tops.leading_zeros()), bits: tops.ilog2() + 1 }
+            }
+            None => Self { tops: 0, spare: 0, bits: u32::MAX },
+        }
+    }
+}
+
+/// Calls a method that is generic over digits with the narrowest of two types that holds them.
+macro_rules! by_digit {
+    ($shape:ident . $method:ident ($($argument:expr),*)) => {
+        if $shape.base <= 256 { $shape.$method::<u8>($($argument),*) } else { $shape.$method::<u32>($($argument),*) }
+    };
+}
+
+impl Shape {
+    fn scalar(&self) -> Option<&Fields> {
+        self.scalar.get_or_init(|| plan::fields(self)).as_ref()
+    }
+
+    pub(crate) fn value_error(&self, value: &BigUint) -> Error {
+        Error::out_of_range(
+            format!("value {}", show(value)),
+            format!("is not below {}", self.describe_size()),
+        )
+    }
+
+    pub(crate) fn digit_error(&self, digit: u128) -> Error {
+        Error::out_of_range(format!("digit {digit}"), format!("is not below base {}", self.base))
+    }
+
+    pub(crate) fn check_value(&self, value: &BigUint) -> Result<()> {
+        if is_below_power(value, self.base, self.length) {
+            Ok(())
+        } else {
+            Err(self.value_error(value))
+        }
+    }
+
+    pub(super) fn check_word_bits(&self, bits: u32) -> Result<u128> {
+        self.largest().filter(|largest| 128 - largest.leading_zeros() <= bits).ok_or_else(|| {
+            let size = self.describe_size();
+            error!(
+                Overflow,
+                "u{bits} cannot hold all {size} vectors: use a wider type, or digits or bits"
+            )
+        })
+    }
+
+    pub(super) fn check_digit_bits(&self, bits: u32) -> Result<()> {
+        let base = self.base;
+        ensure!(
+            (base - 1).ilog2() < bits,
+            Overflow,
+            "u{bits} cannot hold the digits of base {base}"
+        );
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn combine_words(&self, sign: Sign, x: u128, y: u128, bits: u32) -> Result<u128> {
+        match self.scalar() {
+            Some(fields) if x.max(y) <= fields.largest && fields.largest.ilog2() < bits => {
+                Ok(fields.apply(sign, x, y))
+            }
+            _ => {
+                let largest = self.check_word_bits(bits)?;
+                Err(self.value_error(&if x > largest { x } else { y }.into()))
+            }
+        }
+    }
+
+    pub(crate) fn combine_big(&self, sign: Sign, x: &BigUint, y: &BigUint) -> Result<BigUint> {
+        if let (Some(_), Some(x), Some(y)) = (self.scalar(), x.to_u128(), y.to_u128()) {
+            return self.combine_words(sign, x, y, 128).map(BigUint::from);
+        }
+        self.check_value(x)?;
+        self.check_value(y)?;
+        let Some(bits) = self.digit_bits().filter(|_| self.is_plain()) else {
+            return by_digit!(self.combine_digits(sign, x, y));
+        };
+        let [mut x, mut y] = [x, y].map(BigUint::to_bytes_le);
+        // A sum is at most one bit longer than its operands; a borrow may run to the end.
+        let whole = (self.length * bits).div_ceil(8) as usize;
+        let len = if sign == Sign::Plus { whole.min(x.len().max(y.len()) + 1) } else { whole };
+        x.resize(len, 0);
+        y.resize(len, 0);
+        Adder::<u8>::bits(self)?.run(sign, Operands::in_place(&mut x, &y), Cursor::default())?;
+        Ok(BigUint::from_bytes_le(&x))
+    }
+
+    fn combine_digits<D: Digit>(&self, sign: Sign, x: &BigUint, y: &BigUint) -> Result<BigUint> {
+        let (mut x, y) = (self.to_digits::<D>(x)?, self.to_digits::<D>(y)?);
+        Adder::<D>::digits(self)?.run(sign, Operands::in_place(&mut x, &y), Cursor::default())?;
+        Ok(number::from_digits(&x, self.base.into()))
+    }
+
+    pub(crate) fn to_digits<D: Digit>(&self, value: &BigUint) -> Result<Vec<D>> {
+        self.check_digit_bits(D::BITS)?;
+        self.check_value(value)?;
+        let mut digits = zeros(self.length as usize)?;
+        number::to_digits(value, self.base.into(), &mut digits, |digit| D::truncate(digit.into()));
+        Ok(digits)
+    }
+
+    pub(crate) fn check_digits<D: Digit>(&self, digits: &[D]) -> Result<()> {
+        let (given, length) = (digits.len(), self.length);
+        ensure!(
+            given == length as usize,
+            Mismatch,
+            "the vector has {given} digits, but the law has length {length}"
+        );
+        match digits.iter().position(|&digit| Into::<u64>::into(digit) >= self.base.into()) {
+            Some(i) => Err(self
+                .digit_error(digits[i].into())
+                .with_index(i)
+                .at(format_args!("position {i}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// The digits of `value`, block after block.
+    fn sorted_digits<D: Digit>(&self, value: &BigUint) -> Result<Vec<D>> {
+        let digits = self.to_digits::<D>(value)?;
+        let mut sorted = zeros(digits.len())?;
+        gather(self.order.as_deref(), &digits, &mut sorted);
+        Ok(sorted)
+    }
+
+    pub(super) fn scale_big(&self, x: &BigUint, k: &BigInt) -> Result<BigUint> {
+        let product = by_digit!(self.multiply(x, k.magnitude()))?;
+        if k.is_negative() {
+            self.combine_big(Sign::Minus, &BigUint::ZERO, &product)
+        } else {
+            Ok(product)
+        }
+    }
+
+    fn multiply<D: Digit + Lane>(&self, x: &BigUint, k: &BigUint) -> Result<BigUint> {
+        let mut sorted = self.sorted_digits::<D>(x)?;
+        let mut factors = HashMap::new();
+        for (start, run) in self.placed_runs() {
+            let factor =
+                factors.entry(run.width).or_insert_with(|| Factor::new(k, self.base, run.width));
+            let blocks = sorted[start as usize..].chunks_mut(run.width as usize);
+            blocks.take(run.count as usize).for_each(|block| factor.apply(block, self.base.into()));
+        }
+        let mut digits = zeros(sorted.len())?;
+        scatter(self.order.as_deref(), &sorted, &mut digits);
+        Ok(number::from_digits(&digits, self.base.into()))
+    }
+
+    pub(super) fn element_order(&self, x: &BigUint) -> Result<BigUint> {
+        by_digit!(self.order_by_primes(x))
+    }
+
+    /// For each prime, the order has the largest power that any block's value falls short of.
+    fn order_by_primes<D: Digit>(&self, x: &BigUint) -> Result<BigUint> {
+        let sorted = self.sorted_digits::<D>(x)?;
+        let primes = factorise(self.base);
+        let mut exponents = vec![0; primes.len()];
+        for block in self.blocks() {
+            let digits = &sorted[block.range()];
+            if digits.iter().all(|&digit| Into::<u64>::into(digit).is_zero()) {
+                continue;
+            }
+            let value = number::from_digits(digits, self.base.into());
+            for (&(prime, per_digit), exponent) in primes.iter().zip(&mut exponents) {
+                let held = valuation(value.clone(), &prime.into()).0;
+                *exponent = u64::from(per_digit * block.width).saturating_sub(held).max(*exponent);
+            }
+        }
+        Ok(primes
+            .iter()
+            .zip(exponents)
+            .map(|(&(prime, _), exponent)| power(prime, exponent))
+            .product())
+    }
+
+    pub(super) fn carries<D: Digit>(&self, x: &[D], y: &[D]) -> Result<Vec<bool>> {
+        self.check_digits(x)?;
+        self.check_digits(y)?;
+        let mut carries = zeros(x.len())?;
+        for block in self.blocks() {
+            block.range().map(|i| self.position(i) as usize).fold(false, |carry, position| {
+                let sum = Into::<u64>::into(x[position]) + Into::<u64>::into(y[position]);
+                carries[position] = sum + u64::from(carry) >= self.base.into();
+                carries[position]
+            });
+        }
+        Ok(carries)
+    }
+}

@@ -1,0 +1,51 @@
+//! Every way to add digit vectors, from XOR to integer addition.
+//!
+//! A [`Law`] cuts the m digits of a vector into blocks. Carries run inside a block and are dropped
+//! at its end.
+//!
+//! ```
+//! use carrywise::Law;
+//!
+//! let law: Law = "3+2+1+1+1".parse()?;
+//! assert_eq!(law.add(189u8, 110)?, 195);
+//!
+//! // In bulk: plan once, run often.
+//! let rgb565 = "5+6+5".parse::<Law>()?.words::<u16>()?;
+//! let mut pixels = [0x7bff, 0xffff];
+//! rgb565.add_assign(&mut pixels, &[0x0821, 0x0821])?;
+//! assert_eq!(pixels, [0x8400, 0x0000]);
+//! # Ok::<(), carrywise::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! All are on by default, and none changes a result.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `threads` | all cores for large inputs |
+//! | `random` | seeded sampling |
+//! | `text` | numerals and files as people save them |
+
+// Helpers that only the optional modules use are dead in a build without them.
+#![cfg_attr(not(all(feature = "random", feature = "text")), allow(dead_code, unused_imports))]
+
+pub mod census;
+mod error;
+mod kernel;
+mod law;
+mod number;
+mod progress;
+#[cfg(feature = "random")]
+mod random;
+#[cfg(feature = "text")]
+pub mod text;
+mod threads;
+
+pub use error::{Error, ErrorKind, Result};
+pub use kernel::level::simd_level;
+pub use law::{Adder, Digit, Group, Law, Twisted, Value, Word};
+pub use num_bigint::{self, BigInt, BigUint};
+pub use progress::Progress;
+#[cfg(feature = "random")]
+pub use random::Random;

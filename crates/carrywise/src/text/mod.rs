@@ -1,0 +1,20 @@
+//! What people type and save: numerals, tables of text, and `.npy` files.
+//!
+//! Every reader takes a [`Source`]. Text may be in UTF-8, UTF-16 or Windows-1252, with any line
+//! ending, comments after `#` or `//`, and cells parted by commas, semicolons, tabs or spaces.
+//! Whatever a reader skips or assumes, it reports through [`Source::on_note`].
+
+mod files;
+mod lines;
+mod npy;
+mod numeral;
+mod rows;
+mod source;
+mod sums;
+mod table;
+
+pub use files::{Format, add_files, sub_files};
+pub use numeral::{Form, parse_integer, parse_vector};
+pub use source::Source;
+pub use sums::{Sums, read_sums};
+pub use table::{Table, read_table};

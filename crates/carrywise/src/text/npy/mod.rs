@@ -1,0 +1,246 @@
+//! Reads `.npy` files as a stream of elements in C order.
+//!
+//! Nothing is allocated on the word of a header: a file may claim any size.
+
+mod header;
+
+pub(super) use header::{Class, Dtype, Header, MAGIC, tuple, write_header};
+
+use super::Source;
+use crate::error::error;
+use crate::{Error, Result, Word};
+
+/// The most bytes of a Fortran-order array that are turned over at once.
+const SLAB: u64 = 8 << 20;
+
+pub(super) struct Npy {
+    pub(super) source: Source,
+    pub(super) header: Header,
+    data_start: u64,
+    /// Elements handed out.
+    done: u64,
+    /// For Fortran order: the coming elements in C order, of which `slab_used` bytes are handed out.
+    slab: Vec<u8>,
+    slab_used: usize,
+    raw: Vec<u8>,
+}
+
+impl Npy {
+    pub(super) fn open(mut source: Source) -> Result<Self> {
+        let header = Header::read(&mut source).map_err(|error| error.within(source.name()))?;
+        let data_start = source.position();
+        if header.fortran {
+            source.seek(data_start)?;
+        }
+        let npy = Self {
+            source,
+            header,
+            data_start,
+            done: 0,
+            slab: Vec::new(),
+            slab_used: 0,
+            raw: Vec::new(),
+        };
+        match npy.source.remaining() {
+            Some(bytes) if bytes != npy.data_bytes() => Err(npy.wrong_size(bytes)),
+            _ => Ok(npy),
+        }
+    }
+
+    fn data_bytes(&self) -> u64 {
+        self.header.len * self.header.dtype.size as u64
+    }
+
+    fn wrong_size(&self, found: u64) -> Error {
+        let (needed, shape) = (self.data_bytes(), tuple(&self.header.shape));
+        let error = match found < needed {
+            true => error!(
+                Mismatch,
+                "the file is truncated: shape {shape} needs {needed} bytes of data, but there are {found}"
+            ),
+            false => {
+                error!(Mismatch, "more data follows the {needed} bytes that shape {shape} needs")
+            }
+        };
+        error.within(self.source.name())
+    }
+
+    /// Gives an error the name of the file and the index of an element, counted in C order.
+    pub(super) fn locate(&self, error: Error, mut element: u64) -> Error {
+        let mut index = self.header.shape.clone();
+        index
+            .iter_mut()
+            .rev()
+            .for_each(|axis| (element, *axis) = (element / *axis, element % *axis));
+        let place = if let [index] = index[..] { index.to_string() } else { tuple(&index) };
+        error.at(format_args!("index {place}")).within(self.source.name())
+    }
+
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {
+        let short = self.source.fill(bytes)? < bytes.len();
+        if short { Err(self.wrong_size(self.source.position() - self.data_start)) } else { Ok(()) }
+    }
+
+    /// Reads the box of elements that comes next in C order: fixed indices on the axes before
+    /// `axis`, a range on it, and all on those after. The file is read from front to back.
+    fn turn_slab(&mut self, first: u64) -> Result<()> {
+        let (shape, size) = (self.header.shape.clone(), self.header.dtype.size as u64);
+        let c_stride = |axis: usize| shape[axis + 1..].iter().product::<u64>();
+        let file_stride = |axis: usize| shape[..axis].iter().product::<u64>() * size;
+        let index = |axis: usize| first / c_stride(axis) % shape[axis];
+        let axis = (0..shape.len()).find(|&axis| c_stride(axis) * size <= SLAB).unwrap_or(0);
+        let (inner, step) = (c_stride(axis), file_stride(axis));
+        let count =
+            (shape[axis] - index(axis)).min(SLAB / (inner * size)).min((SLAB / step).max(1));
+        let corner =
+            self.data_start + (0..=axis).map(|axis| index(axis) * file_stride(axis)).sum::<u64>();
+        let mut span = vec![0; ((count - 1) * step + size) as usize];
+        self.slab.resize((count * inner * size) as usize, 0);
+        for column in 0..inner {
+            let (_, place) = (axis + 1..shape.len()).fold((column, 0), |(rest, place), axis| {
+                (rest / shape[axis], place * shape[axis] + rest % shape[axis])
+            });
+            self.source.seek(corner + column * step * shape[axis])?;
+            self.fill(&mut span)?;
+            let targets = self.slab[(place * size) as usize..].chunks_mut((inner * size) as usize);
+            for (target, element) in targets.zip(span.chunks(step as usize)) {
+                target.iter_mut().zip(&element[..size as usize]).for_each(|(to, from)| *to = *from);
+            }
+        }
+        self.slab_used = 0;
+        Ok(())
+    }
+
+    /// The bytes of the next elements, as the file has them.
+    fn read_bytes(&mut self, bytes: &mut [u8]) -> Result<()> {
+        let size = self.header.dtype.size;
+        let mut filled =
+            if self.header.fortran { 0 } else { self.fill(bytes).map(|()| bytes.len())? };
+        while filled < bytes.len() {
+            if self.slab_used == self.slab.len() {
+                self.turn_slab(self.done + (filled / size) as u64)?;
+            }
+            let count = (bytes.len() - filled).min(self.slab.len() - self.slab_used);
+            bytes[filled..][..count].copy_from_slice(&self.slab[self.slab_used..][..count]);
+            (filled, self.slab_used) = (filled + count, self.slab_used + count);
+        }
+        self.done += (bytes.len() / size) as u64;
+        if self.done == self.header.len && !self.header.fortran && self.source.fill(&mut [0])? > 0 {
+            return Err(self.wrong_size(u64::MAX));
+        }
+        Ok(())
+    }
+
+    /// Fills `out` with the next elements, each passed through `convert`.
+    pub(super) fn read_with<T>(
+        &mut self,
+        out: &mut [T],
+        convert: impl Fn(Element) -> Result<T>,
+    ) -> Result<()> {
+        let (dtype, first, mut raw) = (self.header.dtype, self.done, std::mem::take(&mut self.raw));
+        raw.resize(out.len() * dtype.size, 0);
+        self.read_bytes(&mut raw)?;
+        for (i, (out, bytes)) in out.iter_mut().zip(raw.chunks_exact(dtype.size)).enumerate() {
+            *out = convert(Element::decode(bytes, dtype))
+                .map_err(|error| self.locate(error, first + i as u64))?;
+        }
+        self.raw = raw;
+        Ok(())
+    }
+
+    /// Fills `out` with the next elements, which must be integers from 0 to `largest`.
+    pub(super) fn read_words<T: Word>(
+        &mut self,
+        out: &mut [T],
+        largest: T,
+        refuse: impl Fn(i128) -> Error,
+    ) -> Result<()> {
+        let check = |element: Element| {
+            let value = element.integer()?;
+            let fits = u128::try_from(value).ok().filter(|&value| value <= largest.into());
+            fits.map(T::truncate).ok_or_else(|| refuse(value))
+        };
+        let (dtype, first) = (self.header.dtype, self.done);
+        let signed = dtype == Dtype::native(Class::Signed, size_of::<T>())
+            && largest.into() >> (T::BITS - 1) == 0;
+        if !signed && dtype != Dtype::native(Class::Unsigned, size_of::<T>()) {
+            return self.read_with(out, check);
+        }
+        self.read_bytes(bytemuck::cast_slice_mut(out))?;
+        if out.iter().fold(largest, |top, &word| top.max(word)) > largest {
+            for (i, word) in (first..).zip(out) {
+                check(Element::decode(bytemuck::bytes_of(word), dtype))
+                    .map_err(|error| self.locate(error, i))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One element, in a type that holds it exactly.
+#[derive(Clone, Copy)]
+pub(super) enum Element {
+    Integer(i128),
+    /// With the bits of precision that it was stored with.
+    Real(f64, u32),
+    Complex(f64, f64),
+}
+
+impl Element {
+    #[inline]
+    fn decode(bytes: &[u8], dtype: Dtype) -> Self {
+        let bits = |bytes: &[u8]| match dtype.big_endian {
+            true => bytes.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+            false => bytes.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+        };
+        let float = |bytes: &[u8]| match bytes.len() {
+            2 => half(bits(bytes) as u16),
+            4 => f32::from_bits(bits(bytes) as u32).into(),
+            _ => f64::from_bits(bits(bytes)),
+        };
+        let spare = 64 - 8 * dtype.size.min(8);
+        match dtype.class {
+            Class::Bool => Self::Integer((bytes[0] != 0).into()),
+            Class::Unsigned => Self::Integer(bits(bytes).into()),
+            Class::Signed => Self::Integer(((bits(bytes) << spare) as i64 >> spare).into()),
+            Class::Float => Self::Real(float(bytes), [11, 24, 53][dtype.size / 4]),
+            Class::Complex => {
+                Self::Complex(float(&bytes[..dtype.size / 2]), float(&bytes[dtype.size / 2..]))
+            }
+        }
+    }
+
+    /// Floats count where they are certainly exact integers, as in text.
+    #[inline]
+    pub(super) fn integer(self) -> Result<i128> {
+        let refuse = |value: String, complaint: &str| {
+            Err(Error::out_of_range(format!("value {value}"), complaint.into()))
+        };
+        match self {
+            Self::Integer(value) => Ok(value),
+            Self::Real(value, _) if value.fract() != 0.0 => {
+                refuse(value.to_string(), "is no integer")
+            }
+            Self::Real(value, bits) if value.abs() < (1u64 << bits) as f64 => Ok(value as i128),
+            Self::Real(value, _) => refuse(
+                format!("{value:e}"),
+                "may have been rounded: save integers with an integer dtype",
+            ),
+            Self::Complex(re, im) => {
+                refuse(format!("{re}{im:+}j"), "is complex, but integers are needed")
+            }
+        }
+    }
+}
+
+/// The value of an IEEE binary16.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let magnitude = match exponent {
+        0 => fraction * 2f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
+}

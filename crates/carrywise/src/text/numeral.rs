@@ -1,0 +1,266 @@
+//! Numbers and vectors as people write them.
+
+use std::fmt::Write;
+
+use num_bigint::{BigInt, BigUint, Sign};
+use num_traits::{ToPrimitive, Zero};
+
+use crate::error::{brief, ensure, error};
+use crate::number::from_digits;
+use crate::{Result, Twisted};
+
+/// The way a vector was written, so that a result can be written likewise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Form(pub(super) Style);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    /// At least `width` digits after the prefix.
+    Numeral {
+        radix: u32,
+        prefix: Prefix,
+        width: usize,
+    },
+    Digits {
+        separator: char,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Prefix {
+    None,
+    Letter(char),
+    Hash,
+}
+
+const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
+
+impl Form {
+    /// Writes a vector of `operation` in this form.
+    ///
+    /// # Errors
+    ///
+    /// If `value` is not below b^m.
+    pub fn format(&self, value: &BigUint, operation: &Twisted) -> Result<String> {
+        let mut text = String::new();
+        match self.0 {
+            Style::Digits { separator } => {
+                write_digits(&mut text, &operation.to_digits(value)?, separator)
+            }
+            Style::Numeral { radix, prefix, width } => {
+                operation.shape.check_value(value)?;
+                match prefix {
+                    Prefix::None => {}
+                    Prefix::Letter(letter) => text.extend(['0', letter]),
+                    Prefix::Hash => text = format!("{radix}#"),
+                }
+                let digits = value.to_str_radix(radix);
+                text.extend(std::iter::repeat_n('0', width.saturating_sub(digits.len())));
+                text.push_str(&digits);
+            }
+        }
+        Ok(text)
+    }
+}
+
+pub(super) fn write_digits(text: &mut String, digits: &[u32], separator: char) {
+    for digit in digits {
+        write!(text, "{digit}{separator}").expect("a String takes any text");
+    }
+    text.pop();
+}
+
+/// Whether the text is negative, and the rest of it.
+fn split_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix(['-', '\u{2212}', '\u{2013}']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+/// Whether a cell is meant as a number, or stands for a missing one.
+pub(super) fn starts_like_number(text: &str) -> bool {
+    let rest = split_sign(text).1;
+    let special = ["nan", "nanj", "inf", "infinity", "na", "n/a", "null", "none"];
+    let word = rest.split(['+', '-']).next().unwrap_or_default();
+    rest.trim_start_matches(['.', ',']).starts_with(|c: char| c.is_numeric())
+        || special.iter().any(|special| word.eq_ignore_ascii_case(special))
+}
+
+/// The value of digits in a radix. Underscores may group them.
+pub(super) fn in_radix(digits: &str, radix: u32) -> Option<BigUint> {
+    let values = digits
+        .chars()
+        .rev()
+        .filter(|&c| c != '_')
+        .map(|c| c.to_digit(radix).map(|digit| digit as u8));
+    let values = values.collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())?;
+    Some(from_digits(&values, radix.into()))
+}
+
+/// An integer saved as a float, such as `12.0` or `1.2e+01`, unless digits may have been lost.
+fn float_form(text: &str) -> Result<BigUint> {
+    let shown = || brief(text);
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let (negative, magnitude) = split_sign(exponent);
+    let digits = [whole, fraction].concat();
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit());
+    ensure!(
+        is_digits(&digits) && is_digits(magnitude),
+        Syntax,
+        "`{}` is no integer: write it as 110, 0x6e, 0b1101110 or 3#11002",
+        shown()
+    );
+    let digits = digits.trim_start_matches('0');
+    if digits.is_empty() {
+        return Ok(BigUint::ZERO);
+    }
+    let grouped = text.contains(',') && mantissa == text && fraction.len() == 3 && whole.len() <= 3;
+    ensure!(
+        !grouped,
+        Syntax,
+        "`{}` is ambiguous: the comma may group thousands or start decimals",
+        shown()
+    );
+    let magnitude = i64::from(magnitude.parse().unwrap_or(u32::MAX));
+    let decimals = fraction.len() as i64 + if negative { magnitude } else { -magnitude };
+    ensure!(
+        decimals >= 0,
+        Syntax,
+        "`{}` may have been rounded: save integers with all their digits",
+        shown()
+    );
+    let (kept, dropped) = digits.split_at(digits.len().saturating_sub(decimals as usize));
+    ensure!(dropped.bytes().all(|c| c == b'0'), Syntax, "`{}` is no integer", shown());
+    let value = kept.parse::<u64>().ok().filter(|&value| value < 1 << 53);
+    let rounded = || {
+        error!(
+            Syntax,
+            "`{}` may have been rounded, as floats are from 2^53 up: save it as an integer",
+            shown()
+        )
+    };
+    value.map(BigUint::from).ok_or_else(rounded)
+}
+
+fn unsigned(text: &str) -> Result<(BigUint, Form)> {
+    let (radix, prefix, digits) = match (text.as_bytes(), text.split_once('#')) {
+        ([b'0', b'x' | b'X', ..], _) => (16, Prefix::Letter('x'), &text[2..]),
+        ([b'0', b'o' | b'O', ..], _) => (8, Prefix::Letter('o'), &text[2..]),
+        ([b'0', b'b' | b'B', ..], _) => (2, Prefix::Letter('b'), &text[2..]),
+        ([b'0'..=b'9', ..], Some((radix, digits))) => {
+            let radix = radix.parse().ok().filter(|radix| (2..=36).contains(radix));
+            (
+                radix.ok_or_else(|| {
+                    error!(Syntax, "`{}` needs a base from 2 to 36 before the `#`", brief(text))
+                })?,
+                Prefix::Hash,
+                digits,
+            )
+        }
+        _ => (10, Prefix::None, text),
+    };
+    let padded = prefix != Prefix::None || digits.starts_with('0');
+    let width = if padded { digits.bytes().filter(|&c| c != b'_').count() } else { 0 };
+    match in_radix(digits, radix) {
+        Some(value) => Ok((value, Form(Style::Numeral { radix, prefix, width }))),
+        None if prefix == Prefix::None => Ok((float_form(text)?, DECIMAL)),
+        None => Err(error!(
+            Syntax,
+            "`{}` is no number: only digits of base {radix} may follow its prefix",
+            brief(text)
+        )),
+    }
+}
+
+pub(super) fn natural(text: &str) -> Result<(BigUint, Form)> {
+    if let (Ok(value), Some(b'1'..=b'9')) = (text.parse::<u64>(), text.bytes().next()) {
+        return Ok((value.into(), DECIMAL));
+    }
+    ensure!(!text.is_empty(), Syntax, "a number is missing");
+    let (negative, rest) = split_sign(text);
+    let (value, form) = unsigned(rest)?;
+    ensure!(
+        !negative || value.is_zero(),
+        OutOfRange,
+        "`{}` is negative: values start at 0",
+        brief(text)
+    );
+    Ok((value, form))
+}
+
+/// A natural number that fits `T`.
+pub(super) fn small<T: TryFrom<u64>>(text: &str) -> Result<T> {
+    let value = match text.parse() {
+        Ok(value) => Some(value),
+        Err(_) => natural(text)?.0.to_u64(),
+    };
+    let bits = 8 * size_of::<T>();
+    value
+        .and_then(|value| value.try_into().ok())
+        .ok_or_else(|| error!(OutOfRange, "`{}` does not fit {bits} bits", brief(text)))
+}
+
+/// A float, with a point or a decimal comma.
+pub(super) fn real(text: &str) -> Result<f64> {
+    ensure!(!text.is_empty(), Syntax, "a number is missing");
+    let parsed = text
+        .parse()
+        .or_else(|_| text.replace(['\u{2212}', '\u{2013}'], "-").replacen(',', ".", 1).parse());
+    parsed.map_err(|_| error!(Syntax, "`{}` is no number", brief(text)))
+}
+
+/// Reads an integer of any size: `-110`, `0x6e`, `0o156`, `0b1101110` or `3#11002`.
+///
+/// # Errors
+///
+/// If the text is none of these, nor a float that is certainly an exact integer.
+pub fn parse_integer(text: &str) -> Result<BigInt> {
+    let (negative, rest) = split_sign(text.trim());
+    Ok(BigInt::from_biguint(if negative { Sign::Minus } else { Sign::Plus }, unsigned(rest)?.0))
+}
+
+/// One digit of a vector of `operation`.
+pub(super) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
+    let digit: u64 = small(text)?;
+    if digit < operation.base().into() {
+        Ok(digit as u32)
+    } else {
+        Err(operation.shape.digit_error(digit.into()))
+    }
+}
+
+/// One vector of `operation`, by its value.
+pub(super) fn word(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    let (value, form) = natural(text)?;
+    operation.shape.check_value(&value).map(|()| (value, form))
+}
+
+/// Reads a vector of `operation`: its value as [`parse_integer`] takes it, or its digits with
+/// commas between them, digit 0 first.
+///
+/// ```
+/// let law = "3+2+1+1+1".parse()?;
+/// let (x, form) = carrywise::text::parse_vector("0xbd", &law)?;
+/// let (y, _) = carrywise::text::parse_vector("0,1,1,1,0,1,1,0", &law)?;
+/// assert_eq!(form.format(&law.add(&x, &y)?, &law)?, "0xc3");
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// For other text, and for a value, a digit or a number of digits that does not fit.
+pub fn parse_vector(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
+    if !text.contains(',') {
+        return word(text, operation);
+    }
+    let digits =
+        text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(|(position, text)| {
+            digit(text.trim(), operation)
+                .map_err(|error| error.at(format_args!("position {position}")))
+        });
+    let value = operation.from_digits(&digits.collect::<Result<Vec<_>>>()?)?;
+    Ok((value, Form(Style::Digits { separator: ',' })))
+}

@@ -1,0 +1,82 @@
+//! Lines of x, y and their sum.
+
+use num_bigint::BigUint;
+
+use super::numeral::{digit, word};
+use super::rows::Rows;
+use super::{Source, parse_vector};
+use crate::error::{brief, ensure, error};
+use crate::{Law, Result, Twisted};
+
+/// Known sums for [`recover`](crate::census::recover).
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sums {
+    /// Each `[x, y, z]`.
+    pub sums: Vec<[BigUint; 3]>,
+    /// The line of each, from 1.
+    pub lines: Vec<u64>,
+}
+
+/// A vector in one cell, where a comma parts digits or starts decimals.
+pub(super) fn vector_in_cell(cell: &str, operation: &Twisted) -> Result<(BigUint, super::Form)> {
+    match cell.matches(',').count() {
+        0 => word(cell, operation),
+        1 if operation.length() != 2 => word(cell, operation),
+        1 => {
+            let (digits, number) = (parse_vector(cell, operation), word(cell, operation));
+            let differ =
+                matches!((&digits, &number), (Ok(digits), Ok(number)) if digits.0 != number.0);
+            ensure!(
+                !differ,
+                Syntax,
+                "`{}` is ambiguous: two digits, or a number with a decimal comma",
+                brief(cell)
+            );
+            number.or(digits)
+        }
+        _ => parse_vector(cell, operation),
+    }
+}
+
+/// The digits in the `length` cells from `first` on.
+pub(super) fn digits_in_row(rows: &Rows, first: usize, operation: &Twisted) -> Result<Vec<u32>> {
+    (first..first + operation.length() as usize)
+        .map(|i| rows.parse(i, |cell| digit(cell, operation)))
+        .collect()
+}
+
+/// Reads lines of three values, of `x + y = z`, or of three vectors digit by digit.
+///
+/// # Errors
+///
+/// For any other line, a value that is not below b^m, and a file without sums.
+pub fn read_sums(source: Source, length: u32, base: u32) -> Result<Sums> {
+    let (mut rows, mut found) = (Rows::new(source)?, Sums::default());
+    let operation = Twisted::from(Law::xor(length, base)?);
+    while rows.next_data()? {
+        let value = |i| rows.parse(i, |cell| Ok(vector_in_cell(cell, &operation)?.0));
+        let spelled =
+            |i| operation.from_digits(&digits_in_row(&rows, i * length as usize, &operation)?);
+        found.sums.push(match rows.len() {
+            3 => [value(0)?, value(1)?, value(2)?],
+            5 if rows.cell(1) == "+" && rows.cell(3) == "=" => [value(0)?, value(2)?, value(4)?],
+            cells if cells == 3 * length as usize => [spelled(0)?, spelled(1)?, spelled(2)?],
+            cells => {
+                return Err(rows.locate(error!(
+                    Mismatch,
+                    "expected x, y and their sum, but found {cells} cells"
+                )));
+            }
+        });
+        found.lines.push(rows.lines.number);
+    }
+    if found.sums.is_empty() {
+        return Err(error!(
+            Invalid,
+            "there are no sums in it: write x, y and their sum on each line"
+        )
+        .within(rows.name()));
+    }
+    Ok(found)
+}

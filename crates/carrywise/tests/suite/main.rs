@@ -1,0 +1,36 @@
+//! The library's tests, in one binary so that `levels` can run them again on each instruction set.
+
+mod arithmetic;
+mod census;
+mod layouts;
+mod levels;
+mod notation;
+mod recognition;
+mod reference;
+mod structure;
+
+use carrywise::{Law, Twisted};
+
+fn law(text: &str) -> Law {
+    text.parse().unwrap()
+}
+
+fn operation(text: &str) -> Twisted {
+    text.parse().unwrap()
+}
+
+#[track_caller]
+fn refused<T: std::fmt::Debug>(result: carrywise::Result<T>, words: &str) {
+    let message = result.unwrap_err().to_string();
+    assert!(message.contains(words), "`{message}` does not say `{words}`");
+}
+
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(2026);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,143 @@
+//! Addition as taught at school, one digit at a time. It shares no code with the library.
+
+use carrywise::{BigUint, Twisted};
+
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub base: u64,
+    /// For each block, its positions and the digits of its unit.
+    pub blocks: Vec<(Vec<usize>, Vec<u64>)>,
+}
+
+impl Reference {
+    pub fn plain(base: u64, widths: &[usize]) -> Self {
+        let mut positions = 0..;
+        let blocks =
+            widths.iter().map(|&width| (positions.by_ref().take(width).collect(), vec![1]));
+        Self { base, blocks: blocks.collect() }
+    }
+
+    /// Bit j of `index` says that digit j carries.
+    pub fn composition(base: u64, length: usize, index: u64) -> Self {
+        let mut widths = vec![1];
+        for j in 0..length - 1 {
+            if index >> j & 1 == 1 { *widths.last_mut().unwrap() += 1 } else { widths.push(1) }
+        }
+        Self::plain(base, &widths)
+    }
+
+    pub fn random(noise: &mut Noise, base: u64, length: usize, wired: bool, twisted: bool) -> Self {
+        let (mut widths, mut left) = (Vec::new(), length);
+        let widest = [2, 5, 70, 4 * length][noise.below(4) as usize] as u64;
+        while left > 0 {
+            widths.push((1 + noise.below(widest) as usize).min(left));
+            left -= widths[widths.len() - 1];
+        }
+        let mut reference = Self::plain(base, &widths);
+        let (order, ascending) = (noise.permutation(length), noise.below(2) == 0);
+        for (positions, unit) in &mut reference.blocks {
+            if wired {
+                positions.iter_mut().for_each(|position| *position = order[*position]);
+            }
+            if ascending {
+                positions.sort();
+            }
+            if twisted {
+                *unit = (0..positions.len().min(90)).map(|_| noise.below(base)).collect();
+                while gcd(unit[0], base) != 1 {
+                    unit[0] = noise.below(base);
+                }
+            }
+        }
+        reference
+    }
+
+    pub fn length(&self) -> usize {
+        self.blocks.iter().map(|(positions, _)| positions.len()).sum()
+    }
+
+    pub fn operation(&self) -> Twisted {
+        let blocks = self
+            .blocks
+            .iter()
+            .map(|(positions, unit)| format!("{}@{}", positions.len(), self.value(unit)));
+        let order = self.blocks.iter().flat_map(|(positions, _)| positions).map(usize::to_string);
+        let (blocks, order) =
+            (blocks.collect::<Vec<_>>().join("+"), order.collect::<Vec<_>>().join(","));
+        format!("{}:{blocks}/{order}", self.base).parse().unwrap()
+    }
+
+    pub fn value(&self, digits: &[u64]) -> BigUint {
+        digits.iter().rfold(BigUint::ZERO, |value, &digit| value * self.base + digit)
+    }
+
+    pub fn digits(&self, value: u64) -> Vec<u64> {
+        (0..self.length() as u32).map(|j| value / self.base.pow(j) % self.base).collect()
+    }
+
+    pub fn add(&self, x: &[u64], y: &[u64]) -> Vec<u64> {
+        let mut z = vec![0; x.len()];
+        for (positions, unit) in &self.blocks {
+            let mut carry = 0u128;
+            for (j, &position) in positions.iter().enumerate() {
+                for (&factor, &source) in unit.iter().zip(positions[..=j].iter().rev()) {
+                    carry += u128::from(factor) * u128::from(x[source] + y[source]);
+                }
+                z[position] = (carry % u128::from(self.base)) as u64;
+                carry /= u128::from(self.base);
+            }
+        }
+        z
+    }
+
+    pub fn add_rows(&self, x: &[u64], y: &[u64]) -> Vec<u64> {
+        x.chunks(self.length())
+            .zip(y.chunks(self.length()))
+            .flat_map(|(x, y)| self.add(x, y))
+            .collect()
+    }
+
+    pub fn table(&self) -> Vec<u32> {
+        let vectors: Vec<_> =
+            (0..self.base.pow(self.length() as u32)).map(|value| self.digits(value)).collect();
+        let value = |digits: Vec<u64>| {
+            digits.iter().rfold(0, |value, digit| value * self.base + digit) as u32
+        };
+        vectors.iter().flat_map(|x| vectors.iter().map(|y| value(self.add(x, y)))).collect()
+    }
+}
+
+pub fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// SplitMix64.
+pub struct Noise(pub u64);
+
+impl Noise {
+    pub fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (z ^ z >> 31) % bound
+    }
+
+    pub fn permutation(&mut self, length: usize) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..length);
+        (1..length).for_each(|i| order.swap(i, self.below(i as u64 + 1) as usize));
+        order
+    }
+
+    /// Two runs of digits, with long stretches that pass on a carry or a borrow.
+    pub fn operands(&mut self, base: u64, count: usize) -> (Vec<u64>, Vec<u64>) {
+        let mut style = 0;
+        let pair = |_| {
+            if self.below(150) == 0 {
+                style = self.below(5);
+            }
+            let (x, y) = (self.below(base), self.below(base));
+            [(x, y), (x, base - 1 - x), (x, 0), (0, 0), (base - 1, base - 1)][style as usize]
+        };
+        (0..count).map(pair).unzip()
+    }
+}
