@@ -224,35 +224,49 @@ fn pair_by_pair(
     Ok(())
 }
 
-fn single_words(bench: &Bench) -> Result {
-    let text = "13+7+20+1+23";
-    let (law, tops): (Law, u64) =
-        (text.parse()?, black_box(1 << 12 | 1 << 19 | 1 << 39 | 1 << 40 | 1 << 63));
+fn single_words(bench: &Bench, text: &str) -> Result {
+    let law: Law = text.parse()?;
+    let ends = law.blocks().scan(0, |end, width| {
+        *end += width;
+        Some(*end)
+    });
+    let tops = black_box(ends.map(|end| 1 << (end - 1)).sum());
     let (ours, theirs) = (|x, y| law.add(x, y), |x, y| Ok(loops::mask_formula(x, y, tops)));
     let mut buffers = Work::<u64>::words(text)?.operands(SMALL);
     let [x, y, out] = buffers.split::<u64>();
     assert_eq!(running_sum(x, ours)?, running_sum(x, theirs)?);
-    bench.compare("`law.add` in a running sum", "mask formula", Target::AtMost(1.25), |is_ours| {
-        black_box(if is_ours {
-            running_sum(black_box(x), ours)
-        } else {
-            running_sum(black_box(x), theirs)
-        })
-        .ok();
-    });
-    bench.compare("`law.add` pair by pair", "mask formula", Target::AtMost(1.25), |is_ours| {
-        black_box(if is_ours {
-            pair_by_pair(x, y, out, ours)
-        } else {
-            pair_by_pair(x, y, out, theirs)
-        })
-        .ok();
-    });
+    bench.compare(
+        &format!("`law.add` in a running sum, `{text}`"),
+        "mask formula",
+        Target::AtMost(1.25),
+        |is_ours| {
+            black_box(if is_ours {
+                running_sum(black_box(x), ours)
+            } else {
+                running_sum(black_box(x), theirs)
+            })
+            .ok();
+        },
+    );
+    bench.compare(
+        &format!("`law.add` pair by pair, `{text}`"),
+        "mask formula",
+        Target::AtMost(1.25),
+        |is_ours| {
+            black_box(if is_ours {
+                pair_by_pair(x, y, out, ours)
+            } else {
+                pair_by_pair(x, y, out, theirs)
+            })
+            .ok();
+        },
+    );
     Ok(())
 }
 
 pub fn run(bench: &Bench) -> Result {
     laws(bench)?;
-    single_words(bench)?;
+    single_words(bench, "13+7+20+1+23")?;
+    single_words(bench, "13+7+20")?;
     twists_and_wirings(bench)
 }

@@ -23,9 +23,9 @@ fn time(job: &mut dyn FnMut(), calls: u32) -> f64 {
     start.elapsed().as_secs_f64() / f64::from(calls)
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+/// Whatever else the machine does only adds time, so the best turn is the truest.
+fn best(times: impl IntoIterator<Item = f64>) -> f64 {
+    times.into_iter().fold(f64::INFINITY, f64::min)
 }
 
 fn duration(seconds: f64) -> String {
@@ -49,12 +49,15 @@ impl Bench {
         }
         let calls = [true, false].map(|ours| {
             job(ours);
-            (0.002 / time(&mut || job(ours), 1)).ceil() as u32
+            (0.0005 / time(&mut || job(ours), 1)).ceil() as u32
         });
-        let turns = (0..31)
-            .map(|_| (time(&mut || job(true), calls[0]), time(&mut || job(false), calls[1])));
+        let start = Instant::now();
+        let turns = (0..).take_while(|&turn| turn < 7 || start.elapsed() < Duration::from_secs(1));
+        let turns =
+            turns.map(|_| (time(&mut || job(true), calls[0]), time(&mut || job(false), calls[1])));
         let (ours, theirs): (Vec<_>, Vec<_>) = turns.unzip();
-        let ratio = median(ours.iter().zip(&theirs).map(|(ours, theirs)| ours / theirs).collect());
+        let (ours, theirs) = (best(ours), best(theirs));
+        let ratio = ours / theirs;
         let (figure, goal, met) = match target {
             Target::AtMost(most) => {
                 (format!("{ratio:.2}x the time"), format!("at most {most}x"), ratio <= most)
@@ -65,21 +68,15 @@ impl Bench {
                 1.0 / ratio >= least,
             ),
         };
-        let (ours, theirs, verdict) = (
-            duration(median(ours)),
-            duration(median(theirs)),
-            if met { "" } else { ": **missed**" },
-        );
+        let (ours, theirs, verdict) =
+            (duration(ours), duration(theirs), if met { "" } else { ": **missed**" });
         println!("| {work} | {ours} | {peer} {theirs} | {figure} | {goal}{verdict} |");
     }
 
     /// For work that has no peer.
     pub fn alone(&self, work: &str, mut job: impl FnMut()) {
         if self.wants(work) {
-            println!(
-                "| {work} | {} | | | |",
-                duration(median((0..3).map(|_| time(&mut job, 1)).collect()))
-            );
+            println!("| {work} | {} | | | |", duration(best((0..3).map(|_| time(&mut job, 1)))));
         }
     }
 }

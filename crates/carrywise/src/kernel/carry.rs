@@ -2,15 +2,15 @@
 //!
 //! The plain loop hands a carry from each element to the next. Instead, add all lanes at once and
 //! note which ones *generate* a carry and which would *propagate* one. As bit masks G and P, the
-//! carries into all lanes are `(G + (G | P) + carry) ^ P`: one integer addition, whatever the data.
+//! carries into all lanes are `(2G + P + carry) ^ P`: one integer addition, whatever the data.
 
 use std::num::Wrapping;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lane, Vector};
+use super::lanes::{GROUP, Lane, Vector, load};
 use super::level::dispatch;
-use super::{Cursor, Kernel, LINE, Operands, Pattern, Sign};
+use super::{Cursor, Kernel, Operands, Pattern, Sign};
 
 /// The carries into `lanes` lanes. Updates `carry`, 0 or 1, to the carry out of the last.
 #[inline(always)]
@@ -20,21 +20,33 @@ fn resolve(generate: u64, propagate: u64, carry: &mut u64, lanes: usize) -> u64 
         *carry = sum >> lanes;
         sum ^ propagate
     } else {
-        let sum = u128::from(generate) + u128::from(generate | propagate) + u128::from(*carry);
-        *carry = (sum >> 64) as u64;
-        sum as u64 ^ propagate
+        let (sum, overflow) = (generate << 1 | *carry).overflowing_add(propagate);
+        *carry = generate >> 63 | u64::from(overflow);
+        sum ^ propagate
     }
 }
 
-/// A sum whose carries pass between elements. Both steps return `None` for an operand out of range.
+/// A sum whose carries pass between elements.
 trait Chain<T: Lane>: Copy {
+    /// The pattern's element where no block ends.
+    #[inline(always)]
+    fn blank(self) -> T {
+        T::zero()
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(self, _highest: Vector<T, S>) -> bool {
+        true
+    }
+
+    /// `None` for an operand out of range.
     fn element<const SUB: bool>(self, x: T, y: T, ends: T, carry: &mut u64) -> Option<T>;
 
     fn vector<S: Simd, const SUB: bool>(
         self,
         operands: [Vector<T, S>; 3],
         carry: &mut u64,
-    ) -> Option<Vector<T, S>>;
+    ) -> Vector<T, S>;
 }
 
 /// The mask formula, on one integer as long as the slice.
@@ -58,7 +70,7 @@ impl Chain<u8> for Bits {
         self,
         [x, y, tops]: [S::u8s; 3],
         carry: &mut u64,
-    ) -> Option<S::u8s> {
+    ) -> S::u8s {
         let simd = x.token();
         let x = little_endian::<S>(x.bitcast());
         let y = little_endian::<S>(y.bitcast());
@@ -73,7 +85,7 @@ impl Chain<u8> for Bits {
             true => carried.select(sum - 1, sum) ^ (!(x ^ y) & tops),
             false => carried.select(sum + 1, sum) ^ ((x ^ y) & tops),
         };
-        Some(little_endian::<S>(sum).bitcast())
+        little_endian::<S>(sum).bitcast()
     }
 }
 
@@ -82,77 +94,116 @@ fn little_endian<S: Simd>(limbs: S::u64s) -> S::u64s {
     if cfg!(target_endian = "big") { limbs.swap_bytes() } else { limbs }
 }
 
-/// Digits up to this one. Overflow is found by comparing the operands, never their sum, so the
-/// base may fill the element.
+/// Digits up to this one. With `ROOMY`, a sum of two digits and a carry fits an element, which
+/// saves a third of the work; without, the base may fill the element.
 #[derive(Clone, Copy)]
-struct DigitsUpTo<T>(T);
+struct DigitsUpTo<T, const ROOMY: bool> {
+    largest: T,
+    /// Hidden from the optimiser, which turns a masked addition of a known 1 into two instructions.
+    one: T,
+}
 
-impl<T: Lane> Chain<T> for DigitsUpTo<T> {
+impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
+    fn new(largest: T) -> Self {
+        Self { largest, one: std::hint::black_box(T::one()) }
+    }
+}
+
+impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
+    #[inline(always)]
+    fn blank(self) -> T {
+        if ROOMY { self.largest } else { T::zero() }
+    }
+
     #[inline(always)]
     fn element<const SUB: bool>(self, x: T, y: T, end: T, carry: &mut u64) -> Option<T> {
-        let [x, y, largest]: [u64; 3] = [x.into(), y.into(), self.0.into()];
+        let [x, y, largest]: [u64; 3] = [x.into(), y.into(), self.largest.into()];
         if x.max(y) > largest {
             return None;
         }
         let base = largest + 1;
         let sum = if SUB { base + x - y - *carry } else { x + y + *carry };
-        *carry = u64::from((sum >= base) != SUB && end == T::zero());
+        *carry = u64::from((sum >= base) != SUB && end != T::max_value());
         Some(T::truncate(if sum >= base { sum - base } else { sum }))
     }
 
+    #[inline(always)]
+    fn in_range<S: Simd>(self, highest: Vector<T, S>) -> bool {
+        !highest.simd_gt(self.largest).any_true()
+    }
+
+    /// Subtracts by complements: x − y is the complement of (the complement of x) + y.
     #[inline(always)]
     fn vector<S: Simd, const SUB: bool>(
         self,
         [x, y, ends]: [Vector<T, S>; 3],
         carry: &mut u64,
-    ) -> Option<Vector<T, S>> {
-        let simd = x.token();
-        if x.max(y).simd_gt(self.0).any_true() {
-            return None;
-        }
-        let room = Vector::<T, S>::splat(simd, self.0) - y;
-        let generate = if SUB { x.simd_lt(y) } else { x.simd_gt(room) };
-        let propagate = x.simd_eq(if SUB { y } else { room });
-        let inside = ends.simd_eq(T::zero());
-        let (g, p) = ((generate & inside).to_bitmask(), (propagate & inside).to_bitmask());
-        let carries = resolve(g, p, carry, Vector::<T, S>::LEN);
+    ) -> Vector<T, S> {
+        let (simd, base) = (x.token(), self.largest.wrapping_add(&T::one()));
+        let largest = Vector::<T, S>::splat(simd, self.largest);
+        let x = if SUB { largest - x } else { x };
+        let sum = x + y;
+        let (generate, propagate) = match ROOMY {
+            // The pattern holds the largest digit, and at the end of a block more than any sum.
+            true => (sum.simd_gt(ends), sum.simd_eq(ends)),
+            false => (x.simd_gt(largest - y), x.simd_eq(largest - y)),
+        };
+        let inside = if ROOMY { u64::MAX } else { ends.simd_eq(T::zero()).to_bitmask() };
+        let carries = resolve(
+            generate.to_bitmask() & inside,
+            propagate.to_bitmask() & inside,
+            carry,
+            Vector::<T, S>::LEN,
+        );
         let carried = <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
-        let wrapped = generate | (propagate & carried);
-        let base = self.0.wrapping_add(&T::one());
-        Some(if SUB {
-            let difference = carried.select(x - y - T::one(), x - y);
-            wrapped.select(difference + base, difference)
-        } else {
-            let sum = carried.select(x + y + T::one(), x + y);
-            wrapped.select(sum - base, sum)
-        })
+        let sum = carried.select(sum + self.one, sum);
+        let digits = match ROOMY {
+            true => sum.min(sum - base),
+            false => (generate | (propagate & carried)).select(sum - base, sum),
+        };
+        if SUB { largest - digits } else { digits }
     }
 }
 
-/// Runs a whole number of vectors.
+/// Runs as many groups of `N` vectors as there are. One range check serves a group.
 #[inline(always)]
-fn vectors<T: Lane, S: Simd, const SUB: bool>(
+fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     simd: S,
     chain: impl Chain<T>,
     io: Operands<'_, T>,
     ends: &[T],
     carry: &mut u64,
-) -> Result<(), usize> {
+) -> Result<usize, usize> {
     let lanes = Vector::<T, S>::LEN;
-    let steps = io.out.chunks_exact_mut(lanes).zip(io.y.chunks_exact(lanes));
-    let steps = steps.zip(ends.chunks_exact(lanes));
+    let steps = io.out.chunks_exact_mut(N * lanes).zip(io.y.chunks_exact(N * lanes));
+    let steps = steps.zip(ends.chunks_exact(N * lanes));
     let mut done = 0;
     macro_rules! step {
         ($x:ident, $y:ident, $ends:ident, $out:ident) => {
-            let x = Vector::<T, S>::from_slice(simd, $x);
-            let y = Vector::<T, S>::from_slice(simd, $y);
-            let ends = Vector::<T, S>::from_slice(simd, $ends);
-            chain.vector::<S, SUB>([x, y, ends], carry).ok_or(done)?.store_slice($out);
-            done += lanes;
+            let (x, y) = (load::<T, S, N>(simd, $x), load::<T, S, N>(simd, $y));
+            let mut highest = x[0].max(y[0]);
+            for i in 1..N {
+                highest = highest.max(x[i].max(y[i]));
+            }
+            if !chain.in_range::<S>(highest) {
+                return Err(done);
+            }
+            let mut ends = [Vector::<T, S>::splat(simd, chain.blank()); N];
+            if N == 1 {
+                ends[0] |= Vector::<T, S>::from_slice(simd, $ends);
+            } else if !QUIET {
+                ends = load::<T, S, N>(simd, $ends);
+            }
+            for i in 0..N {
+                chain
+                    .vector::<S, SUB>([x[i], y[i], ends[i]], carry)
+                    .store_slice(&mut $out[i * lanes..][..lanes]);
+            }
+            done += N * lanes;
         };
     }
     if let Some(x) = io.x {
-        for (((out, y), ends), x) in steps.zip(x.chunks_exact(lanes)) {
+        for (((out, y), ends), x) in steps.zip(x.chunks_exact(N * lanes)) {
             step!(x, y, ends, out);
         }
     } else {
@@ -160,7 +211,7 @@ fn vectors<T: Lane, S: Simd, const SUB: bool>(
             step!(out, y, ends, out);
         }
     }
-    Ok(())
+    Ok(done)
 }
 
 #[inline(always)]
@@ -171,22 +222,27 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
     mut io: Operands<'_, T>,
     at: Cursor,
 ) -> Result<bool, usize> {
-    let (len, line) = (io.len(), LINE / size_of::<T>());
-    let head = if len > 64 * line { io.unaligned_head() } else { 0 };
+    let (len, lanes) = (io.len(), Vector::<T, S>::LEN);
+    let head = if len > 64 * lanes { io.unaligned_head() } else { 0 };
     let (mut done, mut carry) = (0, u64::from(at.carry));
     while done < len {
-        let ends = pattern.from(at.position + done as u64);
-        let count = if done < head { 0 } else { ends.len().min((len - done) / line * line) };
-        if count > 0 {
-            vectors::<T, S, SUB>(simd, chain, io.part(done..done + count), ends, &mut carry)
-                .map_err(|finished| done + finished)?;
-            done += count;
-            continue;
-        }
-        for (i, &end) in (done..if done < head { head } else { len }).zip(ends) {
-            io.out[i] = chain.element::<SUB>(io.left()[i], io.y[i], end, &mut carry).ok_or(i)?;
-            done += 1;
-        }
+        let (ends, quiet) = pattern.from(at.position + done as u64);
+        let end = if done < head { head } else { len };
+        let rest = io.part(done..end);
+        let advanced = match (rest.len() / lanes).min(ends.len() / lanes) {
+            GROUP.. if quiet => {
+                groups::<T, S, SUB, GROUP, true>(simd, chain, rest, ends, &mut carry)
+            }
+            GROUP.. => groups::<T, S, SUB, GROUP, false>(simd, chain, rest, ends, &mut carry),
+            1.. => groups::<T, S, SUB, 1, false>(simd, chain, rest, ends, &mut carry),
+            0 => (0..rest.len()).try_fold(0, |_, i| {
+                rest.out[i] = chain
+                    .element::<SUB>(rest.left()[i], rest.y[i], ends[i], &mut carry)
+                    .ok_or(i)?;
+                Ok(i + 1)
+            }),
+        };
+        done += advanced.map_err(|finished| done + finished)?;
     }
     Ok(carry != 0)
 }
@@ -217,15 +273,36 @@ impl Kernel<u8> for BitChain {
     }
 }
 
-/// A stream of digits; the pattern is nonzero at the top digit of every block.
+/// A stream of digits.
 pub(crate) struct DigitChain<T> {
-    pub(crate) ends: Pattern<T>,
-    pub(crate) largest: T,
+    ends: Pattern<T>,
+    pub(super) largest: T,
+    roomy: bool,
+}
+
+impl<T: Lane> DigitChain<T> {
+    /// `tops` are the last digits of the blocks in a period, ascending.
+    pub(crate) fn new(
+        largest: T,
+        period: usize,
+        tops: impl Iterator<Item = usize>,
+    ) -> crate::Result<Self> {
+        let roomy = largest <= T::max_value() >> 1;
+        let blank = if roomy { DigitsUpTo::<T, true>::new(largest).blank() } else { T::zero() };
+        Ok(Self {
+            ends: Pattern::new(period, blank, tops.map(|top| (top, T::max_value())))?,
+            largest,
+            roomy,
+        })
+    }
 }
 
 impl<T: Lane> Kernel<T> for DigitChain<T> {
     fn run(&self, sign: Sign, io: Operands<'_, T>, at: Cursor) -> Result<bool, usize> {
-        run(DigitsUpTo(self.largest), &self.ends, sign, io, at)
+        match self.roomy {
+            true => run(DigitsUpTo::<T, true>::new(self.largest), &self.ends, sign, io, at),
+            false => run(DigitsUpTo::<T, false>::new(self.largest), &self.ends, sign, io, at),
+        }
     }
 
     fn chains(&self) -> bool {

@@ -41,9 +41,9 @@ pub(crate) trait Formula<T: Lane>: Send + Sync {
 pub(crate) struct Vectorised<F>(pub(crate) F);
 
 #[inline(always)]
-fn load<T: Lane, S: Simd>(simd: S, slice: &[T]) -> Group<T, S> {
+pub(super) fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Vector<T, S>; N] {
     let lanes = Vector::<T, S>::LEN;
-    let mut group = [Vector::<T, S>::splat(simd, T::zero()); GROUP];
+    let mut group = [Vector::<T, S>::splat(simd, T::zero()); N];
     for (i, vector) in group.iter_mut().enumerate() {
         *vector = Vector::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
     }

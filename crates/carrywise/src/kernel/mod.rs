@@ -17,7 +17,7 @@ pub(crate) use driver::{Stop, run};
 pub(crate) use fields::{Field, Fields, Modulus};
 pub(crate) use lanes::{Lane, Vectorised};
 pub(crate) use network::Network;
-pub(crate) use packed::{ByteTwist, Layer, Layers, Multiplier, Routed, packed};
+pub(crate) use packed::{Adjacent, ByteTwist, Interleaved, Multiplier, Routed, packed};
 pub(crate) use pattern::Pattern;
 pub(crate) use radix::{FloatRadix, Widened};
 pub(crate) use repack::Repacked;

@@ -37,23 +37,14 @@ fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T, S>) -> boo
     (seen & spare).simd_eq(T::zero()).all_true()
 }
 
-/// Fields whose bits ascend and whose spans do not overlap, so that one addition serves them all.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Layer<T> {
-    pub(crate) bits: T,
-    /// The bits inside the fields' spans that are not theirs. Set to 1, they pass a carry on.
-    pub(crate) gaps: T,
-}
-
-/// `N` layers: one for an unwired law, and one per dimension for Morton codes.
-pub(crate) struct Layers<T, const N: usize> {
-    pub(crate) layers: [Layer<T>; N],
+/// Fields that lie side by side.
+pub(crate) struct Adjacent<T> {
     pub(crate) tops: T,
     /// The bits above the vector.
     pub(crate) spare: T,
 }
 
-impl<T: Lane, const N: usize> Formula<T> for Layers<T, N> {
+impl<T: Lane> Formula<T> for Adjacent<T> {
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
         none_set::<T, S>(self.spare, x, y)
@@ -63,17 +54,31 @@ impl<T: Lane, const N: usize> Formula<T> for Layers<T, N> {
     fn apply<S: Simd, const SUB: bool>(&self, mut x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
         let tops = Vector::<T, S>::splat(x[0].token(), self.tops);
         for (x, y) in x.iter_mut().zip(y) {
-            if N == 1 {
-                *x = packed(SUB, *x, y, tops);
-                continue;
-            }
-            let mut sum = if SUB { !(*x ^ y) & tops } else { (*x ^ y) & tops };
-            for Layer { bits, gaps } in self.layers {
-                let low = bits & !self.tops;
-                sum ^= match SUB {
-                    true => (((*x & low) | (bits & self.tops)) - (y & low)) & bits,
-                    false => (((*x & low) | gaps) + (y & low)) & bits,
-                };
+            *x = packed(SUB, *x, y, tops);
+        }
+        x
+    }
+}
+
+/// A few fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
+pub(crate) struct Interleaved<T, const N: usize> {
+    pub(crate) fields: [T; N],
+    pub(crate) spare: T,
+}
+
+impl<T: Lane, const N: usize> Formula<T> for Interleaved<T, N> {
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+        none_set::<T, S>(self.spare, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd, const SUB: bool>(&self, mut x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        for (x, y) in x.iter_mut().zip(y) {
+            let mut sum = Vector::<T, S>::splat(y.token(), T::zero());
+            for bits in self.fields {
+                sum |=
+                    if SUB { (*x & bits) - (y & bits) } else { (*x | !bits) + (y & bits) } & bits;
             }
             *x = sum;
         }

@@ -62,10 +62,15 @@ macro_rules! words {
         impl sealed::Value<$type> for $type {
             #[inline]
             fn combine(shape: &Shape, masks: &Packed, sign: Sign, x: Self, y: Self) -> Result<Self> {
-                if masks.bits <= Self::BITS && (x | y) & masks.spare as Self == 0 {
-                    let tops = Wrapping(masks.tops as Self);
-                    return Ok(packed(sign == Sign::Minus, Wrapping(x), Wrapping(y), tops).0);
+                let sum = packed(sign == Sign::Minus, Wrapping(x), Wrapping(y), Wrapping(masks.tops as Self)).0;
+                // A test of the law alone can leave the caller's loop, which then vectorises.
+                if masks.bits == Self::BITS {
+                    return Ok(sum);
                 }
+                if masks.bits < Self::BITS && (x | y) & masks.spare as Self == 0 {
+                    return Ok(sum);
+                }
+                std::hint::cold_path();
                 shape.combine_words(sign, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
             }
 

@@ -9,9 +9,9 @@ use num_traits::{AsPrimitive, ToPrimitive};
 use super::shape::{Block, Shape, largest};
 use crate::Result;
 use crate::kernel::{
-    BitChain, ByteTwist, DigitChain, Factor, Field, Fields, FloatRadix, Kernel, Lane, Layer,
-    Layers, Modulus, Multiplier, Network, Pattern, Repacked, Routed, Rows, Sign, Twist, Vectorised,
-    Widened,
+    Adjacent, BitChain, ByteTwist, DigitChain, Factor, Field, Fields, FloatRadix, Interleaved,
+    Kernel, Lane, Modulus, Multiplier, Network, Pattern, Repacked, Routed, Rows, Sign, Twist,
+    Vectorised, Widened,
 };
 use crate::number::inverse;
 
@@ -105,31 +105,33 @@ fn float_radix(shape: &Shape) -> Option<Vectorised<FloatRadix>> {
 
 fn binary_words<T: Lane>(shape: &Shape, bits: u32) -> Shared<T> {
     let spare = T::truncate(!(u64::MAX >> (64 - shape.length * bits)));
+    let tops = T::truncate(sorted_tops(shape, bits) as u64);
+    if shape.is_plain() {
+        return Arc::new(Vectorised(Adjacent { tops, spare }));
+    }
     let positions = (0..shape.length as usize).map(|i| shape.position(i));
     let sources: Vec<u32> =
         positions.flat_map(|position| position * bits..(position + 1) * bits).collect();
-    let blocks = shape
-        .blocks()
-        .map(|block| &sources[(block.start * bits) as usize..][..(block.width * bits) as usize]);
-    if let Some((found, tops)) = layers::<T>(blocks).filter(|_| !shape.is_twisted()) {
-        match found[..] {
-            [a] => return Arc::new(Vectorised(Layers { layers: [a], tops, spare })),
-            [a, b] => return Arc::new(Vectorised(Layers { layers: [a, b], tops, spare })),
-            [a, b, c] => return Arc::new(Vectorised(Layers { layers: [a, b, c], tops, spare })),
-            [a, b, c, d] => {
-                return Arc::new(Vectorised(Layers { layers: [a, b, c, d], tops, spare }));
-            }
-            _ => {}
+    let ascending = |block: Block<'_>| {
+        let own = &sources[(block.start * bits) as usize..][..(block.width * bits) as usize];
+        (own.is_sorted() && block.unit.is_none())
+            .then(|| T::truncate(own.iter().map(|bit| 1 << bit).sum()))
+    };
+    match shape.blocks().map(ascending).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[a, b]) => return Arc::new(Vectorised(Interleaved { fields: [a, b], spare })),
+        Some(&[a, b, c]) => return Arc::new(Vectorised(Interleaved { fields: [a, b, c], spare })),
+        Some(&[a, b, c, d]) => {
+            return Arc::new(Vectorised(Interleaved { fields: [a, b, c, d], spare }));
         }
+        _ => {}
     }
     let multiplier = |block: Block<'_>| Multiplier {
-        bits: T::truncate(span(block.start * bits, (block.start + block.width) * bits - 1)),
+        bits: T::truncate(u64::MAX >> (64 - block.width * bits) << (block.start * bits)),
         units: units(shape.base, block).map(|unit| T::truncate(unit.to_u64().unwrap_or(0))),
     };
     let multipliers: Vec<_> =
         shape.blocks().filter(|block| block.unit.is_some()).map(multiplier).collect();
     let plain = multipliers.iter().fold(!T::zero(), |plain, multiplier| plain & !multiplier.bits);
-    let tops = T::truncate(sorted_tops(shape, bits) as u64);
     Arc::new(Vectorised(Routed {
         network: Network::new(&sources),
         multipliers,
@@ -137,28 +139,6 @@ fn binary_words<T: Lane>(shape: &Shape, bits: u32) -> Shared<T> {
         tops,
         spare,
     }))
-}
-
-/// The bits from `low` to `high`, inclusive.
-fn span(low: u32, high: u32) -> u64 {
-    u64::MAX >> (63 - high) & u64::MAX << low
-}
-
-/// Deals blocks into the fewest layers, if the bits of each ascend. Also returns their top bits.
-fn layers<'a, T: Lane>(blocks: impl Iterator<Item = &'a [u32]>) -> Option<(Vec<Layer<T>>, T)> {
-    let (mut layers, mut tops) = (Vec::<Layer<T>>::new(), 0);
-    for block in blocks {
-        let top = *block.last().filter(|_| block.is_sorted())?;
-        let bits = T::truncate(block.iter().map(|bit| 1 << bit).sum());
-        let span = T::truncate(span(block[0], top));
-        let gaps = span & !bits;
-        match layers.iter_mut().find(|layer| (layer.bits | layer.gaps) & span == T::zero()) {
-            Some(layer) => *layer = Layer { bits: layer.bits | bits, gaps: layer.gaps | gaps },
-            None => layers.push(Layer { bits, gaps }),
-        }
-        tops |= 1 << top;
-    }
-    Some((layers, T::truncate(tops)))
 }
 
 /// The digits after which the pattern of block ends repeats, and where blocks end among them.
@@ -170,8 +150,8 @@ fn ends(shape: &Shape) -> (usize, impl Iterator<Item = usize> + Clone) {
 /// The shape's digits must fit `T`.
 pub(super) fn digits<T: Lane>(shape: &Shape) -> Result<Shared<T>> {
     let (period, ends) = ends(shape);
-    let ends = Pattern::new(period, ends.map(|end| (end - 1, T::one())))?;
-    let plain = DigitChain { ends, largest: T::truncate(u64::from(shape.base) - 1) };
+    let plain =
+        DigitChain::new(T::truncate(u64::from(shape.base) - 1), period, ends.map(|end| end - 1))?;
     if shape.is_plain() {
         return Ok(Arc::new(plain));
     }
@@ -195,7 +175,8 @@ pub(super) fn bits(shape: &Shape, digit_bits: u32) -> Result<Shared<u8>> {
         let period = period * digit_bits;
         let tops = (0..8 / period.gcd(&8))
             .flat_map(|i| ends.clone().map(move |end| i * period + end * digit_bits - 1));
-        let pattern = Pattern::new(period.lcm(&8) / 8, tops.map(|top| (top / 8, 1 << (top % 8))))?;
+        let pattern =
+            Pattern::new(period.lcm(&8) / 8, 0, tops.map(|top| (top / 8, 1 << (top % 8))))?;
         return Ok(Arc::new(BitChain(pattern)));
     }
     Ok(match bits {

@@ -43,7 +43,7 @@ macro_rules! by_digit {
 
 impl Shape {
     fn scalar(&self) -> Option<&Fields> {
-        self.scalar.get_or_init(|| plan::fields(self)).as_ref()
+        self.scalar.cell().get_or_init(|| plan::fields(self)).as_ref()
     }
 
     pub(crate) fn value_error(&self, value: &BigUint) -> Error {

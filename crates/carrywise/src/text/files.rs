@@ -82,6 +82,26 @@ fn unequal(short: &str, long: &str, count: u64, unit: &str) -> Error {
     )
 }
 
+/// Refuses columns headed like `d3,d2,d1,d0`.
+fn check_digit_order(rows: &Rows) -> Result<()> {
+    let number = |heading: &String| {
+        heading.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok()
+    };
+    let numbers: Option<Vec<_>> = rows.headings.iter().map(number).collect();
+    if rows.len() > 1
+        && numbers.is_some_and(|numbers| {
+            numbers.len() == rows.len() && numbers.is_sorted_by(|a, b| a > b)
+        })
+    {
+        return Err(error!(
+            Syntax,
+            "the header counts the digits downward, but digit 0 must come first"
+        )
+        .within(rows.name()));
+    }
+    Ok(())
+}
+
 impl Job<'_> {
     fn run(&mut self, [x, y]: [Source; 2], format: Format) -> Result<()> {
         match format {
@@ -161,6 +181,9 @@ impl Job<'_> {
                         rows.len()
                     )));
                 }
+            }
+            if count == 0 {
+                [&x, &y].into_iter().try_for_each(check_digit_order)?;
             }
             let mut line = String::new();
             match (self.vector(&x)?, self.vector(&y)?) {

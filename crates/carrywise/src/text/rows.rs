@@ -24,6 +24,8 @@ pub(super) struct Rows {
     /// Once data has come with semicolons, commas are decimal commas.
     semicolons: bool,
     in_data: bool,
+    /// The cells of the last header row, in lower case.
+    pub(super) headings: Vec<String>,
     /// The number that the next row must start with, where the header announced a column of them.
     row_number: Option<Option<u64>>,
 }
@@ -61,6 +63,7 @@ impl Rows {
             separator: Separator::Blank,
             semicolons: false,
             in_data: false,
+            headings: Vec::new(),
             row_number: None,
         })
     }
@@ -166,8 +169,10 @@ impl Rows {
                 continue;
             }
             self.survey();
-            let is_rule = self.line.contains("--")
-                && self.line.chars().all(|c| is_blank(c) || "-+:=".contains(c));
+            // Markdown's fences and rules.
+            let is_rule = self.line.starts_with("```")
+                || self.line.contains("--")
+                    && self.line.chars().all(|c| is_blank(c) || "-+:=".contains(c));
             self.split();
             if self.len() > 0 && !is_rule && !starts_comment(self.cell(0)) {
                 return Ok(true);
@@ -209,6 +214,11 @@ impl Rows {
             {
                 self.note_skipped();
                 self.row_number = self.cell(0).is_empty().then_some(None);
+                self.headings = self
+                    .cells()
+                    .skip(self.row_number.iter().len())
+                    .map(str::to_lowercase)
+                    .collect();
                 skipped += 1;
                 continue;
             }

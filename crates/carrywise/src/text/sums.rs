@@ -46,7 +46,8 @@ pub(super) fn digits_in_row(rows: &Rows, first: usize, operation: &Twisted) -> R
         .collect()
 }
 
-/// Reads lines of three values, of `x + y = z`, or of three vectors digit by digit.
+/// Reads lines of three values, of `x + y = z`, or of three vectors digit by digit. Columns headed x, y
+/// and z may come in any order.
 ///
 /// # Errors
 ///
@@ -59,7 +60,12 @@ pub fn read_sums(source: Source, length: u32, base: u32) -> Result<Sums> {
         let spelled =
             |i| operation.from_digits(&digits_in_row(&rows, i * length as usize, &operation)?);
         found.sums.push(match rows.len() {
-            3 => [value(0)?, value(1)?, value(2)?],
+            3 => match ["x", "y", "z"]
+                .map(|name| rows.headings.iter().take(3).position(|heading| heading == name))
+            {
+                [Some(x), Some(y), Some(z)] => [value(x)?, value(y)?, value(z)?],
+                _ => [value(0)?, value(1)?, value(2)?],
+            },
             5 if rows.cell(1) == "+" && rows.cell(3) == "=" => [value(0)?, value(2)?, value(4)?],
             cells if cells == 3 * length as usize => [spelled(0)?, spelled(1)?, spelled(2)?],
             cells => {

@@ -170,7 +170,7 @@ impl Grid {
             Mismatch,
             "the header in line {header_line} has {listed} cells for {size} columns"
         );
-        let header = &header[listed - size..];
+        let (corner, header) = (brief(self.label(header[0])), &header[listed - size..]);
         // The numbers 0 … n − 1 stand for themselves, in whatever order they come.
         let mut labels = header.to_vec();
         if labels.iter().all(|&label| (label as usize) < size) {
@@ -189,7 +189,7 @@ impl Grid {
                 let missing = || {
                     self.bad_cell(
                         cells[column],
-                        format!("is not in the header in line {header_line}"),
+                        format!("is not in line {header_line}, which starts with `{corner}` and so is read as the header"),
                         *line,
                         column,
                     )

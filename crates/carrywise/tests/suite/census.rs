@@ -215,7 +215,7 @@ fn seeded_draws_are_pinned() {
             "4+4/1,4,2,0,3,5,7,6 1+4+3/1,6,0,2,4,7,3,5 4+1+3/1,6,0,4,2,5,3,7"
         ]
     );
-    assert_eq!(draws(Kind::Twisted, 4, 10), "PIN");
+    assert_eq!(draws(Kind::Twisted, 4, 10), "10:2@3+2@79 10:2@39+1+1 10:1@7+3@283");
 }
 
 #[test]
