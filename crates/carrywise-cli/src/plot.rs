@@ -44,7 +44,7 @@ impl Panel {
         values: &[f64],
         columns: usize,
         merge: fn(f64, f64) -> f64,
-        legend: Option<&str>,
+        legend: &str,
     ) -> Self {
         let rows = values.len() / columns;
         let cells = values.chunks(columns * rows.div_ceil(MAX_SIDE)).map(|band| {
@@ -59,7 +59,7 @@ impl Panel {
         let (right, top) = (columns as f64 - 0.5, rows as f64 - 0.5);
         let mut map =
             Heatmap::new().with_data(cells).with_color_map(ColorMap::Viridis).with_cell_size(1.0);
-        map.legend_label = legend.map(Into::into);
+        map.legend_label = Some(legend.into());
         let plots = vec![Plot::Heatmap(map.with_x_range(-0.5, right).with_y_range(-0.5, top))];
         let layout = Layout::auto_from_plots(&plots)
             .with_show_grid(false)
@@ -72,7 +72,7 @@ impl Panel {
         let layout = layout
             .with_x_tick_step(columns.div_ceil(4) as f64)
             .with_y_tick_step(rows.div_ceil(4) as f64);
-        Self { plots, layout, width: if legend.is_some() { 500.0 } else { 400.0 } }
+        Self { plots, layout, width: 480.0 }
     }
 
     pub fn labelled(self, title: &str, x: &str, y: &str) -> Self {
@@ -105,6 +105,7 @@ impl Picture {
         let scene = figure.with_plots(plots).with_layouts(layouts).render();
         let bytes = match &*extension(path) {
             "png" => PngBackend::new()
+                .with_scale(1.5)
                 .render_scene(&scene)
                 .map_err(|cause| anyhow!("cannot draw: {cause}"))?,
             _ => SvgBackend::default().render_scene(&scene).into_bytes(),

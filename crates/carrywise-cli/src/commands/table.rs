@@ -28,14 +28,9 @@ pub struct Table {
     printer: Printer,
 }
 
-fn panel(operation: &Twisted, is_last: bool) -> Result<Panel> {
+fn panel(operation: &Twisted) -> Result<Panel> {
     let values: Vec<f64> = operation.table()?.into_iter().map(f64::from).collect();
-    let panel = Panel::heat_map(
-        &values,
-        values.len().isqrt(),
-        |first, _| first,
-        is_last.then_some("x + y"),
-    );
+    let panel = Panel::heat_map(&values, values.len().isqrt(), |first, _| first, "x + y");
     Ok(panel.labelled(&operation.to_string(), "y", "x"))
 }
 
@@ -49,21 +44,7 @@ impl Table {
             operations.len() == 1 || only_drawn,
             Usage("several laws can only be drawn: give `--plot FILE` alone".into())
         );
-        // Neighbours of one size share a colour bar.
-        let is_last = |i: usize| {
-            operations.get(i + 1).is_none_or(|next| {
-                next.word_bits().is_none() || next.size() != operations[i].size()
-            })
-        };
-        self.picture.draw(|| {
-            operations
-                .iter()
-                .enumerate()
-                .map(|(i, operation)| {
-                    panel(operation, operation.word_bits().is_none() || is_last(i))
-                })
-                .collect()
-        })?;
+        self.picture.draw(|| operations.iter().map(panel).collect())?;
         if only_drawn && (operations.len() > 1 || self.printer.output.is_terminal()) {
             return Ok(());
         }
