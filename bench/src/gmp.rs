@@ -17,11 +17,10 @@ impl Gmp {
         // SAFETY: GMP's initialisers have no preconditions, and this is `mpn_add_n`'s signature on
         // 64-bit targets. The pointer is kept beside its library, which outlives it.
         unsafe {
-            let library = Library::new(if cfg!(target_os = "macos") {
-                "libgmp.10.dylib"
-            } else {
-                "libgmp.so.10"
-            })?;
+            let system = if cfg!(target_os = "macos") { "libgmp.10.dylib" } else { "libgmp.so.10" };
+            let spare = std::env::var_os("CARRYWISE_BENCH_GMP").filter(|path| !path.is_empty());
+            let library = Library::new(system)
+                .or_else(|cause| spare.map_or(Err(cause), |path| Library::new(&path)))?;
             Ok(Self { add_n: *library.get("__gmpn_add_n")?, _library: library })
         }
     }

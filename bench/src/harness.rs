@@ -14,6 +14,8 @@ pub enum Target {
 
 pub struct Bench {
     filters: Vec<String>,
+    /// Keeps only the rows whose operands fit the cache, where the instruction set shows.
+    brief: bool,
     pub level: &'static str,
 }
 
@@ -33,12 +35,15 @@ fn duration(seconds: f64) -> String {
 }
 
 impl Bench {
-    pub fn new(filters: Vec<String>, level: &'static str) -> Self {
-        Self { filters, level }
+    pub fn new(mut filters: Vec<String>, level: &'static str) -> Self {
+        let brief = filters.extract_if(.., |filter| filter == "--brief").count() > 0;
+        Self { filters, brief, level }
     }
 
     pub fn wants(&self, work: &str) -> bool {
-        self.filters.is_empty() || self.filters.iter().any(|filter| work.contains(filter))
+        let chosen =
+            self.filters.is_empty() || self.filters.iter().any(|filter| work.contains(filter));
+        chosen && (!self.brief || work.contains("256 KiB"))
     }
 
     /// `job` runs our code when given true and the peer's when given false, so that both can use

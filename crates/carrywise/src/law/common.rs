@@ -42,6 +42,9 @@ macro_rules! common {
             /// The greatest length of a vector.
             pub const MAX_LENGTH: u32 = MAX_LENGTH;
 
+            /// The most rows of an operation table.
+            pub const MAX_TABLE: usize = MAX_TABLE;
+
             pub(crate) fn from_shape(shape: Shape) -> Self {
                 Self { packed: Packed::of(&shape), shape: Arc::new(shape) }
             }
@@ -119,6 +122,28 @@ macro_rules! common {
             pub fn from_digits<D: Digit>(&self, digits: &[D]) -> Result<BigUint> {
                 self.shape.check_digits(digits)?;
                 Ok(from_digits(digits, self.shape.base.into()))
+            }
+
+            /// [`to_digits`](Self::to_digits) for a slice of words, into rows of m digits.
+            ///
+            /// # Errors
+            ///
+            /// As `to_digits`, and if the lengths do not go together or `T` cannot hold every vector.
+            pub fn to_digit_rows<T: Word, D: Digit>(
+                &self,
+                words: &[T],
+                rows: &mut [D],
+            ) -> Result<()> {
+                self.shape.to_digit_rows(words, rows)
+            }
+
+            /// The inverse of [`to_digit_rows`](Self::to_digit_rows), which fails likewise.
+            pub fn from_digit_rows<T: Word, D: Digit>(
+                &self,
+                rows: &[D],
+                words: &mut [T],
+            ) -> Result<()> {
+                self.shape.join_digit_rows(rows, words)
             }
 
             /// The operation table, row by row: `x + y` is at `x * size + y`.

@@ -2,6 +2,7 @@
 
 mod adder;
 mod common;
+mod convert;
 mod element;
 mod group;
 mod multiples;

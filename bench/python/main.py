@@ -1,0 +1,5 @@
+"""Prints Markdown rows of speed ratios. Arguments keep only the rows that contain one of them."""
+
+import arrays
+
+arrays.run()

@@ -1,0 +1,26 @@
+//! `carrywise._core`. It takes exact types and contiguous arrays; the Python package converts.
+
+// Only Python sees these types.
+#![allow(missing_debug_implementations)]
+
+mod arrays;
+mod bulk;
+mod census;
+mod jobs;
+mod operation;
+
+use pyo3::prelude::*;
+
+#[pyfunction]
+fn simd_level() -> jobs::Result<&'static str> {
+    Ok(carrywise::simd_level()?)
+}
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    simd_level()?;
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(simd_level, module)?)?;
+    module.add_class::<operation::Operation>()?;
+    census::register(module)
+}

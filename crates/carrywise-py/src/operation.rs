@@ -1,0 +1,345 @@
+//! The base class of `Law` and `Twisted`.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use carrywise::{BigInt, BigUint, Law, Twisted};
+use numpy::PyArray1;
+use numpy::prelude::*;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyInt};
+
+use crate::arrays::{self, Array, by_size};
+use crate::bulk::{self, Layout, Plans, Sum};
+use crate::jobs::{self, Result};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+#[pyclass(frozen, subclass, module = "carrywise._core")]
+pub struct Operation {
+    pub inner: Twisted,
+    fits_u64: bool,
+    plans: Plans,
+}
+
+impl From<Twisted> for Operation {
+    fn from(inner: Twisted) -> Self {
+        let fits_u64 = inner.word_bits().is_some_and(|bits| bits <= 64);
+        Self { inner, fits_u64, plans: Plans::default() }
+    }
+}
+
+impl Operation {
+    pub fn law(&self) -> carrywise::Result<Law> {
+        self.inner.clone().try_into()
+    }
+
+    /// Runs big-integer arithmetic on one vector.
+    fn on_vector<R: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce() -> carrywise::Result<R> + Send,
+    ) -> Result<R> {
+        jobs::run(py, (self.inner.length() as usize).saturating_mul(64), job)
+    }
+
+    fn small(&self, subtract: bool, x: &Object<'_>, y: &Object<'_>) -> Option<u64> {
+        let word = |value: &Object<'_>| value.cast_exact::<PyInt>().ok()?.extract::<u64>().ok();
+        let (x, y) = (word(x)?, word(y)?);
+        if subtract { self.inner.sub(x, y) } else { self.inner.add(x, y) }.ok()
+    }
+
+    /// Serves small ints and arrays that line up, and hands all else to the subclass.
+    fn combine<'py>(
+        this: &Bound<'py, Self>,
+        (layout, subtract): (Layout, bool),
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        let (py, operation) = (this.py(), this.get());
+        if layout == Layout::Words
+            && out.is_none()
+            && operation.fits_u64
+            && let Some(sum) = operation.small(subtract, x, y)
+        {
+            return Ok(PyInt::new(py, sum).into_any());
+        }
+        let digits = layout == Layout::Digits;
+        if let (Ok(x), Ok(y), Ok(out)) = (x.cast(), y.cast(), out.map(|out| out.cast()).transpose())
+            && [x, y].into_iter().chain(out).all(is_plain)
+            && let Some(sum) = operation._direct(digits, subtract, x, y, out)?
+        {
+            return Ok(sum.into_any());
+        }
+        Ok(this.call_method1(intern!(py, "_combine"), (digits, subtract, x, y, out))?)
+    }
+}
+
+/// A subclass may give its elements another meaning, as a masked array does.
+fn is_plain(array: &Array<'_>) -> bool {
+    static NDARRAY: pyo3::sync::PyOnceLock<Py<pyo3::types::PyType>> = pyo3::sync::PyOnceLock::new();
+    NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
+}
+
+#[pymethods]
+impl Operation {
+    #[new]
+    fn new(other: &Self) -> Self {
+        other.inner.clone().into()
+    }
+
+    #[staticmethod]
+    fn _parse(py: Python<'_>, text: &str) -> Result<Self> {
+        jobs::run(py, text.len() * 64, || text.parse::<Twisted>().map(Self::from))
+    }
+
+    #[staticmethod]
+    fn _build(blocks: Vec<(u32, BigUint)>, base: u32) -> Result<Self> {
+        Ok(Twisted::new(blocks, base)?.into())
+    }
+
+    fn _wired(&self, order: Vec<u32>) -> Result<Self> {
+        Ok(self.inner.wired(&order)?.into())
+    }
+
+    /// x + y, on words: ints of any size, or integer arrays, broadcast as NumPy does.
+    ///
+    /// The result has NumPy's common dtype of the operands if that holds every vector, and else
+    /// the smallest unsigned one that does. `out` may be, or overlap, an operand.
+    ///
+    /// >>> Law("3+2+1+1+1").add(189, 110)
+    /// 195
+    /// >>> Law("5+6+5").add(np.array([0x7BFF, 0xFFFF], np.uint16), 0x0821)
+    /// array([33792,     0], dtype=uint16)
+    #[pyo3(signature = (x, y, out=None))]
+    fn add<'py>(
+        this: &Bound<'py, Self>,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        Self::combine(this, (Layout::Words, false), x, y, out)
+    }
+
+    /// x - y: the vectors that give x when y is added. See `add`.
+    ///
+    /// >>> Twisted("3@5+4@3+1").sub(231, 110)
+    /// 189
+    #[pyo3(signature = (x, y, out=None))]
+    fn sub<'py>(
+        this: &Bound<'py, Self>,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        Self::combine(this, (Layout::Words, true), x, y, out)
+    }
+
+    /// x + y, where the last axis holds the digits, digit 0 first. The other axes broadcast.
+    ///
+    /// >>> Law("10:2+2").add_digits([9, 9, 9, 1], [1, 0, 0, 0])
+    /// array([0, 0, 9, 1])
+    #[pyo3(signature = (x, y, out=None))]
+    fn add_digits<'py>(
+        this: &Bound<'py, Self>,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        Self::combine(this, (Layout::Digits, false), x, y, out)
+    }
+
+    /// x - y, on rows of digits. See `add_digits`.
+    #[pyo3(signature = (x, y, out=None))]
+    fn sub_digits<'py>(
+        this: &Bound<'py, Self>,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        Self::combine(this, (Layout::Digits, true), x, y, out)
+    }
+
+    fn _direct<'py>(
+        &self,
+        digits: bool,
+        subtract: bool,
+        x: &Array<'py>,
+        y: &Array<'py>,
+        out: Option<&Array<'py>>,
+    ) -> Result<Option<Array<'py>>> {
+        let layout = if digits { Layout::Digits } else { Layout::Words };
+        Sum { subtract, x, y }.direct((&self.inner, &self.plans), layout, out)
+    }
+
+    fn _bits<'py>(
+        &self,
+        subtract: bool,
+        x: &Array<'py>,
+        y: &Array<'py>,
+    ) -> Result<Bound<'py, PyBytes>> {
+        let (py, adder) = (x.py(), self.plans.bits(&self.inner)?);
+        let fill = |out: &mut [u8]| {
+            arrays::read(x, |x| {
+                arrays::read(y, |y| {
+                    jobs::run(py, x.len(), || bulk::combine(adder, subtract, Some(x), y, out))
+                })
+            })
+        };
+        Ok(PyBytes::new_with(py, x.len(), |out| Ok(fill(out)?))?)
+    }
+
+    fn _bits_into<'py>(
+        &self,
+        subtract: bool,
+        x: &Array<'py>,
+        y: &Array<'py>,
+        out: &Array<'py>,
+    ) -> Result<()> {
+        Sum { subtract, x, y }.bits_into(self.plans.bits(&self.inner)?, out)
+    }
+
+    fn _combine_ints(
+        &self,
+        py: Python<'_>,
+        subtract: bool,
+        x: BigUint,
+        y: BigUint,
+    ) -> Result<BigUint> {
+        self.on_vector(
+            py,
+            || if subtract { self.inner.sub(&x, &y) } else { self.inner.add(&x, &y) },
+        )
+    }
+
+    fn _scale_int(&self, py: Python<'_>, x: BigUint, k: BigInt) -> Result<BigUint> {
+        self.on_vector(py, || self.law()?.scale(&x, k))
+    }
+
+    fn _scale_words(&self, k: BigInt, x: &Array<'_>, out: &Array<'_>) -> Result<()> {
+        let (py, law) = (x.py(), self.law()?);
+        by_size!(x.dtype().itemsize(), T => arrays::read::<T, _>(x, |x| {
+            arrays::write(out, |out| jobs::run(py, size_of_val(x), || law.words()?.scale(x, k, out)))
+        }))
+    }
+
+    fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {
+        self.on_vector(py, || self.law()?.order(&x))
+    }
+
+    fn _to_digits<'py>(&self, py: Python<'py>, x: BigUint) -> Result<Bound<'py, PyArray1<u32>>> {
+        Ok(self.on_vector(py, || self.inner.to_digits(&x))?.into_pyarray(py))
+    }
+
+    fn _from_digits(&self, digits: &Array<'_>) -> Result<BigUint> {
+        arrays::read::<u32, _>(digits, |row| {
+            self.on_vector(digits.py(), || self.inner.from_digits(row))
+        })
+    }
+
+    fn _to_rows(&self, words: &Array<'_>, rows: &Array<'_>) -> Result<()> {
+        arrays::read::<u64, _>(words, |from| {
+            arrays::write::<u32, _>(rows, |to| {
+                jobs::run(rows.py(), to.len(), || self.inner.to_digit_rows(from, to))
+            })
+        })
+    }
+
+    fn _from_rows(&self, rows: &Array<'_>, words: &Array<'_>) -> Result<()> {
+        arrays::read::<u32, _>(rows, |from| {
+            arrays::write::<u64, _>(words, |to| {
+                jobs::run(rows.py(), from.len(), || self.inner.from_digit_rows(from, to))
+            })
+        })
+    }
+
+    fn _table<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<u32>>> {
+        Ok(py.detach(|| self.inner.table())?.into_pyarray(py))
+    }
+
+    fn _factors(&self, py: Python<'_>, primary: bool) -> Result<Vec<BigUint>> {
+        let group = self.law()?.group();
+        self.on_vector(py, || match primary {
+            true => Ok(group.primary_factors().collect()),
+            false => Ok(group.invariant_factors().collect()),
+        })
+    }
+
+    fn _exponent(&self, py: Python<'_>) -> Result<BigUint> {
+        self.on_vector(py, || Ok(self.law()?.group().exponent()))
+    }
+
+    fn _automorphism_count(&self, py: Python<'_>) -> Result<BigUint> {
+        jobs::watch(py, || self.law()?.group().automorphism_count())
+    }
+
+    fn _twist_count(&self, py: Python<'_>) -> Result<BigUint> {
+        self.on_vector(py, || self.law()?.twist_count())
+    }
+
+    fn _is_isomorphic(&self, other: &Self) -> Result<bool> {
+        Ok(self.law()?.is_isomorphic(&other.law()?))
+    }
+
+    fn _require_group(&self) -> Result<()> {
+        Ok(self.law().map(drop)?)
+    }
+
+    fn _is_group(&self) -> bool {
+        self.inner.is_group()
+    }
+
+    fn _untwisted(&self) -> Self {
+        Twisted::from(self.inner.untwisted()).into()
+    }
+
+    fn _blocks(&self) -> Vec<u32> {
+        self.inner.blocks().collect()
+    }
+
+    fn _units(&self) -> Vec<BigUint> {
+        self.inner.units().collect()
+    }
+
+    fn _wiring(&self) -> Option<Vec<u32>> {
+        self.inner.wiring().map(Vec::from)
+    }
+
+    /// The base b.
+    #[getter]
+    fn base(&self) -> u32 {
+        self.inner.base()
+    }
+
+    /// The number m of digits in a vector.
+    #[getter]
+    fn length(&self) -> u32 {
+        self.inner.length()
+    }
+
+    /// The number b**m of vectors.
+    #[getter]
+    fn size(&self, py: Python<'_>) -> Result<BigUint> {
+        self.on_vector(py, || Ok(self.inner.size()))
+    }
+
+    #[getter]
+    fn _fits_u64(&self) -> bool {
+        self.fits_u64
+    }
+
+    fn __str__(&self) -> String {
+        self.inner.to_string()
+    }
+
+    fn __eq__(&self, other: &Self) -> bool {
+        self.inner == other.inner
+    }
+
+    fn __hash__(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.inner.hash(&mut hasher);
+        hasher.finish()
+    }
+}
