@@ -5,6 +5,7 @@
 195
 """
 
+from . import fourier
 from ._census import (
     GroupClass,
     Identification,
@@ -28,6 +29,7 @@ __all__ = [
     "Twisted",
     "__version__",
     "count",
+    "fourier",
     "identify",
     "index",
     "nth",

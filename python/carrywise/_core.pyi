@@ -9,10 +9,14 @@ __all__ = [
     "ClassCursor",
     "Operation",
     "OperationCursor",
+    "Transform",
     "__version__",
+    "character",
+    "characters",
     "identify",
     "recover",
     "simd_level",
+    "walsh",
 ]
 
 _Array: TypeAlias = NDArray[Any]
@@ -100,3 +104,13 @@ def identify(
 def recover(
     sums: list[list[int]], length: int, base: int, twisted: bool
 ) -> tuple[int, Operation | None, list[int], list[list[int]], int | None]: ...
+
+@final
+class Transform:
+    def __new__(cls, law: Operation, single: bool, stride: int) -> Self: ...
+    def run(self, data: _Array, norm_index: int, inverse: bool) -> None: ...
+    def convolve(self, f: _Array, g: _Array) -> _Array: ...
+
+def walsh(data: object, axis: int, order: int, norm_index: int, inverse: bool) -> bool: ...
+def character(law: Operation, k: int, x: int) -> tuple[float, float]: ...
+def characters(law: Operation, k: _Array, x: _Array, out: _Array) -> None: ...

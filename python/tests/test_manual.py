@@ -16,7 +16,9 @@ MODULES = [found.name for found in pkgutil.walk_packages(cw.__path__, "carrywise
 
 
 def run(name, text):
-    names = {"np": np, "cw": cw, **vars(cw)}
+    public = [cw, *(importlib.import_module(module) for module in MODULES if "._" not in module)]
+    names = {key: getattr(module, key) for module in public for key in module.__all__}
+    names |= {"np": np, "cw": cw}
     test = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
     return doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
 

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use kuva::backend::png::PngBackend;
 use kuva::backend::svg::SvgBackend;
-use kuva::plot::{ColorMap, Heatmap};
+use kuva::plot::{ColorMap, Heatmap, LinePlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
@@ -15,6 +15,8 @@ use crate::input::extension;
 
 /// The most cells along a side of a heat map.
 const MAX_SIDE: usize = 256;
+
+const INK: &str = "#31688e";
 
 #[derive(clap::Args)]
 pub struct Picture {
@@ -73,6 +75,28 @@ impl Panel {
             .with_x_tick_step(columns.div_ceil(4) as f64)
             .with_y_tick_step(rows.div_ceil(4) as f64);
         Self { plots, layout, width: 480.0 }
+    }
+
+    /// A line from 0 to each value. Past 1024 values, neighbours share one that spans them all.
+    pub fn stems(values: &[f64]) -> Result<Self> {
+        let finite = values.iter().all(|value| value.abs() < 1e300);
+        ensure!(finite && !values.is_empty(), "cannot draw: the values are not all finite");
+        let step = values.len().div_ceil(1024);
+        let ends = values.chunks(step).enumerate().flat_map(|(i, group)| {
+            let (low, high) = group
+                .iter()
+                .fold((0.0, 0.0), |(low, high), &value| (value.min(low), value.max(high)));
+            [0.0, low, high, 0.0].map(|height| ((i * step) as f64, height))
+        });
+        let thickness = (200.0 / values.len() as f64).clamp(0.8, 2.5);
+        let line = LinePlot::new().with_data(ends).with_color(INK).with_stroke_width(thickness);
+        let (plots, margin) = (vec![Plot::Line(line)], values.len() as f64 / 64.0);
+        let layout = Layout::auto_from_plots(&plots)
+            .with_x_axis_min(-margin)
+            .with_x_axis_max(values.len() as f64 - 1.0 + margin)
+            .with_x_tick_step(values.len().div_ceil(8) as f64)
+            .with_x_tick_format(TickFormat::Integer);
+        Ok(Self { plots, layout, width: 760.0 })
     }
 
     pub fn labelled(self, title: &str, x: &str, y: &str) -> Self {

@@ -1,12 +1,16 @@
 //! Results as labelled lines or as JSON.
 
 use std::fmt::Display;
+use std::io::Write;
 
 use anyhow::Result;
 use carrywise::BigUint;
+use carrywise::text::Format;
 use serde_json::{Map, Value};
 
+use crate::input::extension;
 use crate::output::Output;
+use crate::plot::Picture;
 
 #[derive(clap::Args)]
 pub struct Printer {
@@ -15,6 +19,36 @@ pub struct Printer {
     pub json: bool,
     #[command(flatten)]
     pub output: Output,
+}
+
+/// Where an array goes, and in which format.
+#[derive(clap::Args)]
+pub struct Destination {
+    /// The format of the result [default: npy if the output's name ends so, and else text]
+    #[arg(long, value_parser = ["text", "npy"], conflicts_with = "json")]
+    format: Option<String>,
+    #[command(flatten)]
+    pub printer: Printer,
+}
+
+impl Destination {
+    /// Beside a picture, the numbers are kept from flooding a terminal.
+    pub fn write(
+        &self,
+        picture: &Picture,
+        write: impl FnOnce(Format, &mut dyn Write) -> carrywise::Result<()>,
+    ) -> Result<()> {
+        let output = &self.printer.output;
+        let format = match (self.format.as_deref(), output.path().map(extension).as_deref()) {
+            _ if picture.is_wanted() && output.is_terminal() => return Ok(()),
+            (Some("npy"), _) | (None, Some("npy")) => {
+                output.refuse_terminal().map(|()| Format::Npy)?
+            }
+            (_, Some("tsv")) => Format::TabbedText,
+            _ => Format::Text,
+        };
+        output.write(|out| Ok(write(format, out)?))
+    }
 }
 
 /// An integer of any size, as a JSON number.

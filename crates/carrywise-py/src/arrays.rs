@@ -6,6 +6,8 @@ use numpy::prelude::*;
 use numpy::{Element, PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyType;
 
 use crate::jobs::Result;
 
@@ -20,6 +22,12 @@ fn in_use(cause: numpy::BorrowError) -> PyErr {
         numpy::BorrowError::NotWriteable => refusal("it is read-only"),
         _ => refusal("another thread is working on it, and one of the two writes"),
     }
+}
+
+/// A subclass may give its elements another meaning, as a masked array does.
+pub fn is_plain(array: &Array<'_>) -> bool {
+    static NDARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
 }
 
 fn typed<'a, 'py, T: Element>(array: &'a Array<'py>) -> PyResult<&'a Bound<'py, PyArrayDyn<T>>> {

@@ -6,6 +6,7 @@
 mod arrays;
 mod bulk;
 mod census;
+mod fourier;
 mod jobs;
 mod operation;
 
@@ -22,5 +23,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
-    census::register(module)
+    census::register(module)?;
+    fourier::register(module)
 }

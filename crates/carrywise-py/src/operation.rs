@@ -35,7 +35,7 @@ impl Operation {
     }
 
     /// Runs big-integer arithmetic on one vector.
-    fn on_vector<R: Send>(
+    pub fn on_vector<R: Send>(
         &self,
         py: Python<'_>,
         job: impl FnOnce() -> carrywise::Result<R> + Send,
@@ -67,19 +67,13 @@ impl Operation {
         }
         let digits = layout == Layout::Digits;
         if let (Ok(x), Ok(y), Ok(out)) = (x.cast(), y.cast(), out.map(|out| out.cast()).transpose())
-            && [x, y].into_iter().chain(out).all(is_plain)
+            && [x, y].into_iter().chain(out).all(arrays::is_plain)
             && let Some(sum) = operation._direct(digits, subtract, x, y, out)?
         {
             return Ok(sum.into_any());
         }
         Ok(this.call_method1(intern!(py, "_combine"), (digits, subtract, x, y, out))?)
     }
-}
-
-/// A subclass may give its elements another meaning, as a masked array does.
-fn is_plain(array: &Array<'_>) -> bool {
-    static NDARRAY: pyo3::sync::PyOnceLock<Py<pyo3::types::PyType>> = pyo3::sync::PyOnceLock::new();
-    NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
 }
 
 #[pymethods]

@@ -135,6 +135,15 @@ macro_rules! ensure {
 
 pub(crate) use {ensure, error};
 
+/// The choice with this name, in either case.
+pub(crate) fn named<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(name.trim()));
+    found.map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        error!(Invalid, "there is no {what} `{}`: use one of {}", brief(name), names.join(", "))
+    })
+}
+
 /// Cuts the middle out of text that would swamp a message.
 pub(crate) fn brief(text: impl fmt::Display) -> String {
     let text = text.to_string().replace(char::is_control, "\u{fffd}");
@@ -152,4 +161,20 @@ pub(crate) fn brief(text: impl fmt::Display) -> String {
 pub(crate) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(len)
         .map_err(|()| error!(Memory, "no memory for {len} items of {} bytes", size_of::<T>()))
+}
+
+/// Makes room for `more` items, where too many are an error and not an abort.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    let len = items.len().saturating_add(more);
+    items
+        .try_reserve(more)
+        .map_err(|_| error!(Memory, "no memory for {len} items of {} bytes", size_of::<T>()))
+}
+
+/// Collects, with the check of [`reserve`].
+pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut collected = Vec::new();
+    reserve(&mut collected, items.len())?;
+    collected.extend(items);
+    Ok(collected)
 }

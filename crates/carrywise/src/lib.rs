@@ -25,13 +25,19 @@
 //! |---|---|
 //! | `threads` | all cores for large inputs |
 //! | `random` | seeded sampling |
+//! | `fourier` | characters, transforms and convolution |
 //! | `text` | numerals and files as people save them |
 
 // Helpers that only the optional modules use are dead in a build without them.
-#![cfg_attr(not(all(feature = "random", feature = "text")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "random", feature = "fourier", feature = "text")),
+    allow(dead_code, unused_imports)
+)]
 
 pub mod census;
 mod error;
+#[cfg(feature = "fourier")]
+pub mod fourier;
 mod kernel;
 mod law;
 mod number;

@@ -56,3 +56,14 @@ mod imp {
         items.iter_mut().for_each(work);
     }
 }
+
+/// Maps `work` over `items` on all threads. Results keep their order, so sums of them do not
+/// depend on the number of threads.
+pub(crate) fn map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let mut slots: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
+    for_each(&mut slots, |(item, result)| *result = item.take().map(&work));
+    slots.into_iter().filter_map(|(_, result)| result).collect()
+}

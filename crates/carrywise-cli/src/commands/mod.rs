@@ -10,6 +10,7 @@ mod recover;
 mod sample;
 mod scale;
 mod table;
+mod transform;
 mod working;
 
 #[derive(clap::Subcommand)]
@@ -25,6 +26,8 @@ pub enum Command {
     Sample(sample::Sample),
     Identify(identify::Identify),
     Recover(recover::Recover),
+    Transform(transform::Transform),
+    Convolve(transform::Convolve),
     Completions(completions::Completions),
 }
 
@@ -42,6 +45,8 @@ impl Command {
             Self::Sample(command) => command.run(),
             Self::Identify(command) => command.run(),
             Self::Recover(command) => command.run(),
+            Self::Transform(command) => command.run(),
+            Self::Convolve(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -8,6 +8,8 @@ const READERS: &[(&str, &str, &str)] = &[
     ("add 8 --files in.csv in.csv", "189\n12\n", "value"),
     ("recover in.csv --length 8", "255,255,22\n189,110,195\n", "x,y,z"),
     ("identify in.csv", "0,1,2,3\n1,0,3,2\n2,3,0,1\n3,2,1,0\n", "A table of sums"),
+    ("transform 2 in.csv", "1\n-2\n0.5\n4\n", "signal"),
+    ("convolve 2 in.csv in.csv", "1,-2,3,4\n", "a,b,c,d"),
 ];
 
 fn cells(clean: &str, change: impl Fn(&str) -> String, separator: &str) -> String {

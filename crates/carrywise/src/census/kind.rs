@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{brief, error};
+use crate::error::named;
 use crate::{Error, Result};
 
 /// A family of operations on m digits in base b.
@@ -66,9 +66,6 @@ impl FromStr for Kind {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::EVERY.iter().copied().find(|kind| kind.name() == text).ok_or_else(|| {
-            let names: Vec<_> = Self::EVERY.iter().map(|kind| kind.name()).collect();
-            error!(Invalid, "there is no kind `{}`: use one of {}", brief(text), names.join(", "))
-        })
+        named("kind", text, &Vec::from_iter(Self::EVERY.iter().map(|&kind| (kind.name(), kind))))
     }
 }

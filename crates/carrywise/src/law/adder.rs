@@ -197,7 +197,7 @@ impl<T: Word, O> Adder<T, O> {
     }
 }
 
-pub(super) fn check_output(operand: usize, out: usize) -> Result<()> {
+pub(crate) fn check_output(operand: usize, out: usize) -> Result<()> {
     ensure!(
         operand == out,
         Mismatch,

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 pub use adder::Adder;
+pub(crate) use adder::check_output;
 pub(crate) use common::MAX_TABLE;
 pub use element::{Digit, Value, Word};
 pub use group::Group;

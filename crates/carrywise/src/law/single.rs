@@ -148,7 +148,7 @@ impl Shape {
     }
 
     /// The digits of `value`, block after block.
-    fn sorted_digits<D: Digit>(&self, value: &BigUint) -> Result<Vec<D>> {
+    pub(crate) fn sorted_digits<D: Digit>(&self, value: &BigUint) -> Result<Vec<D>> {
         let digits = self.to_digits::<D>(value)?;
         let mut sorted = zeros(digits.len())?;
         gather(self.order.as_deref(), &digits, &mut sorted);

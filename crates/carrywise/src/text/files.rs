@@ -36,6 +36,20 @@ pub enum Format {
     Raw,
 }
 
+impl Format {
+    /// What parts the cells of an array's text; `None` for `.npy`.
+    pub(super) fn separator(self) -> Result<Option<char>> {
+        match self {
+            Self::Text => Ok(Some(',')),
+            Self::TabbedText => Ok(Some('\t')),
+            Self::Raw => {
+                Err(error!(Invalid, "only packed bits can be written raw: use text or .npy"))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
 /// Writes the sums of the vectors in `x` and `y`, in the same format, in memory that does not grow
 /// with the files.
 ///
@@ -163,7 +177,7 @@ impl Job<'_> {
     }
 
     fn text(&mut self, [mut x, mut y]: [Rows; 2], separator: char) -> Result<()> {
-        let (operation, mut adder, mut widths) = (self.operation, None, None);
+        let (operation, mut adder, mut widths) = (self.operation, None, [None; 2]);
         for count in 0.. {
             match (x.next_data()?, y.next_data()?) {
                 (true, true) => {}
@@ -172,16 +186,8 @@ impl Job<'_> {
                 (true, false) => return Err(unequal(y.name(), x.name(), count, "vectors")),
             }
             // A row of digits that was cut short after the first would pass for a value.
-            for (rows, first) in [&x, &y].into_iter().zip(*widths.get_or_insert([x.len(), y.len()]))
-            {
-                if rows.len() != first {
-                    return Err(rows.locate(error!(
-                        Mismatch,
-                        "found {} cells, but the lines before have {first}",
-                        rows.len()
-                    )));
-                }
-            }
+            x.check_width(&mut widths[0])?;
+            y.check_width(&mut widths[1])?;
             if count == 0 {
                 [&x, &y].into_iter().try_for_each(check_digit_order)?;
             }

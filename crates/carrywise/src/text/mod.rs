@@ -9,12 +9,16 @@ mod lines;
 mod npy;
 mod numeral;
 mod rows;
+#[cfg(feature = "fourier")]
+mod signal;
 mod source;
 mod sums;
 mod table;
 
 pub use files::{Format, add_files, sub_files};
 pub use numeral::{Form, parse_integer, parse_vector};
+#[cfg(feature = "fourier")]
+pub use signal::{Signal, Values, read_signal, write_signal};
 pub use source::Source;
 pub use sums::{Sums, read_sums};
 pub use table::{Table, read_table};

@@ -1,6 +1,6 @@
 //! Numbers and vectors as people write them.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
@@ -209,6 +209,20 @@ pub(super) fn real(text: &str) -> Result<f64> {
         .parse()
         .or_else(|_| text.replace(['\u{2212}', '\u{2013}'], "-").replacen(',', ".", 1).parse());
     parsed.map_err(|_| error!(Syntax, "`{}` is no number", brief(text)))
+}
+
+/// Writes a float with the fewest digits that read back as it, as NumPy does.
+pub(super) struct Shortest<T>(pub(super) T);
+
+impl<T: Copy + Into<f64> + fmt::Display + fmt::LowerExp> fmt::Display for Shortest<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.into().abs() {
+            0.0 => f.write_str("0"),
+            1e-5..1e15 => write!(f, "{}", self.0),
+            magnitude if magnitude.is_nan() => f.write_str("nan"),
+            _ => write!(f, "{:e}", self.0),
+        }
+    }
 }
 
 /// Reads an integer of any size: `-110`, `0x6e`, `0o156`, `0b1101110` or `3#11002`.

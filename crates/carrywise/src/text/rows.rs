@@ -97,6 +97,17 @@ impl Rows {
         self.lines.locate(error)
     }
 
+    /// Refuses a row whose length differs from that of the first, which it keeps in `width`.
+    pub(super) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
+        match (self.len(), *width.get_or_insert(self.len())) {
+            (found, first) if found == first => Ok(()),
+            (found, first) => Err(self.locate(error!(
+                Mismatch,
+                "found {found} cells, but the lines before have {first}"
+            ))),
+        }
+    }
+
     pub(super) fn name(&self) -> &str {
         self.lines.source.name()
     }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod census;
+mod fourier;
 mod layouts;
 mod levels;
 mod notation;
@@ -33,4 +34,10 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
         failure_persistence: None,
         ..Default::default()
     }
+}
+
+/// Random words.
+fn noise(seed: u64) -> impl FnMut() -> u64 {
+    let mut noise = reference::Noise(seed);
+    move || noise.below(1 << 32) << 32 | noise.below(1 << 32)
 }

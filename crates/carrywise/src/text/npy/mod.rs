@@ -135,7 +135,7 @@ impl Npy {
     pub(super) fn read_with<T>(
         &mut self,
         out: &mut [T],
-        convert: impl Fn(Element) -> Result<T>,
+        mut convert: impl FnMut(Element) -> Result<T>,
     ) -> Result<()> {
         let (dtype, first, mut raw) = (self.header.dtype, self.done, std::mem::take(&mut self.raw));
         raw.resize(out.len() * dtype.size, 0);
@@ -145,6 +145,15 @@ impl Npy {
                 .map_err(|error| self.locate(error, first + i as u64))?;
         }
         self.raw = raw;
+        Ok(())
+    }
+
+    /// Visits all elements. An error gets the element's place.
+    pub(super) fn for_each(&mut self, mut visit: impl FnMut(Element) -> Result<()>) -> Result<()> {
+        while self.done < self.header.len {
+            let count = (self.header.len - self.done).min(4096) as usize;
+            self.read_with(&mut [(); 4096][..count], &mut visit)?;
+        }
         Ok(())
     }
 

@@ -1,0 +1,142 @@
+//! Transform plans.
+
+use carrywise::BigUint;
+use carrywise::fourier::{self, Complex, Norm, Order};
+use numpy::Complex64;
+use numpy::prelude::*;
+use pyo3::prelude::*;
+
+use crate::arrays::{self, Array};
+use crate::jobs::{self, Result};
+use crate::operation::Operation;
+
+/// A transform reads its data several times.
+const PASSES: usize = 2;
+
+/// By its place in the package's list of names.
+fn norm(index: usize) -> Norm {
+    [Norm::Backward, Norm::Ortho, Norm::Forward][index % 3]
+}
+
+fn in_place<T: numpy::Element>(
+    data: &Array<'_>,
+    job: impl FnOnce(&mut [T]) -> carrywise::Result<()> + Send,
+) -> Result<()> {
+    arrays::write(data, |slice: &mut [T]| {
+        jobs::run(data.py(), PASSES * size_of_val(slice), || job(slice))
+    })
+}
+
+fn of_pair<'py, T: numpy::Element>(
+    f: &Array<'py>,
+    g: &Array<'py>,
+    job: impl FnOnce(&[T], &[T]) -> carrywise::Result<Vec<T>> + Send,
+) -> Result<Bound<'py, PyAny>> {
+    let py = f.py();
+    let result =
+        arrays::read(f, |f| arrays::read(g, |g| jobs::run(py, 256 * f.len(), || job(f, g))))?;
+    Ok(result.into_pyarray(py).into_any())
+}
+
+enum Precision {
+    Single(fourier::Transform<f32>),
+    Double(fourier::Transform<f64>),
+}
+
+#[pyclass(frozen, module = "carrywise._core")]
+struct Transform(Precision);
+
+#[pymethods]
+impl Transform {
+    #[new]
+    fn new(py: Python<'_>, law: &Operation, single: bool, stride: usize) -> Result<Self> {
+        jobs::run(py, 1 << 20, || match single {
+            true => fourier::Transform::with_stride(&law.law()?, stride).map(Precision::Single),
+            false => fourier::Transform::with_stride(&law.law()?, stride).map(Precision::Double),
+        })
+        .map(Self)
+    }
+
+    fn run(&self, data: &Array<'_>, norm_index: usize, inverse: bool) -> Result<()> {
+        let norm = norm(norm_index);
+        match (&self.0, inverse) {
+            (Precision::Single(plan), false) => in_place(data, |data| plan.forward(data, norm)),
+            (Precision::Single(plan), true) => in_place(data, |data| plan.inverse(data, norm)),
+            (Precision::Double(plan), false) => in_place(data, |data| plan.forward(data, norm)),
+            (Precision::Double(plan), true) => in_place(data, |data| plan.inverse(data, norm)),
+        }
+    }
+
+    fn convolve<'py>(&self, f: &Array<'py>, g: &Array<'py>) -> Result<Bound<'py, PyAny>> {
+        match (&self.0, f.dtype().kind()) {
+            (Precision::Single(plan), b'c') => of_pair(f, g, |f, g| plan.convolve(f, g)),
+            (Precision::Single(plan), _) => of_pair(f, g, |f, g| plan.convolve_real(f, g)),
+            (Precision::Double(plan), b'c') => of_pair(f, g, |f, g| plan.convolve(f, g)),
+            (Precision::Double(plan), b'f') => of_pair(f, g, |f, g| plan.convolve_real(f, g)),
+            (Precision::Double(plan), _) => of_pair(f, g, |f, g| plan.convolve_exact(f, g)),
+        }
+    }
+}
+
+fn walsh_as<T: fourier::Real + numpy::Element>(
+    plan: &fourier::Walsh,
+    data: &Array<'_>,
+    norm: Norm,
+    inverse: bool,
+) -> Result<()> {
+    in_place::<T>(
+        data,
+        |data| if inverse { plan.inverse(data, norm) } else { plan.forward(data, norm) },
+    )
+}
+
+/// Transforms `data` in place, if it is a plain C-ordered array of a fitting dtype.
+#[pyfunction]
+fn walsh(
+    data: &Bound<'_, PyAny>,
+    axis: isize,
+    order: usize,
+    norm_index: usize,
+    inverse: bool,
+) -> Result<bool> {
+    let Ok(data) = data.cast::<numpy::PyUntypedArray>() else { return Ok(false) };
+    let (dtype, shape) = (data.dtype(), data.shape());
+    let axis = if axis < 0 { shape.len().wrapping_add_signed(axis) } else { axis as usize };
+    let ready =
+        arrays::is_plain(data) && data.is_c_contiguous() && data.is_aligned() && !data.is_empty();
+    if !ready || axis >= shape.len() || dtype.is_native_byteorder() == Some(false) {
+        return Ok(false);
+    }
+    let run = match (dtype.kind(), dtype.itemsize()) {
+        (b'f', 4) => walsh_as::<f32>,
+        (b'f', 8) => walsh_as::<f64>,
+        (b'i', 4) => walsh_as::<i32>,
+        (b'i', 8) => walsh_as::<i64>,
+        _ => return Ok(false),
+    };
+    let order = [Order::Natural, Order::Sequency, Order::Dyadic][order % 3];
+    let plan = fourier::Walsh::with_stride(shape[axis], order, shape[axis + 1..].iter().product())?;
+    run(&plan, data, norm(norm_index), inverse).map(|()| true)
+}
+
+#[pyfunction]
+fn character(py: Python<'_>, law: &Operation, k: BigUint, x: BigUint) -> Result<(f64, f64)> {
+    let Complex { re, im } = law.on_vector(py, || fourier::character(&law.law()?, &k, &x))?;
+    Ok((re, im))
+}
+
+#[pyfunction]
+fn characters(law: &Operation, k: &Array<'_>, x: &Array<'_>, out: &Array<'_>) -> Result<()> {
+    arrays::read::<u64, _>(k, |k| {
+        arrays::read(x, |x| {
+            in_place::<Complex64>(out, |out| fourier::characters(&law.law()?, k, x, out))
+        })
+    })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Transform>()?;
+    module.add_function(wrap_pyfunction!(walsh, module)?)?;
+    module.add_function(wrap_pyfunction!(character, module)?)?;
+    module.add_function(wrap_pyfunction!(characters, module)?)
+}

@@ -1,0 +1,104 @@
+//! The numbers that can be transformed.
+
+use fearless_simd::{SimdElement, SimdFloatElement, prelude::*};
+
+use super::{Norm, Walsh, exact};
+use crate::Result;
+
+pub(super) mod sealed {
+    use super::*;
+
+    pub trait Real: SimdElement + From<i8> + bytemuck::Pod + Send + Sync {
+        type Vector<S: Simd>: SimdBase<S, Element = Self>;
+
+        /// `x·sign + y`, for signs of ±1.
+        fn signed_sum<S: Simd>(
+            x: Self::Vector<S>,
+            sign: Self::Vector<S>,
+            y: Self::Vector<S>,
+        ) -> Self::Vector<S>;
+
+        /// `x - y`.
+        fn difference<S: Simd>(
+            x: Self::Vector<S>,
+            y: Self::Vector<S>,
+            minus_one: Self::Vector<S>,
+        ) -> Self::Vector<S>;
+
+        /// The transform in natural order.
+        fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()>;
+    }
+
+    pub trait Float: SimdFloatElement + rustfft::FftNum {
+        fn narrow(value: f64) -> Self;
+    }
+}
+
+/// What a [`Walsh`] plan transforms: `f32`, `f64`, `i32` or `i64`.
+pub trait Real: sealed::Real {}
+
+/// `f32` or `f64`.
+pub trait Float: Real + sealed::Float {}
+
+macro_rules! floats {
+    ($($type:ty: $vector:ident),*) => {$(
+        impl sealed::Real for $type {
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn signed_sum<S: Simd>(x: S::$vector, sign: S::$vector, y: S::$vector) -> S::$vector {
+                x.mul_add(sign, y)
+            }
+
+            /// Exact either way, but runs on the multipliers while sums keep the adders busy.
+            #[inline(always)]
+            fn difference<S: Simd>(x: S::$vector, y: S::$vector, minus_one: S::$vector) -> S::$vector {
+                if size_of::<S::$vector>() > 16 { y.mul_add(minus_one, x) } else { x - y }
+            }
+
+            fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()> {
+                super::hadamard::run(data, plan.stride, plan.span())?;
+                let factor = norm.factor(inverse, plan.size) as Self;
+                if factor != 1.0 {
+                    data.iter_mut().for_each(|value| *value *= factor);
+                }
+                Ok(())
+            }
+        }
+
+        impl sealed::Float for $type {
+            fn narrow(value: f64) -> Self {
+                value as Self
+            }
+        }
+
+        impl Real for $type {}
+        impl Float for $type {}
+    )*};
+}
+floats!(f32: f32s, f64: f64s);
+
+macro_rules! integers {
+    ($($type:ty: $vector:ident),*) => {$(
+        impl sealed::Real for $type {
+            type Vector<S: Simd> = S::$vector;
+
+            #[inline(always)]
+            fn signed_sum<S: Simd>(x: S::$vector, sign: S::$vector, y: S::$vector) -> S::$vector {
+                sign.simd_gt(0).select(y + x, y - x)
+            }
+
+            #[inline(always)]
+            fn difference<S: Simd>(x: S::$vector, y: S::$vector, _: S::$vector) -> S::$vector {
+                x - y
+            }
+
+            fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()> {
+                exact::walsh(plan, data, norm, inverse)
+            }
+        }
+
+        impl Real for $type {}
+    )*};
+}
+integers!(i32: i32s, i64: i64s);

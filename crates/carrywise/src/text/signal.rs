@@ -1,0 +1,258 @@
+//! Signals: arrays of integers, reals or complex numbers.
+
+use std::io::Write;
+
+use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
+use super::numeral::{self, Shortest, parse_integer};
+use super::rows::Rows;
+use super::{Format, Source};
+use crate::error::{brief, collect, ensure, error, reserve};
+use crate::fourier::Complex;
+use crate::{Law, Result};
+
+/// Numbers of the narrowest sort that holds them all.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Values {
+    /// Exact integers.
+    Integer(Vec<i64>),
+    /// Real numbers.
+    Real(Vec<f64>),
+    /// Complex numbers.
+    Complex(Vec<Complex<f64>>),
+}
+
+impl Values {
+    /// The values as reals, unless they are complex. Fails if there is no memory for them.
+    pub fn to_real(&self) -> Result<Option<Vec<f64>>> {
+        match self {
+            Self::Integer(values) => collect(values.iter().map(|&value| value as f64)).map(Some),
+            Self::Real(values) => collect(values.iter().copied()).map(Some),
+            Self::Complex(_) => Ok(None),
+        }
+    }
+
+    /// The values as complex numbers. Fails if there is no memory for them.
+    pub fn into_complex(self) -> Result<Vec<Complex<f64>>> {
+        match self {
+            Self::Integer(values) => collect(values.iter().map(|&value| (value as f64).into())),
+            Self::Real(values) => collect(values.iter().map(Complex::from)),
+            Self::Complex(values) => Ok(values),
+        }
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Integer(values) => values.len(),
+            Self::Real(values) => values.len(),
+            Self::Complex(values) => values.len(),
+        }
+    }
+
+    fn push(&mut self, element: Element) -> Result<()> {
+        fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+            reserve(values, 1).map(|()| values.push(value))
+        }
+        match (&mut *self, element) {
+            (Self::Integer(values), Element::Integer(value)) => {
+                let too_large = |_| {
+                    error!(
+                        Overflow,
+                        "{value} does not fit a signed 64-bit integer: write it as a float"
+                    )
+                };
+                push(values, value.try_into().map_err(too_large)?)
+            }
+            (Self::Real(values), Element::Integer(value)) => push(values, value as f64),
+            (Self::Real(values), Element::Real(value, _)) => push(values, value),
+            (Self::Complex(values), Element::Integer(value)) => push(values, (value as f64).into()),
+            (Self::Complex(values), Element::Real(value, _)) => push(values, value.into()),
+            (Self::Complex(values), Element::Complex(re, im)) => push(values, Complex::new(re, im)),
+            (Self::Integer(_), _) => {
+                *self = Self::Real(self.to_real()?.unwrap_or_default());
+                self.push(element)
+            }
+            (Self::Real(_), _) => {
+                *self =
+                    Self::Complex(std::mem::replace(self, Self::Real(Vec::new())).into_complex()?);
+                self.push(element)
+            }
+        }
+    }
+}
+
+/// One signal or several, each along the last axis.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Signal {
+    /// The length of each axis.
+    pub shape: Vec<u64>,
+    /// The entries in C order.
+    pub values: Values,
+}
+
+/// `3`, `0.5`, `1-2j`, `(1-2j)` or `2i`.
+fn number(cell: &str) -> Result<Element> {
+    if let Some(value) = parse_integer(cell).ok().and_then(|value| i128::try_from(value).ok()) {
+        return Ok(Element::Integer(value));
+    }
+    let Some(parts) = cell.strip_suffix(['j', 'J', 'i']) else {
+        return numeral::real(cell).map(|value| Element::Real(value, 53));
+    };
+    // `numpy.savetxt` once wrote `+-` between the parts.
+    let parts = parts.replace(' ', "").replace('\u{2212}', "-").replace("+-", "-");
+    let mut signs = parts.rmatch_indices(['+', '-']).map(|(at, _)| at);
+    let (re, im) =
+        parts.split_at(signs.find(|&at| !parts[..at].ends_with(['e', 'E'])).unwrap_or(0));
+    let part = |text: &str, otherwise: &str| {
+        let text = if text.len() <= 1 && !text.starts_with(char::is_numeric) {
+            format!("{text}{otherwise}")
+        } else {
+            text.into()
+        };
+        numeral::real(&text).map_err(|_| error!(Syntax, "`{}` is no number", brief(cell)))
+    };
+    Ok(Element::Complex(part(re, "0")?, part(im, "1")?))
+}
+
+/// Two columns are the real and imaginary parts, unless the first may number the rows.
+fn pair_up(values: Values, rows: &Rows) -> Result<Values> {
+    let named = rows.headings.len() == 2
+        && rows.headings[0].starts_with("re")
+        && rows.headings[1].starts_with("im");
+    let parts = values
+        .to_real()?
+        .ok_or_else(|| error!(Mismatch, "there are two columns of complex numbers: keep one"))?;
+    let pairs = parts.as_chunks::<2>().0;
+    // `1,5` may as well have a decimal comma.
+    ensure!(
+        named || !matches!(values, Values::Integer(_)),
+        Syntax,
+        "the two columns of integers are ambiguous: keep one, end each line in `;` if the commas are decimal, or head them `re` and `im`"
+    );
+    let counts = (0..).zip(pairs).all(|(i, pair)| pair[0] == pairs[0][0] + f64::from(i));
+    ensure!(
+        named || rows.headings.len() != 2 && !(counts && [0.0, 1.0].contains(&pairs[0][0])),
+        Syntax,
+        "the first of the two columns may be an index or the real part: remove it, or head the columns `re` and `im`"
+    );
+    if !named {
+        rows.lines.source.note("read the two columns as real and imaginary parts");
+    }
+    collect(pairs.iter().map(|&[re, im]| Complex::new(re, im))).map(Values::Complex)
+}
+
+fn read_text(source: Source, size: Option<u64>) -> Result<Signal> {
+    let (mut rows, mut values) = (Rows::new(source)?, Values::Integer(Vec::new()));
+    let (mut height, mut width) = (0, None);
+    while rows.next_data()? {
+        rows.check_width(&mut width)?;
+        for i in 0..rows.len() {
+            rows.parse(i, |cell| values.push(number(cell)?))?;
+        }
+        height += 1;
+    }
+    let shape = match width.unwrap_or(1) as u64 {
+        1 => vec![height],
+        width if height == 1 => vec![width],
+        2 if size != Some(2)
+            || rows.headings.first().is_some_and(|first| first.starts_with("re")) =>
+        {
+            values = pair_up(values, &rows).map_err(|error| error.within(rows.name()))?;
+            vec![height]
+        }
+        width => vec![height, width],
+    };
+    Ok(Signal { shape, values })
+}
+
+fn read_npy(source: Source) -> Result<Signal> {
+    let mut npy = Npy::open(source)?;
+    let mut values = match npy.header.dtype.class {
+        Class::Float => Values::Real(Vec::new()),
+        Class::Complex => Values::Complex(Vec::new()),
+        _ => Values::Integer(Vec::new()),
+    };
+    npy.for_each(|element| values.push(element))?;
+    Ok(Signal { shape: npy.header.shape, values })
+}
+
+/// Reads signals of a law's size from `.npy` or from text.
+///
+/// Text holds one signal in a column, in two columns of real and imaginary parts, or in a row; or
+/// else a signal in each row.
+///
+/// # Errors
+///
+/// For a file that cannot be read, and if the last axis does not have b^m entries.
+pub fn read_signal(mut source: Source, law: &Law) -> Result<Signal> {
+    let size = law.shape.largest().and_then(|largest| u64::try_from(largest).ok()?.checked_add(1));
+    let name = source.name().to_owned();
+    let signal =
+        if source.peek()?.starts_with(MAGIC) { read_npy(source) } else { read_text(source, size) }?;
+    let (length, needed) = (signal.shape.last().copied().unwrap_or(1), law.shape.describe_size());
+    if Some(length) != size {
+        let rows = if signal.shape.len() > 1 {
+            format!(" (the last axis of shape {})", tuple(&signal.shape))
+        } else {
+            String::new()
+        };
+        return Err(error!(
+            Mismatch,
+            "the signal has length {length}{rows}, but the law has size {needed}"
+        )
+        .within(name));
+    }
+    Ok(signal)
+}
+
+/// Writes `.npy`, or text that [`read_signal`] and `numpy.loadtxt` read: one signal as a column,
+/// and several as rows. Complex numbers are written `1-2j`, unless all are real.
+///
+/// # Errors
+///
+/// If the shape does not fit the values, for [`Format::Raw`], and if a write fails.
+pub fn write_signal(signal: &Signal, format: Format, mut out: impl Write) -> Result<()> {
+    let (shape, len) = (&signal.shape, signal.values.len());
+    let claimed = shape.iter().try_fold(1u64, |len, &axis| len.checked_mul(axis));
+    ensure!(
+        claimed == Some(len as u64),
+        Mismatch,
+        "shape {} does not fit {len} values",
+        tuple(shape)
+    );
+    let Some(separator) = format.separator()? else {
+        let (dtype, bytes) = match &signal.values {
+            Values::Integer(values) => {
+                (Dtype::native(Class::Signed, 8), bytemuck::cast_slice(values))
+            }
+            Values::Real(values) => (Dtype::native(Class::Float, 8), bytemuck::cast_slice(values)),
+            Values::Complex(values) => {
+                (Dtype::native(Class::Complex, 16), bytemuck::cast_slice(values))
+            }
+        };
+        write_header(&mut out, dtype, shape)?;
+        return Ok(out.write_all(bytes)?);
+    };
+    let width = if shape.len() > 1 { shape[shape.len() - 1] as usize } else { 1 };
+    let is_real = matches!(&signal.values, Values::Complex(values) if values.iter().all(|value| value.im == 0.0));
+    for i in 0..len {
+        let end = if (i + 1) % width == 0 { '\n' } else { separator };
+        match &signal.values {
+            Values::Integer(values) => write!(out, "{}{end}", values[i]),
+            Values::Real(values) => write!(out, "{}{end}", Shortest(values[i])),
+            Values::Complex(values) if is_real => write!(out, "{}{end}", Shortest(values[i].re)),
+            Values::Complex(values) => {
+                let Complex { re, im } = values[i];
+                write!(
+                    out,
+                    "{}{}{}j{end}",
+                    Shortest(re),
+                    if im < 0.0 { '-' } else { '+' },
+                    Shortest(im.abs())
+                )
+            }
+        }?;
+    }
+    Ok(())
+}
