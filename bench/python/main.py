@@ -2,6 +2,8 @@
 
 import arrays
 import fourier
+import points
 
 arrays.run()
 fourier.run()
+points.run()

@@ -5,7 +5,7 @@
 195
 """
 
-from . import fourier
+from . import fourier, qmc
 from ._census import (
     GroupClass,
     Identification,
@@ -34,6 +34,7 @@ __all__ = [
     "index",
     "nth",
     "operations",
+    "qmc",
     "recover",
     "sample",
     "simd_level",

@@ -404,5 +404,10 @@ def as_law(law: LawLike) -> Law:
     return law if isinstance(law, Law) else Law(law)
 
 
+def notation(law: LawLike) -> str:
+    """Text is passed on as it is, since it may be a name such as "xor"."""
+    return law if isinstance(law, str) else str(as_law(law))
+
+
 def wrap(operation: _core.Operation) -> Law | Twisted:
     return Law(operation) if operation._is_group() else Twisted(operation)

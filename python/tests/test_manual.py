@@ -55,3 +55,11 @@ def test_the_dask_example():
     assert done.stdout == "agrees with NumPy: True\nlaws of 8 bits in which 1 + 1 = 0: 64\n", (
         done.stderr
     )
+
+
+def test_the_integral_example(tmp_path):
+    arguments = [sys.executable, ROOT / "examples/integral.py", tmp_path / "integral.png"]
+    lines = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
+    figures = np.array(re.findall(r"([\d.]+) ± ([\d.]+)", lines), float)
+    assert np.all(abs(figures[:, 0] - (np.e - 1) ** 4) < 4 * figures[:, 1])
+    assert figures[0, 1] > 20 * figures[1:, 1].max()

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::Path;
+use std::str::FromStr;
 
 use anyhow::{Result, anyhow, ensure};
 use carrywise::census::Kind;
@@ -25,7 +26,7 @@ impl std::error::Error for Usage {}
 #[derive(Clone)]
 pub struct Integer(BigInt);
 
-impl std::str::FromStr for Integer {
+impl FromStr for Integer {
     type Err = carrywise::Error;
 
     fn from_str(text: &str) -> carrywise::Result<Self> {
@@ -34,6 +35,10 @@ impl std::str::FromStr for Integer {
 }
 
 impl Integer {
+    pub fn all<T: TryFrom<BigInt>>(integers: &[Self], name: &str) -> Result<Vec<T>> {
+        integers.iter().map(|integer| integer.get(name)).collect()
+    }
+
     pub fn get<T: TryFrom<BigInt>>(&self, name: &str) -> Result<T> {
         ensure!(self.0 >= BigInt::ZERO, "{name} {} is negative", self.0);
         self.0.clone().try_into().map_err(|_| {
@@ -67,6 +72,10 @@ pub struct Seed {
 }
 
 impl Seed {
+    pub fn is_given(&self) -> bool {
+        self.seed.is_some()
+    }
+
     pub fn random(&self) -> Result<Random> {
         if let Some(seed) = &self.seed {
             return Ok(Random::new(seed.get("seed")?));
@@ -78,9 +87,16 @@ impl Seed {
     }
 }
 
+/// Lists the names in the help, and leaves their meaning to the library.
+pub fn named<T>(names: &[&'static str]) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: FromStr<Err = carrywise::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names.iter().copied()).try_map(|name| name.parse())
+}
+
 pub fn kinds() -> impl TypedValueParser<Value = Kind> {
-    PossibleValuesParser::new(Kind::EVERY.iter().map(|kind| kind.name()))
-        .try_map(|name| name.parse())
+    named(&Vec::from_iter(Kind::EVERY.iter().map(|kind| kind.name())))
 }
 
 /// Reads an operand, which `name` identifies in messages.

@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use kuva::backend::png::PngBackend;
 use kuva::backend::svg::SvgBackend;
-use kuva::plot::{ColorMap, Heatmap, LinePlot};
+use kuva::plot::{ColorMap, Heatmap, LinePlot, ScatterPlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
@@ -99,12 +99,58 @@ impl Panel {
         Ok(Self { plots, layout, width: 760.0 })
     }
 
+    pub fn unit_square(points: Vec<(f64, f64)>) -> Self {
+        let size = (50.0 / (points.len() as f64).sqrt()).clamp(0.4, 4.0);
+        let plots = vec![Plot::Scatter(
+            ScatterPlot::new().with_data(points).with_color(INK).with_size(size),
+        )];
+        let layout = Layout::auto_from_plots(&plots).with_x_tick_step(0.25).with_y_tick_step(0.25);
+        let layout = layout
+            .with_x_axis_min(-0.02)
+            .with_x_axis_max(1.02)
+            .with_y_axis_min(-0.02)
+            .with_y_axis_max(1.02);
+        Self { plots, layout, width: 410.0 }
+    }
+
+    /// Marks whose largest is `best`, and the curve 2^-x that none can pass.
+    pub fn under_ceiling(marks: Vec<(f64, f64)>, best: f64) -> Self {
+        let last = marks.iter().fold(0.0, |last, mark| mark.0.max(last));
+        let top = if best > 1e-12 { 1.5 * best } else { 1.0 };
+        let (first, right) = (-top.log2(), (last.max(-top.log2()) + 2.0).ceil());
+        let curve = (0..=64)
+            .map(|i| first + (right - first) * f64::from(i) / 64.0)
+            .filter(|&x| x >= 0.0)
+            .map(|x| (x, (-x).exp2()));
+        let plots = vec![
+            Plot::Scatter(
+                ScatterPlot::new()
+                    .with_data(marks)
+                    .with_color(INK)
+                    .with_size(4.0)
+                    .with_legend("largest of a shell"),
+            ),
+            Plot::Line(
+                LinePlot::new()
+                    .with_data(curve)
+                    .with_color("#888888")
+                    .with_legend("weight: none is above"),
+            ),
+        ];
+        let layout = Layout::auto_from_plots(&plots).with_x_axis_min(-0.3).with_x_axis_max(right);
+        let layout = layout
+            .with_y_axis_min(-0.03 * top)
+            .with_y_axis_max(top)
+            .with_x_tick_step((right / 12.0).ceil());
+        Self { plots, layout, width: 760.0 }
+    }
+
     pub fn labelled(self, title: &str, x: &str, y: &str) -> Self {
         Self {
             layout: self
                 .layout
-                .with_title(title)
-                .with_title_wrap(44)
+                .with_title(title.replace(char::is_control, "\u{fffd}"))
+                .with_title_wrap(self.width as usize / 11)
                 .with_x_label(x)
                 .with_y_label(y),
             ..self

@@ -66,6 +66,16 @@ pub fn shorten(text: impl Display) -> String {
     format!("{}...{} ({} {unit})", &text[..40], &text[text.len() - 20..], text.len())
 }
 
+/// Seven significant digits.
+pub fn significant(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    if rounded == 0.0 || rounded.abs() >= 1e-4 {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
 pub fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }

@@ -9,6 +9,7 @@ mod census;
 mod fourier;
 mod jobs;
 mod operation;
+mod qmc;
 
 use pyo3::prelude::*;
 
@@ -24,5 +25,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
     census::register(module)?;
-    fourier::register(module)
+    fourier::register(module)?;
+    qmc::register(module)
 }

@@ -26,13 +26,11 @@
 //! | `threads` | all cores for large inputs |
 //! | `random` | seeded sampling |
 //! | `fourier` | characters, transforms and convolution |
+//! | `qmc` | point sets, shifts and measures of uniformity |
 //! | `text` | numerals and files as people save them |
 
 // Helpers that only the optional modules use are dead in a build without them.
-#![cfg_attr(
-    not(all(feature = "random", feature = "fourier", feature = "text")),
-    allow(dead_code, unused_imports)
-)]
+#![cfg_attr(not(all(feature = "qmc", feature = "text")), allow(dead_code, unused_imports))]
 
 pub mod census;
 mod error;
@@ -42,6 +40,8 @@ mod kernel;
 mod law;
 mod number;
 mod progress;
+#[cfg(feature = "qmc")]
+pub mod qmc;
 #[cfg(feature = "random")]
 mod random;
 #[cfg(feature = "text")]

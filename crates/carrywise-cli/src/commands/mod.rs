@@ -6,11 +6,13 @@ mod count;
 mod explain;
 mod identify;
 mod list;
+mod points;
 mod recover;
 mod sample;
 mod scale;
 mod table;
 mod transform;
+mod uniformity;
 mod working;
 
 #[derive(clap::Subcommand)]
@@ -28,6 +30,8 @@ pub enum Command {
     Recover(recover::Recover),
     Transform(transform::Transform),
     Convolve(transform::Convolve),
+    Points(points::Points),
+    Uniformity(uniformity::Uniformity),
     Completions(completions::Completions),
 }
 
@@ -47,6 +51,8 @@ impl Command {
             Self::Recover(command) => command.run(),
             Self::Transform(command) => command.run(),
             Self::Convolve(command) => command.run(),
+            Self::Points(command) => command.run(),
+            Self::Uniformity(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

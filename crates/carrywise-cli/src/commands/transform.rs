@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 use carrywise::Law;
 use carrywise::fourier::{self, Complex, Norm};
 use carrywise::text::{self, Signal, Values};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::Value;
 
 use crate::input;
@@ -30,7 +29,7 @@ pub struct Transform {
     #[arg(long)]
     inverse: bool,
     /// Which direction divides by the size, as in NumPy
-    #[arg(long, default_value = "backward", value_parser = PossibleValuesParser::new(["backward", "ortho", "forward"]).try_map(|name| name.parse::<Norm>()))]
+    #[arg(long, default_value = "backward", value_parser = input::named::<Norm>(&["backward", "ortho", "forward"]))]
     norm: Norm,
     #[command(flatten)]
     picture: Picture,

@@ -10,6 +10,7 @@ const READERS: &[(&str, &str, &str)] = &[
     ("identify in.csv", "0,1,2,3\n1,0,3,2\n2,3,0,1\n3,2,1,0\n", "A table of sums"),
     ("transform 2 in.csv", "1\n-2\n0.5\n4\n", "signal"),
     ("convolve 2 in.csv in.csv", "1,-2,3,4\n", "a,b,c,d"),
+    ("uniformity in.csv --system trig", "0,0.125\n0.5,0.75\n", "x,y"),
 ];
 
 fn cells(clean: &str, change: impl Fn(&str) -> String, separator: &str) -> String {

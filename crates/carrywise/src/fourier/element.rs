@@ -31,6 +31,9 @@ pub(super) mod sealed {
 
     pub trait Float: SimdFloatElement + rustfft::FftNum {
         fn narrow(value: f64) -> Self;
+        fn widen(self) -> f64;
+        /// Narrows a value of at most 1 to one below it.
+        fn fraction(value: f64) -> Self;
     }
 }
 
@@ -69,6 +72,16 @@ macro_rules! floats {
         impl sealed::Float for $type {
             fn narrow(value: f64) -> Self {
                 value as Self
+            }
+
+            fn widen(self) -> f64 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn fraction(value: f64) -> Self {
+                const LARGEST: $type = 1.0 - <$type>::EPSILON / 2.0;
+                if (value as Self) < LARGEST { value as Self } else { LARGEST }
             }
         }
 

@@ -6,8 +6,12 @@
 
 mod files;
 mod lines;
+#[cfg(feature = "qmc")]
+mod nets;
 mod npy;
 mod numeral;
+#[cfg(feature = "qmc")]
+mod points;
 mod rows;
 #[cfg(feature = "fourier")]
 mod signal;
@@ -16,7 +20,11 @@ mod sums;
 mod table;
 
 pub use files::{Format, add_files, sub_files};
+#[cfg(feature = "qmc")]
+pub use nets::read_engine;
 pub use numeral::{Form, parse_integer, parse_vector};
+#[cfg(feature = "qmc")]
+pub use points::{PointRows, Precision, read_points, write_points};
 #[cfg(feature = "fourier")]
 pub use signal::{Signal, Values, read_signal, write_signal};
 pub use source::Source;

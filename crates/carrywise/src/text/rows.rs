@@ -26,6 +26,10 @@ pub(super) struct Rows {
     in_data: bool,
     /// The cells of the last header row, in lower case.
     pub(super) headings: Vec<String>,
+    /// The comment at the end of the current line.
+    pub(super) comment: String,
+    /// The first lines that hold nothing but a comment, before any data.
+    pub(super) preamble: Vec<String>,
     /// The number that the next row must start with, where the header announced a column of them.
     row_number: Option<Option<u64>>,
 }
@@ -64,6 +68,8 @@ impl Rows {
             semicolons: false,
             in_data: false,
             headings: Vec::new(),
+            comment: String::new(),
+            preamble: Vec::new(),
             row_number: None,
         })
     }
@@ -134,6 +140,7 @@ impl Rows {
             }
             previous = c;
         }
+        self.line[end..].clone_into(&mut self.comment);
         self.line.truncate(self.line[..end].trim_end().len());
         let inner_tab = tab.is_some_and(|offset| offset < self.line.len());
         self.separator = match () {
@@ -187,6 +194,12 @@ impl Rows {
             self.split();
             if self.len() > 0 && !is_rule && !starts_comment(self.cell(0)) {
                 return Ok(true);
+            }
+            if !self.in_data
+                && self.preamble.len() < MAX_HEADER_ROWS as usize
+                && self.line.len() + self.comment.len() > 0
+            {
+                self.preamble.push([&*self.line, &self.comment].concat());
             }
         }
         Ok(false)

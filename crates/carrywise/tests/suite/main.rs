@@ -6,6 +6,7 @@ mod fourier;
 mod layouts;
 mod levels;
 mod notation;
+mod qmc;
 mod recognition;
 mod reference;
 mod structure;

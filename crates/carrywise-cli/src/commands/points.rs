@@ -1,0 +1,214 @@
+//! `points`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use carrywise::qmc::{Engine, Order};
+use carrywise::text::{self, Precision};
+use clap::ValueEnum;
+use serde_json::Value;
+
+use crate::input::{self, Integer, Seed, Usage};
+use crate::plot::{Panel, Picture};
+use crate::report::{Destination, number};
+
+/// The most points of a picture.
+const MAX_DRAWN: u64 = 1 << 16;
+
+/// Generate quasi-Monte Carlo points
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  carrywise points sobol -d 3 -n 8
+  carrywise points halton -d 2 -n 216 --shift carry --seed 1 --plot halton.svg -o halton.csv
+  carrywise points lattice --vector 1,8 --modulus 13
+  carrywise points net.txt -n 1024 -o net.npy"
+)]
+pub struct Points {
+    /// halton, sobol, faure, kronecker, lattice, or a file of LDData, LatNet Builder or Joe and
+    /// Kuo. Several give a hybrid, with their coordinates side by side
+    #[arg(value_name = "KIND|FILE", required = true)]
+    kinds: Vec<String>,
+    /// The dimension; for a hybrid, that of each part, with commas [default: all of a lattice or file]
+    #[arg(short, long, value_name = "D", value_delimiter = ',')]
+    dimension: Vec<Integer>,
+    /// The number of points [default: all of a finite set]
+    #[arg(short = 'n', long, value_name = "N")]
+    count: Option<Integer>,
+    /// The index of the first
+    #[arg(long, value_name = "I", default_value = "0")]
+    start: Integer,
+    /// The order of the points [default: gray for sobol, linear for a lattice whose modulus is no
+    /// power of 2, and else natural]
+    #[arg(long, value_name = "O", value_parser = input::named::<Order>(&["gray", "natural", "linear"]))]
+    order: Option<Order>,
+    /// Add a random vector to all points, under xor, carry, mod1 or a law
+    #[arg(long, value_name = "LAW")]
+    shift: Option<String>,
+    #[command(flatten)]
+    seed: Seed,
+    /// The generating vector of a lattice
+    #[arg(long, value_name = "Z", value_delimiter = ',', requires = "modulus")]
+    vector: Vec<Integer>,
+    /// The number of points of a lattice
+    #[arg(long, value_name = "N", requires = "vector")]
+    modulus: Option<Integer>,
+    /// Coprime bases for halton [default: the first primes]
+    #[arg(long, value_name = "B", value_delimiter = ',')]
+    bases: Vec<Integer>,
+    /// The numbers to write: floats, or the exact numerators
+    #[arg(long, default_value = "f64")]
+    dtype: Dtype,
+    #[command(flatten)]
+    picture: Picture,
+    /// The two coordinates to draw, from 0
+    #[arg(long, value_name = "I,J", value_delimiter = ',', requires = "plot")]
+    axes: Vec<usize>,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Dtype {
+    F64,
+    F32,
+    Int,
+}
+
+impl Points {
+    fn part(&self, kind: &str, dimension: Option<usize>) -> Result<Engine> {
+        let needed =
+            || dimension.ok_or_else(|| Usage(format!("{kind} needs a dimension: give `-d D`")));
+        let engine = match &*kind.to_lowercase() {
+            "halton" if !self.bases.is_empty() => {
+                Engine::halton_with(&Integer::all(&self.bases, "base")?)
+            }
+            "halton" => Engine::halton(needed()?),
+            "sobol" => Engine::sobol(needed()?),
+            "faure" => Engine::faure(needed()?),
+            "kronecker" => Engine::kronecker(needed()?),
+            "lattice" => {
+                let modulus = self
+                    .modulus
+                    .as_ref()
+                    .ok_or(Usage("a lattice needs `--vector` and `--modulus`".into()))?;
+                Engine::lattice(
+                    &Integer::all(&self.vector, "vector entry")?,
+                    modulus.get("modulus")?,
+                )
+            }
+            _ => {
+                let kinds =
+                    "the points are not halton, sobol, faure, kronecker or lattice, nor in a file";
+                text::read_engine(input::open(Path::new(kind)).context(kinds)?)
+            }
+        }?;
+        let engine = engine.truncated(dimension.unwrap_or(engine.dimension()))?;
+        Ok(self.order.map_or(Ok(engine.clone()), |order| engine.ordered(order))?)
+    }
+
+    fn engine(&self) -> Result<Engine> {
+        let has = |name: &str| self.kinds.iter().any(|kind| kind.eq_ignore_ascii_case(name));
+        ensure!(
+            self.vector.is_empty() || has("lattice"),
+            Usage("`--vector` is for a lattice".into())
+        );
+        ensure!(self.bases.is_empty() || has("halton"), Usage("`--bases` is for halton".into()));
+        ensure!(
+            self.shift.is_some() || !self.seed.is_given(),
+            Usage("`--seed` is for `--shift`".into())
+        );
+        let dimensions: Vec<usize> = Integer::all(&self.dimension, "dimension")?;
+        ensure!(
+            [0, self.kinds.len()].contains(&dimensions.len()),
+            Usage("give one dimension for each kind, as in `sobol halton -d 2,3`".into())
+        );
+        let parts = self
+            .kinds
+            .iter()
+            .enumerate()
+            .map(|(i, kind)| self.part(kind, dimensions.get(i).copied()));
+        let engine = Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?;
+        let Some(shift) = &self.shift else { return Ok(engine) };
+        Ok(engine.shifted(&shift.parse()?, &mut self.seed.random()?)?)
+    }
+
+    fn panel(&self, engine: &Engine, start: u64, count: u64) -> Result<Panel> {
+        let [i, j] = match self.axes[..] {
+            [] => [0, 1],
+            [i, j] => [i, j],
+            _ => return Err(Usage("`--axes` takes two coordinates, as in 0,1".into()).into()),
+        };
+        let last = i.max(j);
+        ensure!(
+            last < engine.dimension(),
+            "cannot draw coordinate {last}: the dimension is {}",
+            engine.dimension()
+        );
+        ensure!(
+            (1..=MAX_DRAWN).contains(&count),
+            "a picture has 1 to the limit of {MAX_DRAWN} points, not {count}"
+        );
+        let (engine, mut row) = (engine.truncated(last + 1)?, vec![0.0; last + 1]);
+        let points = (0..count)
+            .map(|offset| engine.points(start + offset, &mut row).map(|()| (row[i], row[j])));
+        let shift =
+            self.shift.as_ref().map_or(String::new(), |shift| format!(", shifted by {shift}"));
+        let title = format!("{count} points: {}{shift}", self.kinds.join(", "));
+        Ok(Panel::unit_square(points.collect::<Result<_, _>>()?).labelled(
+            &title,
+            &format!("coordinate {i}"),
+            &format!("coordinate {j}"),
+        ))
+    }
+
+    fn json_row(&self, engine: &Engine, index: u64) -> Result<Value> {
+        fn row<T: Clone + Default>(
+            engine: &Engine,
+            fill: impl Fn(&mut [T]) -> carrywise::Result<()>,
+            value: fn(T) -> Value,
+        ) -> Result<Value> {
+            let mut row = vec![T::default(); engine.dimension()];
+            fill(&mut row)?;
+            Ok(row.into_iter().map(value).collect())
+        }
+        match self.dtype {
+            Dtype::F64 => row::<f64>(engine, |row| engine.points(index, row), Value::from),
+            Dtype::F32 => row::<f32>(engine, |row| engine.points(index, row), Value::from),
+            Dtype::Int => {
+                row(engine, |row| engine.integers(index, row), |value| number(&value.into()))
+            }
+        }
+    }
+
+    pub fn run(self) -> Result<()> {
+        let (engine, start): (_, u64) = (self.engine()?, self.start.get("start")?);
+        let count = match (&self.count, u64::try_from(engine.size())) {
+            (Some(count), _) => count.get("count")?,
+            (None, Ok(size)) => size.saturating_sub(start),
+            (None, Err(_)) => {
+                return Err(Usage("the sequence is endless: give `-n N`".into()).into());
+            }
+        };
+        engine.check_range(start.into(), count.into())?;
+        self.picture.draw(|| Ok(vec![self.panel(&engine, start, count)?]))?;
+        if self.dtype == Dtype::Int {
+            let denominators = crate::report::join(engine.denominators(), ", ");
+            crate::progress::tell(format_args!(
+                "note: the denominators are {}",
+                crate::report::shorten(denominators)
+            ));
+        }
+        if self.destination.printer.json {
+            let rows = (0..count).map(|offset| self.json_row(&engine, start + offset));
+            return self.destination.printer.list(rows, Value::to_string, Value::clone);
+        }
+        let precision =
+            [Precision::Double, Precision::Single, Precision::Exact][self.dtype as usize];
+        self.destination.write(&self.picture, |format, out| {
+            text::write_points(&engine, start, count, precision, format, out)
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! `uniformity`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use carrywise::qmc::{Points, SpectralTest, System, digits_hint};
+use carrywise::text;
+use serde_json::Value;
+
+use crate::input::{self, Integer};
+use crate::plot::{Panel, Picture};
+use crate::report::{Printer, Report, join, shorten, significant};
+
+/// Measure how uniform points are: their diaphony and spectral test
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  carrywise points sobol -d 2 -n 256 | carrywise uniformity - --system walsh:2
+  carrywise uniformity halton.csv --system adic:2 --system adic:3 --plot spectrum.svg
+
+Both figures run from 0 to 1, and smaller is more uniform.")]
+pub struct Uniformity {
+    /// A point in each row, as text or .npy; `-` is standard input
+    file: PathBuf,
+    /// walsh:B for digital nets, adic:B for Halton, trig for lattices and Kronecker, or a law. Give
+    /// one, or one for each coordinate
+    #[arg(long, value_name = "S", required = true, num_args = 1..)]
+    system: Vec<String>,
+    /// Round to so many digits in the system's base, for points saved with few decimals. Give one
+    /// number, or one for each coordinate; 0 does not round
+    #[arg(long, value_name = "K", value_delimiter = ',')]
+    digits: Vec<Integer>,
+    /// The work after which the spectral test settles for bounds, in steps of about a nanosecond
+    /// [default: 2^32]
+    #[arg(long, value_name = "STEPS")]
+    budget: Option<Integer>,
+    #[command(flatten)]
+    picture: Picture,
+    #[command(flatten)]
+    printer: Printer,
+}
+
+impl Uniformity {
+    pub fn run(self) -> Result<()> {
+        let systems =
+            self.system.iter().map(|system| system.parse()).collect::<Result<Vec<System>, _>>()?;
+        let digits = Integer::all(&self.digits, "digits")?;
+        let budget =
+            self.budget.map_or(Ok(SpectralTest::DEFAULT_BUDGET), |budget| budget.get("budget"))?;
+        let rows = text::read_points(input::open(&self.file)?)?;
+        let (count, dimension) = (rows.values.len() / rows.dimension, rows.dimension);
+        let points = match rows.single {
+            true => Points::from_floats(
+                &Vec::from_iter(rows.values.iter().map(|&value| value as f32)),
+                dimension,
+                &systems,
+                &digits,
+            ),
+            false => Points::from_floats(&rows.values, dimension, &systems, &digits),
+        }?;
+        if let Some(hint) =
+            digits_hint(&rows.values, dimension, &systems).filter(|_| digits.is_empty())
+        {
+            crate::progress::tell(format_args!(
+                "note: the points look like short fractions saved with few decimals: add `--digits {}` to round them",
+                shorten(join(hint, ","))
+            ));
+        }
+        let (diaphony, test) = (points.diaphony()?, points.spectral_test(budget)?);
+        self.picture.draw(|| {
+            let title =
+                format!("Weighted spectrum of {count} points: {}", shorten(join(&systems, ", ")));
+            let marks =
+                test.shells.iter().map(|&(weight, value)| (-weight.log2(), value)).collect();
+            Ok(vec![Panel::under_ceiling(marks, test.value).labelled(
+                &title,
+                "log2 of 1 / weight",
+                "weight times |Weyl sum|",
+            )])
+        })?;
+
+        let mut report = Report::default();
+        report.both("points", count, count);
+        report.both("dimension", dimension, dimension);
+        report.both("diaphony", significant(diaphony), diaphony);
+        let (value, bound) = (significant(test.value), significant(test.upper_bound));
+        let verdict = match test.is_proved() {
+            true => format!("{value}, proved"),
+            false => format!(
+                "between {value} and {bound}: the search stopped at its limit (see --budget)"
+            ),
+        };
+        report.both("spectral_test", verdict, test.value);
+        report.key("upper_bound", test.upper_bound);
+        report.key("proved", test.is_proved());
+        report.line("worst function", format!("k = ({})", shorten(join(&test.index, ", "))));
+        report.key("index", test.index.iter().map(|&k| k as i64).collect::<Value>());
+        self.printer.print(report)
+    }
+}

@@ -1,0 +1,205 @@
+//! Engines and measures.
+
+use std::io::Cursor;
+
+use carrywise::qmc::{self, SpectralTest, System};
+use carrywise::text::{self, Source};
+use carrywise::{BigUint, Random};
+use numpy::prelude::*;
+use pyo3::prelude::*;
+
+use crate::arrays::{self, Array};
+use crate::jobs::{self, Result};
+
+#[pyclass(frozen, module = "carrywise._core")]
+struct Engine(qmc::Engine);
+
+fn build(
+    py: Python<'_>,
+    job: impl FnOnce() -> carrywise::Result<qmc::Engine> + Send,
+) -> Result<Engine> {
+    Ok(Engine(py.detach(job)?))
+}
+
+#[pymethods]
+impl Engine {
+    #[staticmethod]
+    fn family(py: Python<'_>, name: &str, dimension: usize) -> Result<Self> {
+        build(py, || match name {
+            "halton" => qmc::Engine::halton(dimension),
+            "sobol" => qmc::Engine::sobol(dimension),
+            "faure" => qmc::Engine::faure(dimension),
+            _ => qmc::Engine::kronecker(dimension),
+        })
+    }
+
+    #[staticmethod]
+    fn halton_with(py: Python<'_>, bases: Vec<u32>) -> Result<Self> {
+        build(py, || qmc::Engine::halton_with(&bases))
+    }
+
+    #[staticmethod]
+    fn kronecker_with(py: Python<'_>, steps: Vec<f64>) -> Result<Self> {
+        build(py, || qmc::Engine::kronecker_with(&steps))
+    }
+
+    #[staticmethod]
+    fn lattice(py: Python<'_>, vector: Vec<u64>, size: u128) -> Result<Self> {
+        build(py, || qmc::Engine::lattice(&vector, size))
+    }
+
+    #[staticmethod]
+    fn net(py: Python<'_>, base: u32, digits: u32, matrices: Vec<Vec<BigUint>>) -> Result<Self> {
+        build(py, || qmc::Engine::net(base, digits, &matrices))
+    }
+
+    #[staticmethod]
+    fn read(py: Python<'_>, name: &str, content: &[u8]) -> Result<Self> {
+        jobs::watch(py, || {
+            text::read_engine(Source::from_reader(name, Cursor::new(content.to_vec()))).map(Self)
+        })
+    }
+
+    #[staticmethod]
+    fn hybrid(parts: Vec<PyRef<'_, Self>>) -> Result<Self> {
+        Ok(Self(qmc::Engine::hybrid(parts.iter().map(|part| &part.0))?))
+    }
+
+    fn truncated(&self, dimension: usize) -> Result<Self> {
+        Ok(Self(self.0.truncated(dimension)?))
+    }
+
+    fn ordered(&self, order: &str) -> Result<Self> {
+        Ok(Self(self.0.ordered(order.parse()?)?))
+    }
+
+    fn shifted(&self, py: Python<'_>, shift: &str, key: [u8; 32]) -> Result<Self> {
+        build(py, || self.0.shifted(&shift.parse()?, &mut Random::from_key(key)))
+    }
+
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn size(&self) -> u128 {
+        self.0.size()
+    }
+
+    fn bases(&self) -> Vec<Option<u32>> {
+        self.0.bases()
+    }
+
+    fn denominators(&self) -> Vec<u128> {
+        self.0.denominators()
+    }
+
+    fn check_range(&self, start: u128, count: u128) -> Result<()> {
+        Ok(self.0.check_range(start, count)?)
+    }
+
+    fn points(&self, start: u64, out: &Array<'_>) -> Result<()> {
+        let (py, work) = (out.py(), 8 * out.len());
+        match out.dtype().itemsize() {
+            4 => arrays::write::<f32, _>(out, |out| {
+                jobs::run(py, work, || self.0.points(start, out))
+            }),
+            _ => arrays::write::<f64, _>(out, |out| {
+                jobs::run(py, work, || self.0.points(start, out))
+            }),
+        }
+    }
+
+    /// Writes the low and the high half of each numerator.
+    fn integers(&self, start: u64, out: &Array<'_>) -> Result<()> {
+        arrays::write(out, |halves: &mut [u64]| {
+            jobs::run(out.py(), 8 * halves.len(), || {
+                let mut numerators = vec![0; halves.len() / 2];
+                self.0.integers(start, &mut numerators)?;
+                for (pair, numerator) in halves.as_chunks_mut().0.iter_mut().zip(numerators) {
+                    *pair = [numerator as u64, (numerator >> 64) as u64];
+                }
+                Ok(())
+            })
+        })
+    }
+}
+
+fn parse(systems: &[String]) -> carrywise::Result<Vec<System>> {
+    systems.iter().map(|system| system.parse()).collect()
+}
+
+#[pyclass(frozen, module = "carrywise._core")]
+struct Points(qmc::Points);
+
+#[pymethods]
+impl Points {
+    #[staticmethod]
+    fn of_engine(
+        py: Python<'_>,
+        engine: &Engine,
+        start: u64,
+        count: u64,
+        systems: Vec<String>,
+    ) -> Result<Self> {
+        jobs::watch(py, || {
+            qmc::Points::from_engine(&engine.0, start, count, &parse(&systems)?).map(Self)
+        })
+    }
+
+    #[staticmethod]
+    fn of_floats(
+        values: &Array<'_>,
+        dimension: usize,
+        systems: Vec<String>,
+        digits: Vec<u32>,
+    ) -> Result<Self> {
+        let (py, systems) = (values.py(), parse(&systems)?);
+        let points = match values.dtype().itemsize() {
+            4 => arrays::read::<f32, _>(values, |values| {
+                jobs::run(py, 64 * values.len(), || {
+                    qmc::Points::from_floats(values, dimension, &systems, &digits)
+                })
+            }),
+            _ => arrays::read::<f64, _>(values, |values| {
+                jobs::run(py, 64 * values.len(), || {
+                    qmc::Points::from_floats(values, dimension, &systems, &digits)
+                })
+            }),
+        };
+        points.map(Self)
+    }
+
+    fn diaphony(&self, py: Python<'_>) -> Result<f64> {
+        jobs::watch(py, || self.0.diaphony())
+    }
+
+    fn weyl_sum(&self, py: Python<'_>, k: Vec<i128>) -> Result<(f64, f64)> {
+        jobs::watch(py, || self.0.weyl_sum(&k).map(|sum| (sum.re, sum.im)))
+    }
+
+    fn spectral_test(&self, py: Python<'_>, budget: Option<u64>) -> Result<(f64, Vec<i128>, f64)> {
+        let found = jobs::watch(py, || {
+            self.0.spectral_test(budget.unwrap_or(SpectralTest::DEFAULT_BUDGET))
+        })?;
+        Ok((found.value, found.index, found.upper_bound))
+    }
+}
+
+#[pyfunction]
+fn digits_hint(
+    values: &Array<'_>,
+    dimension: usize,
+    systems: Vec<String>,
+) -> Result<Option<Vec<u32>>> {
+    arrays::read(values, |floats| {
+        jobs::run(values.py(), 64 * floats.len(), || {
+            Ok(qmc::digits_hint(floats, dimension, &parse(&systems)?))
+        })
+    })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Engine>()?;
+    module.add_class::<Points>()?;
+    module.add_function(wrap_pyfunction!(digits_hint, module)?)
+}

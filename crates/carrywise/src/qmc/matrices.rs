@@ -1,0 +1,89 @@
+//! Generating matrices, as columns that are numerators to the full precision.
+
+pub(crate) use super::fraction::precision;
+use super::fraction::{join, split};
+use crate::Result;
+use crate::error::ensure;
+use crate::number::{factorise, inverse};
+
+pub(crate) fn check_prime(base: u32) -> Result<()> {
+    ensure!(
+        factorise(base) == [(base, 1)],
+        Invalid,
+        "base {base} is no prime, which a digital net needs"
+    );
+    Ok(())
+}
+
+/// In base 2.
+pub(crate) fn identity() -> impl Iterator<Item = u128> {
+    (0..64).rev().map(|bit| 1 << bit)
+}
+
+/// Sobol's recurrence. The polynomial has degree `initial.len()`, from 1 to 64, and the bits of
+/// `inner` between its first and last coefficient.
+pub(crate) fn sobol(inner: u64, initial: &[u64]) -> impl Iterator<Item = u128> + use<> {
+    let (degree, mut columns) = (initial.len(), [0u64; 64]);
+    for j in 0..64 {
+        columns[j] = match initial.get(j) {
+            Some(m) => m << (63 - j),
+            None => (1..degree)
+                .fold(columns[j - degree] ^ columns[j - degree] >> degree, |column, i| {
+                    column ^ (columns[j - i] * (inner >> (degree - 1 - i) & 1))
+                }),
+        };
+    }
+    columns.into_iter().map(u128::from)
+}
+
+/// Column c holds the coefficients of (z + `power`)^c.
+pub(super) fn pascal(base: u32, power: u64) -> impl Iterator<Item = u128> {
+    let mut column = vec![0; precision(base)];
+    column[0] = 1;
+    (0..column.len()).map(move |_| {
+        let numerator = join(&column, base);
+        column.iter_mut().fold(0, |lower, digit| {
+            u64::from(std::mem::replace(
+                digit,
+                ((lower + power * u64::from(*digit)) % u64::from(base)) as u32,
+            ))
+        });
+        numerator
+    })
+}
+
+/// A polynomial lattice: column c holds the digits after the point of z^c·`numerator`/`modulus`.
+/// Coefficients come lowest first, and the numerator has fewer than the modulus.
+pub(crate) fn polynomial(base: u32, numerator: &[u32], modulus: &[u32]) -> Vec<u128> {
+    let (radix, degree, len) = (u64::from(base), modulus.len() - 1, precision(base));
+    let leading = inverse(&modulus[degree].into(), base, 1).try_into().unwrap_or(0u64);
+    let mut rest: Vec<u64> = numerator.iter().map(|&digit| digit.into()).collect();
+    rest.resize(degree, 0);
+    let next = |_| {
+        rest.insert(0, 0);
+        let digit = rest.pop().unwrap_or(0) * leading % radix;
+        rest.iter_mut()
+            .zip(modulus)
+            .for_each(|(rest, &m)| *rest = (*rest + (radix - digit) * u64::from(m)) % radix);
+        digit as u32
+    };
+    let digits: Vec<_> = (1..degree + len).map(next).collect();
+    digits.windows(len).map(|column| join(column, base)).collect()
+}
+
+/// One matrix that takes its digits in turn from several.
+pub(crate) fn interlace(base: u32, matrices: &[Vec<u128>]) -> Vec<u128> {
+    if let [alone] = matrices {
+        return alone.clone();
+    }
+    let (len, count) = (precision(base), matrices.len());
+    let column = |c: usize| {
+        let (mut mixed, mut digits) = (vec![0; len], vec![0; len]);
+        for (i, matrix) in matrices.iter().enumerate() {
+            split(matrix[c], base, &mut digits);
+            mixed.iter_mut().skip(i).step_by(count).zip(&digits).for_each(|(to, from)| *to = *from);
+        }
+        join(&mixed, base)
+    };
+    (0..matrices[0].len()).map(column).collect()
+}

@@ -1,0 +1,224 @@
+//! Points as the function systems see them.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::floats::Reader;
+use super::fraction::{MAX_DIGITS, denominator, precision, split};
+use super::system::for_each_coordinate;
+use super::{Engine, System};
+use crate::error::{collect, ensure, zeros};
+use crate::fourier::{Complex, Float, root};
+use crate::progress::Meter;
+use crate::{Error, Result};
+
+/// One coordinate of all points.
+pub(super) struct Column {
+    pub(super) system: System,
+    /// Numerators to the full precision of the system's base, or for `trig` over 2^128.
+    pub(super) values: Vec<u128>,
+}
+
+/// A finite set of points with a function system for each coordinate, ready to be measured.
+///
+/// The functions of the set are the products of those of its coordinates, and so are their weights.
+pub struct Points {
+    pub(super) columns: Vec<Column>,
+    pub(super) count: usize,
+}
+
+fn check_count(count: u64) -> Result<usize> {
+    ensure!(count > 0, Invalid, "there are no points to measure");
+    ensure!(count <= 1 << 30, Limit, "{count} points are past the limit of 2^30 for a measure");
+    Ok(count as usize)
+}
+
+/// exp(2πi·`turns`/2^128).
+pub(super) fn phase(turns: u128) -> Complex<f64> {
+    root(turns.wrapping_add(1 << 65) >> 66, 1 << 62)
+}
+
+/// A sum that keeps what each addition rounds off.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Total(pub(super) f64, pub(super) f64);
+
+impl Total {
+    #[inline(always)]
+    pub(super) fn add(self, term: f64) -> Self {
+        let sum = self.0 + term;
+        let taken = sum - self.0;
+        Self(sum, self.1 + ((self.0 - (sum - taken)) + (term - taken)))
+    }
+
+    pub(super) fn of(terms: impl IntoIterator<Item = f64>) -> f64 {
+        let Self(sum, lost) = terms.into_iter().fold(Self::default(), Self::add);
+        sum + lost
+    }
+}
+
+impl Points {
+    /// The exact points of an engine. `systems` has one entry, or one for each coordinate.
+    ///
+    /// # Errors
+    ///
+    /// For the wrong number of systems, no points or more than 2^30, and a range past the end.
+    pub fn from_engine(
+        engine: &Engine,
+        start: u64,
+        count: u64,
+        systems: &[System],
+    ) -> Result<Self> {
+        let systems = for_each_coordinate(systems, engine.dimension(), "systems")?;
+        engine.check_range(start.into(), count.into())?;
+        let (count, meter) =
+            (check_count(count)?, Meter::start(count.saturating_mul(systems.len() as u64)));
+        zeros::<u128>(count.saturating_mul(systems.len()))?;
+        let columns = engine.coordinates.iter().zip(systems).map(|(coordinate, system)| {
+            let (mut values, from) = (zeros(count)?, coordinate.denominator());
+            let to = system
+                .base()
+                .map_or(BigUint::from(1u32) << 128u32, |base| denominator(base).into());
+            for (i, piece) in values.chunks_mut(1 << 16).enumerate() {
+                meter.advance(piece.len() as u64)?;
+                coordinate.numerators(start + ((i as u64) << 16), piece);
+                if to != from.into() {
+                    piece
+                        .iter_mut()
+                        .for_each(|value| *value = (&to * *value / from).try_into().unwrap_or(0));
+                }
+            }
+            Ok(Column { system, values })
+        });
+        Ok(Self { columns: columns.collect::<Result<_>>()?, count })
+    }
+
+    /// Points from anywhere, row by row.
+    ///
+    /// A value within a few ulp of a short fraction in its system's base is read as that fraction.
+    /// `digits` rounds further, to so many digits of that base: it is empty, or has one entry or one
+    /// for each coordinate, where 0 means not at all.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_engine`](Self::from_engine), and for a value outside [0, 1).
+    pub fn from_floats<T: Float>(
+        values: &[T],
+        dimension: usize,
+        systems: &[System],
+        digits: &[u32],
+    ) -> Result<Self> {
+        super::families::check_dimension(dimension, usize::MAX)?;
+        ensure!(
+            values.len().is_multiple_of(dimension),
+            Mismatch,
+            "{} values are no whole number of points of {dimension}",
+            values.len()
+        );
+        let count = check_count((values.len() / dimension) as u64)?;
+        let systems = for_each_coordinate(systems, dimension, "systems")?;
+        let digits = for_each_coordinate(
+            if digits.is_empty() { &[0] } else { digits },
+            dimension,
+            "numbers of digits",
+        )?;
+        for (i, value) in values.iter().enumerate() {
+            let place = |error: Error| {
+                error.with_index(i).at(format_args!(
+                    "row {}, column {}",
+                    i / dimension,
+                    i % dimension
+                ))
+            };
+            Self::check_value(value.widen()).map_err(place)?;
+        }
+        let columns = systems.into_iter().zip(digits).enumerate().map(|(j, (system, digits))| {
+            let reader = system
+                .base()
+                .map(|base| Reader::new::<T>(base, Some(digits).filter(|&digits| digits > 0)));
+            let read = |x: f64| {
+                reader.as_ref().map_or((x * 2f64.powi(128)) as u128, |reader| reader.numerator(x))
+            };
+            Ok(Column {
+                values: collect(values[j..].iter().step_by(dimension).map(|x| read(x.widen())))?,
+                system,
+            })
+        });
+        Ok(Self { columns: columns.collect::<Result<_>>()?, count })
+    }
+
+    pub(crate) fn check_value(value: f64) -> Result<f64> {
+        let outside = || Error::out_of_range(format!("value {value:?}"), "is not in [0, 1)".into());
+        (0.0..1.0).contains(&value).then_some(value).ok_or_else(outside)
+    }
+
+    /// The Weyl sum S(k): the mean of function k over the points.
+    ///
+    /// # Errors
+    ///
+    /// Unless `k` has an entry below 2^64 in size for each coordinate, negative only for `trig`.
+    pub fn weyl_sum(&self, k: &[i128]) -> Result<Complex<f64>> {
+        let dimension = self.columns.len();
+        ensure!(
+            k.len() == dimension,
+            Mismatch,
+            "k has {} entries, but the points have dimension {dimension}",
+            k.len()
+        );
+        let (mut turns, meter) = (zeros::<u128>(self.count)?, Meter::start(dimension as u64));
+        for (i, (column, &k)) in self.columns.iter().zip(k).enumerate() {
+            meter.advance(1)?;
+            ensure!(k.unsigned_abs() < 1 << 64, Limit, "k[{i}] = {k} is past the limit of 2^64");
+            ensure!(
+                k >= 0 || column.system.digits.is_none(),
+                OutOfRange,
+                "k[{i}] = {k} is negative, which only trig allows"
+            );
+            if k != 0 {
+                column.add_turns(k, &mut turns);
+            }
+        }
+        let (re, im) = turns
+            .into_iter()
+            .map(phase)
+            .fold((Total::default(), Total::default()), |(re, im), term| {
+                (re.add(term.re), im.add(term.im))
+            });
+        Ok(Complex::new(re.0 + re.1, im.0 + im.1) / self.count as f64)
+    }
+}
+
+impl Column {
+    /// Adds the angle of function `k` at each point, in units of 2^-128 turns.
+    fn add_turns(&self, k: i128, turns: &mut [u128]) {
+        let pairs = turns.iter_mut().zip(&self.values);
+        let Some((base, ends)) = self.system.digits else {
+            return pairs
+                .for_each(|(turns, x)| *turns = turns.wrapping_add(x.wrapping_mul(k as u128)));
+        };
+        // Digit j of x turns by the digits of k from j to the end of the block, read as a fraction.
+        let (radix, len) = (u128::from(base), precision(base));
+        let (mut weights, mut fraction) = ([0; MAX_DIGITS], 0);
+        for j in (0..len).rev() {
+            let finer = if ends >> j & 1 == 0 { fraction } else { 0 };
+            fraction = (((k as u128 / radix.pow(j as u32) % radix) << 96) + finer) / radix;
+            weights[j] = fraction << 32;
+        }
+        let digits = &mut [0; MAX_DIGITS][..len];
+        for (turns, &x) in pairs {
+            split(x, base, digits);
+            *turns = digits.iter().zip(weights).fold(*turns, |turns, (&digit, weight)| {
+                turns.wrapping_add(weight.wrapping_mul(digit.into()))
+            });
+        }
+    }
+}
+
+impl fmt::Debug for Points {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Points")
+            .field("count", &self.count)
+            .field("dimension", &self.columns.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,322 @@
+"""Sequences of points."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from . import _arrays, _core
+from ._arguments import Seed, integer, natural, public, random_key
+from ._arrays import Array
+from ._law import LawLike, notation
+
+# A step's name and its arguments, of which the first may be another recipe. Pickles hold recipes,
+# so a step keeps its name and meaning for good.
+Recipe: TypeAlias = tuple[Any, ...]
+
+_FAMILIES = ("halton", "sobol", "faure", "kronecker")
+
+
+def _build(recipe: Recipe) -> _core.Engine:
+    step, *arguments = recipe
+    if step in _FAMILIES:
+        return _core.Engine.family(step, *arguments)
+    if step == "hybrid":
+        return _core.Engine.hybrid([_build(part) for part in arguments])
+    if step in ("truncated", "ordered", "shifted"):
+        arguments[0] = _build(arguments[0])
+    built: _core.Engine = getattr(_core.Engine, step)(*arguments)
+    return built
+
+
+def _spell(recipe: Recipe, more: str = "") -> str:
+    match recipe:
+        case ("ordered", inner, order):
+            return _spell(inner, f"{more}, order={order!r}")
+        case ("truncated", inner, d):
+            return _spell(inner, f", d={d}{more}")
+        case ("shifted", inner, shift, key):
+            return f"{_spell(inner)}.shifted({shift!r}, rng={int.from_bytes(key, 'little')})"
+        case ("hybrid", *parts):
+            return f"Hybrid([{', '.join(map(_spell, parts))}])"
+        case ("read", name, _):
+            return f"load({name!r}{more})"
+        case ("halton_with", bases):
+            return f"Halton(bases={bases}{more})"
+        case ("kronecker_with", alpha):
+            return f"Kronecker(alpha={alpha}{more})"
+        case ("net", base, digits, matrices):
+            return f"Net({matrices}, {digits}, base={base}{more})"
+    return f"{recipe[0].title()}({', '.join(map(str, recipe[1:]))}{more})"
+
+
+def _listed(name: str, values: Any, d: int | None = None) -> list[Any]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a sequence, not {type(values).__name__}")
+    items = list(values)
+    if d is not None and integer("d", d) != len(items):
+        raise ValueError(f"d is {d}, but {name} has {len(items)} entries")
+    return items
+
+
+@public("carrywise.qmc")
+class Engine:
+    """A sequence of points, from index 0. The base class of all constructions.
+
+    `points` has no state: any range starts at once, and gives the same points however it is split.
+    `random`, `fast_forward` and `reset` keep a position, as SciPy's engines do. Engines pickle.
+    """
+
+    _recipe: Recipe
+    _engine: _core.Engine
+    _position: int
+
+    def __init__(self) -> None:
+        raise TypeError("make an engine with Halton, Sobol, Lattice or the like, or with load")
+
+    def _start(self, recipe: Recipe, order: str | None = None, built: Any = None) -> Self:
+        self._recipe = recipe if order is None else ("ordered", recipe, order)
+        self._engine, self._position = built or _build(self._recipe), 0
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": 1, "recipe": self._recipe, "position": self._position}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] != 1:
+            raise ValueError("this engine was pickled by a later release of carrywise")
+        self._start(state["recipe"])._position = state["position"]
+
+    def __repr__(self) -> str:
+        return _spell(self._recipe)
+
+    @property
+    def d(self) -> int:
+        """The number of coordinates."""
+        return self._engine.dimension()
+
+    @property
+    def size(self) -> int:
+        """The number of points, which is 2**64 for an endless sequence."""
+        return self._engine.size()
+
+    @property
+    def bases(self) -> tuple[int | None, ...]:
+        """The base of each coordinate; None for those of a lattice or a Kronecker sequence."""
+        return tuple(self._engine.bases())
+
+    @property
+    def denominators(self) -> tuple[int, ...]:
+        """What the `integers` of each coordinate are to be divided by."""
+        return tuple(self._engine.denominators())
+
+    def _range(self, start: int, n: int) -> tuple[int, int]:
+        start, n = natural("start", start, 127), natural("n", n, 127)
+        self._engine.check_range(start, n)
+        return start if n else 0, n
+
+    def points(
+        self, start: int, n: int, out: Array | None = None, *, dtype: DTypeLike = np.float64
+    ) -> Array:
+        """The n points from index `start` on, as float64 or float32, with shape (n, d).
+
+        Each value is within 2 ulp of the exact one, and below 1.
+
+        >>> Sobol(2).points(1, 3)
+        array([[0.5 , 0.5 ],
+               [0.75, 0.25],
+               [0.25, 0.75]])
+        """
+        start, n = self._range(start, n)
+        target = None if out is None else _arrays.check_output(out)
+        kind = np.dtype(dtype) if target is None else target.dtype
+        if kind.char not in "fd":
+            raise TypeError(f"points are float64 or float32, not {kind}")
+        if target is not None and target.shape != (n, self.d):
+            raise ValueError(f"out has shape {target.shape}, but the points have {(n, self.d)}")
+        result = _arrays.empty((n, self.d), kind) if target is None else target
+        if result.flags.carray and kind.isnative:
+            self._engine.points(start, result)
+        else:
+            result[...] = self.points(start, n, dtype=kind.char)
+        return result if out is None else out
+
+    def integers(self, start: int, n: int) -> Array:
+        """The exact points, as numerators: uint64 if the `denominators` allow, else Python ints.
+
+        >>> Lattice([1, 2], 5).integers(1, 2)
+        array([[1, 2],
+               [2, 4]], dtype=uint64)
+        """
+        start, n = self._range(start, n)
+        fits, rows = max(self.denominators) <= 1 << 64, max(_arrays.PIECE // self.d, 1)
+        result = _arrays.empty((n, self.d), np.uint64 if fits else object)
+        for first in range(0, n, rows):
+            halves = np.empty((min(rows, n - first), self.d, 2), np.uint64)
+            self._engine.integers(start + first, halves)
+            low, high = np.moveaxis(halves if fits else halves.astype(object), -1, 0)
+            result[first : first + rows] = low if fits else high << 64 | low
+        return result
+
+    def random(self, n: int = 1) -> Array:
+        """The next n points."""
+        points = self.points(self._position, n)
+        self._position += len(points)
+        return points
+
+    def fast_forward(self, n: int) -> Self:
+        """Skips n points, at no cost."""
+        self._position += self._range(self._position, n)[1]
+        return self
+
+    def reset(self) -> Self:
+        """Goes back to index 0."""
+        self._position = 0
+        return self
+
+    def shifted(self, shift: LawLike, rng: Seed = None) -> Self:
+        """A new engine, with one uniform random vector added to every point.
+
+        `shift` is "xor" (the digital shift), "carry" (the b-adic shift), "mod1", or a law of the
+        coordinates' base, whose blocks repeat along the digits.
+
+        >>> Sobol(2).shifted("3+2", rng=1)
+        Sobol(2).shifted('3+2', rng=1)
+        """
+        name, key = notation(shift), random_key(rng)
+        built = self._engine.shifted(name, key)
+        return object.__new__(type(self))._start(("shifted", self._recipe, name, key), None, built)
+
+    def to_scipy(self) -> Any:
+        """A `scipy.stats.qmc.QMCEngine` that goes on from this engine's position.
+
+        The replicates of `scipy.integrate.qmc_quad` are fresh shifts of it.
+        """
+        from ._scipy import ScipyEngine
+
+        return ScipyEngine(self).fast_forward(self._position)
+
+
+@public("carrywise.qmc")
+class Halton(Engine):
+    """Halton's sequence, in the first d primes or in any coprime `bases`.
+
+    >>> Halton(bases=[2, 5]).random(3)
+    array([[0.  , 0.  ],
+           [0.5 , 0.2 ],
+           [0.25, 0.4 ]])
+    """
+
+    def __init__(
+        self, d: int | None = None, bases: Iterable[int] | None = None, *, order: str | None = None
+    ) -> None:
+        if bases is None:
+            self._start(("halton", natural("d", d)), order)
+        else:
+            self._start(
+                ("halton_with", [natural("base", b) for b in _listed("bases", bases, d)]), order
+            )
+
+
+@public("carrywise.qmc")
+class Sobol(Engine):
+    """Sobol's sequence with Joe and Kuo's numbers, in up to 21,201 dimensions.
+
+    `order` is "gray", as in SciPy, or "natural".
+    """
+
+    def __init__(self, d: int, *, order: str | None = None) -> None:
+        self._start(("sobol", natural("d", d)), order)
+
+
+@public("carrywise.qmc")
+class Faure(Engine):
+    """Faure's sequence, in the least prime base not below d. `order` is "natural" or "gray"."""
+
+    def __init__(self, d: int, *, order: str | None = None) -> None:
+        self._start(("faure", natural("d", d)), order)
+
+
+@public("carrywise.qmc")
+class Kronecker(Engine):
+    """The multiples modulo 1 of the square roots of the first d primes, or of `alpha`."""
+
+    def __init__(
+        self,
+        d: int | None = None,
+        alpha: Iterable[float] | None = None,
+        *,
+        order: str | None = None,
+    ) -> None:
+        if alpha is None:
+            self._start(("kronecker", natural("d", d)), order)
+        else:
+            self._start(("kronecker_with", [float(a) for a in _listed("alpha", alpha, d)]), order)
+
+
+@public("carrywise.qmc")
+class Lattice(Engine):
+    """The rank-1 lattice of the n points i·vector/n modulo 1.
+
+    If n is a power of 2 they come in "natural" (radical-inverse) order, so that the first 2**k are
+    a lattice too, unless `order` is "gray" or "linear". Otherwise the order is linear.
+    """
+
+    def __init__(self, vector: Iterable[int], n: int, *, order: str | None = None) -> None:
+        n = natural("n", n, 127)
+        steps = [integer("each entry of vector", z) for z in _listed("vector", vector)]
+        self._start(("lattice", [z % min(max(n, 1), 1 << 64) for z in steps], n), order)
+
+
+@public("carrywise.qmc")
+class Net(Engine):
+    """The digital net with a matrix for each coordinate, in a prime base.
+
+    A matrix is a list of columns, of which the lowest digit of the index picks the first. A column
+    is an integer of `digits` digits, whose top one is the coarsest.
+
+    >>> Net([[2, 1], [1, 2]], digits=2).points(1, 1)
+    array([[0.5 , 0.25]])
+    """
+
+    def __init__(
+        self,
+        matrices: Iterable[Iterable[int]],
+        digits: int,
+        base: int = 2,
+        *,
+        order: str | None = None,
+    ) -> None:
+        columns = [
+            [natural("column", column, None) for column in _listed("each matrix", matrix)]
+            for matrix in _listed("matrices", matrices)
+        ]
+        self._start(("net", natural("base", base), natural("digits", digits), columns), order)
+
+
+@public("carrywise.qmc")
+class Hybrid(Engine):
+    """The coordinates of several engines side by side. It ends where the shortest does."""
+
+    def __init__(self, engines: Iterable[Engine]) -> None:
+        parts = _listed("engines", engines)
+        for part in parts:
+            if not isinstance(part, Engine):
+                raise TypeError(f"a hybrid is made of engines, not {type(part).__name__}")
+        built = _core.Engine.hybrid([part._engine for part in parts])
+        self._start(("hybrid", *(part._recipe for part in parts)), None, built)
+
+
+def load(path: str | os.PathLike[str], d: int | None = None, *, order: str | None = None) -> Engine:
+    """Reads a lattice, net, polynomial lattice or Sobol' file, or its first d coordinates.
+
+    The formats are those of LDData, LatNet Builder, and Joe and Kuo. A pickle of the engine holds
+    the file's content.
+    """
+    recipe: Recipe = ("read", os.fspath(path), Path(path).read_bytes())
+    if d is not None:
+        recipe = ("truncated", recipe, natural("d", d))
+    return object.__new__(Engine)._start(recipe, order)

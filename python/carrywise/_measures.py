@@ -1,0 +1,131 @@
+"""How uniform points are, in the function system that matches them."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _core
+from ._arguments import integer, natural, public, shown
+from ._engines import Engine
+from ._law import notation
+
+Systems: TypeAlias = str | _core.Operation | Iterable[str | _core.Operation]
+Digits: TypeAlias = int | Iterable[int] | None
+
+
+def _one_or_each(value: Any) -> list[Any]:
+    is_one = isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    return [value] if is_one else list(value)
+
+
+def _prepare(
+    points: Engine | ArrayLike, systems: Systems, n: int | None, start: int, digits: Digits
+) -> _core.Points:
+    names = [notation(system) for system in _one_or_each(systems)]
+    if isinstance(points, Engine):
+        if n is None and points.size == 1 << 64:
+            raise ValueError("the sequence is endless: give n, the number of points to measure")
+        if digits is not None:
+            raise TypeError("digits is for floats: an engine's points are exact")
+        start, n = points._range(start, max(points.size - start, 0) if n is None else n)
+        return _core.Points.of_engine(points._engine, start, natural("n", n, 64), names)
+    if n is not None or start != 0:
+        raise TypeError("n and start are for an engine: slice an array instead")
+    array = _arrays.as_array("points", points)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"points must hold real numbers, not {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise ValueError(f"points has shape {array.shape}, but needs a row for each point")
+    dimension = array.shape[1] if array.ndim == 2 else 1
+    array = _arrays.contiguous(array, np.float32 if array.dtype.char == "f" else np.float64)
+    rounding = [] if digits is None else [natural("digits", each) for each in _one_or_each(digits)]
+    prepared = _core.Points.of_floats(array, dimension, names, rounding)
+    if (
+        digits is None
+        and array.itemsize == 8
+        and (hint := _core.digits_hint(array, dimension, names))
+    ):
+        advice = f"the points look like short fractions saved with few decimals: pass digits={hint}"
+        warnings.warn(f"{advice} to round them, or digits=0 not to", stacklevel=3)
+    return prepared
+
+
+def diaphony(
+    points: Engine | ArrayLike,
+    systems: Systems,
+    *,
+    n: int | None = None,
+    start: int = 0,
+    digits: Digits = None,
+) -> float:
+    """The diaphony F, from 0 to 1: the weighted root mean square of all Weyl sums.
+
+    `points` is an array with a row for each point, or an engine, whose n points from `start` on are
+    measured exactly. `systems` is "walsh:b", "adic:b", "trig" or a law, or a list with one for each
+    coordinate. A float within a few ulp of a short fraction in its system's base is read as that
+    fraction, and `digits` rounds further, to so many digits.
+
+    >>> round(1 / diaphony(Halton(2), ["adic:2", "adic:3"], n=6) ** 2, 12)
+    11.0
+    """
+    return _prepare(points, systems, n, start, digits).diaphony()
+
+
+@public("carrywise.qmc")
+@dataclass(frozen=True, kw_only=True)
+class SpectralTest:
+    """What `spectral_test` found."""
+
+    value: float
+    """The largest weighted Weyl sum found."""
+    index: tuple[int, ...]
+    """The k that has it."""
+    upper_bound: float
+    """No function has more. Equal to `value` once that is proved."""
+
+
+def spectral_test(
+    points: Engine | ArrayLike,
+    systems: Systems,
+    *,
+    n: int | None = None,
+    start: int = 0,
+    digits: Digits = None,
+    budget: int | None = None,
+) -> SpectralTest:
+    """The supremum of ρ(k)·|S(k)| over k ≠ 0, or bounds on it if the budget runs out.
+
+    The budget counts steps of about a nanosecond, and is 2**32 unless given. For the other
+    arguments, see `diaphony`.
+
+    >>> spectral_test([0, 0.5], "walsh:2")
+    SpectralTest(value=0.5, index=(2,), upper_bound=0.5)
+    """
+    budget = None if budget is None else natural("budget", budget, 64)
+    value, index, bound = _prepare(points, systems, n, start, digits).spectral_test(budget)
+    return SpectralTest(value=value, index=tuple(index), upper_bound=bound)
+
+
+def weyl_sum(
+    points: Engine | ArrayLike,
+    systems: Systems,
+    k: int | Iterable[int],
+    *,
+    n: int | None = None,
+    start: int = 0,
+    digits: Digits = None,
+) -> complex:
+    """S(k): the mean over the points of the function with one index for each coordinate.
+
+    >>> weyl_sum(Lattice([1, 2], 5), "trig", [2, -1])
+    (1+0j)
+    """
+    index = [integer("each entry of k", entry) for entry in _one_or_each(k)]
+    for entry in index:
+        if abs(entry) >> 64:
+            raise ValueError(f"entry {shown(entry)} of k is past the limit of 2^64")
+    return complex(*_prepare(points, systems, n, start, digits).weyl_sum(index))
