@@ -3,7 +3,9 @@
 import arrays
 import fourier
 import points
+import sboxes
 
 arrays.run()
 fourier.run()
 points.run()
+sboxes.run()

@@ -5,10 +5,12 @@ mod census;
 mod gmp;
 mod harness;
 mod loops;
+mod mask;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let bench = harness::Bench::new(std::env::args().skip(1).collect(), carrywise::simd_level()?);
     addition::run(&bench)?;
+    mask::run(&bench)?;
     census::run(&bench)?;
     Ok(())
 }

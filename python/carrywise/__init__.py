@@ -5,7 +5,7 @@
 195
 """
 
-from . import fourier, qmc
+from . import cipher, fourier, qmc
 from ._census import (
     GroupClass,
     Identification,
@@ -28,6 +28,7 @@ __all__ = [
     "Recovery",
     "Twisted",
     "__version__",
+    "cipher",
     "count",
     "fourier",
     "identify",

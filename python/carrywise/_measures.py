@@ -18,7 +18,9 @@ Digits: TypeAlias = int | Iterable[int] | None
 
 
 def _one_or_each(value: Any) -> list[Any]:
-    is_one = isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    is_one = (
+        isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    )
     return [value] if is_one else list(value)
 
 

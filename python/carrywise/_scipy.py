@@ -1,6 +1,7 @@
 """An engine as SciPy knows them. Imported on first use, since SciPy is no dependency."""
 
 import hashlib
+from abc import ABCMeta
 from typing import Any, Self
 
 from scipy.stats.qmc import QMCEngine
@@ -13,7 +14,7 @@ def _last_shift(recipe: Recipe) -> tuple[str, bytes] | None:
     return recipe[2:] if recipe[0] == "shifted" else None
 
 
-class ScipyEngine(QMCEngine):  # type: ignore[misc]
+class ScipyEngine(QMCEngine, metaclass=ABCMeta):  # type: ignore[misc]
     """With a seed, which is how `qmc_quad` asks for a replicate, the points are shifted anew."""
 
     def __init__(self, engine: Engine, seed: Any = None, *, rng: Any = None) -> None:

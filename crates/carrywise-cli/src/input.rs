@@ -35,6 +35,10 @@ impl FromStr for Integer {
 }
 
 impl Integer {
+    pub fn given<T: TryFrom<BigInt>>(integer: &Option<Self>, name: &str) -> Result<Option<T>> {
+        integer.as_ref().map(|integer| integer.get(name)).transpose()
+    }
+
     pub fn all<T: TryFrom<BigInt>>(integers: &[Self], name: &str) -> Result<Vec<T>> {
         integers.iter().map(|integer| integer.get(name)).collect()
     }

@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
 use atomic_write_file::AtomicWriteFile;
+use carrywise::text::Format;
 
-use crate::input::is_dash;
+use crate::input::{extension, is_dash};
 
 static READER_LEFT: AtomicBool = AtomicBool::new(false);
 
@@ -85,6 +86,14 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>)
 impl Output {
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref().filter(|path| !is_dash(path))
+    }
+
+    pub fn text_format(&self) -> Format {
+        if self.path().is_some_and(|path| extension(path) == "tsv") {
+            Format::TabbedText
+        } else {
+            Format::Text
+        }
     }
 
     pub fn is_terminal(&self) -> bool {

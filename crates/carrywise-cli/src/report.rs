@@ -44,8 +44,7 @@ impl Destination {
             (Some("npy"), _) | (None, Some("npy")) => {
                 output.refuse_terminal().map(|()| Format::Npy)?
             }
-            (_, Some("tsv")) => Format::TabbedText,
-            _ => Format::Text,
+            _ => output.text_format(),
         };
         output.write(|out| Ok(write(format, out)?))
     }

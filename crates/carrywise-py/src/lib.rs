@@ -6,6 +6,7 @@
 mod arrays;
 mod bulk;
 mod census;
+mod cipher;
 mod fourier;
 mod jobs;
 mod operation;
@@ -25,6 +26,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
     census::register(module)?;
+    cipher::register(module)?;
     fourier::register(module)?;
     qmc::register(module)
 }

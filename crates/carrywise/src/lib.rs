@@ -27,12 +27,18 @@
 //! | `random` | seeded sampling |
 //! | `fourier` | characters, transforms and convolution |
 //! | `qmc` | point sets, shifts and measures of uniformity |
+//! | `cipher` | S-boxes, a law's diffusion, and the mask |
 //! | `text` | numerals and files as people save them |
 
 // Helpers that only the optional modules use are dead in a build without them.
-#![cfg_attr(not(all(feature = "qmc", feature = "text")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "qmc", feature = "cipher", feature = "text")),
+    allow(dead_code, unused_imports)
+)]
 
 pub mod census;
+#[cfg(feature = "cipher")]
+pub mod cipher;
 mod error;
 #[cfg(feature = "fourier")]
 pub mod fourier;

@@ -72,7 +72,7 @@ struct Files {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum FileKind {
+pub enum FileKind {
     Npy,
     Text,
     Raw,
@@ -85,7 +85,7 @@ enum Layout {
 }
 
 impl FileKind {
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         match &*input::extension(path) {
             "npy" => Some(Self::Npy),
             "txt" | "csv" | "tsv" => Some(Self::Text),
@@ -131,12 +131,7 @@ impl Files {
             (FileKind::Npy, None) => Format::Npy,
             (FileKind::Npy, Some(Layout::Words)) => Format::NpyWords,
             (FileKind::Npy, Some(Layout::Digits)) => Format::NpyDigits,
-            (FileKind::Text, _)
-                if output.path().is_some_and(|path| input::extension(path) == "tsv") =>
-            {
-                Format::TabbedText
-            }
-            (FileKind::Text, _) => Format::Text,
+            (FileKind::Text, _) => output.text_format(),
             (FileKind::Raw, _) => Format::Raw,
         };
         if kind != FileKind::Text {

@@ -42,7 +42,7 @@ pub fn print(printer: &Printer, operations: impl Iterator<Item = Result<Twisted>
 impl List {
     pub fn run(self) -> Result<()> {
         let start: BigUint = self.start.get("start")?;
-        let limit = self.limit.map(|limit| limit.get::<BigUint>("limit")).transpose()?;
+        let limit = Integer::given::<BigUint>(&self.limit, "limit")?;
         let limit = limit.and_then(|limit| limit.try_into().ok()).unwrap_or(usize::MAX);
         if self.kind != Kind::Classes {
             return print(

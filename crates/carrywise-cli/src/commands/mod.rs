@@ -3,13 +3,17 @@
 mod add;
 mod completions;
 mod count;
+mod diffusion;
 mod explain;
 mod identify;
 mod list;
+mod mask;
 mod points;
 mod recover;
 mod sample;
+mod sbox;
 mod scale;
+mod scan;
 mod table;
 mod transform;
 mod uniformity;
@@ -32,6 +36,11 @@ pub enum Command {
     Convolve(transform::Convolve),
     Points(points::Points),
     Uniformity(uniformity::Uniformity),
+    Sbox(sbox::Sbox),
+    Diffusion(diffusion::Diffusion),
+    Keygen(mask::Keygen),
+    Mask(mask::Mask),
+    Unmask(mask::Unmask),
     Completions(completions::Completions),
 }
 
@@ -53,6 +62,11 @@ impl Command {
             Self::Convolve(command) => command.run(),
             Self::Points(command) => command.run(),
             Self::Uniformity(command) => command.run(),
+            Self::Sbox(command) => command.run(),
+            Self::Diffusion(command) => command.run(),
+            Self::Keygen(command) => command.run(),
+            Self::Mask(command) => command.run(),
+            Self::Unmask(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -5,6 +5,7 @@
 mod bad_input;
 mod files;
 mod manual;
+mod masks;
 mod saved_text;
 
 use std::path::Path;

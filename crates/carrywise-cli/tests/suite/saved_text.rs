@@ -11,6 +11,7 @@ const READERS: &[(&str, &str, &str)] = &[
     ("transform 2 in.csv", "1\n-2\n0.5\n4\n", "signal"),
     ("convolve 2 in.csv in.csv", "1,-2,3,4\n", "a,b,c,d"),
     ("uniformity in.csv --system trig", "0,0.125\n0.5,0.75\n", "x,y"),
+    ("sbox in.csv --table ddt", "12,5,6,11,9,0,10,13\n3,14,15,8,4,7,1,2\n", "The PRESENT table"),
 ];
 
 fn cells(clean: &str, change: impl Fn(&str) -> String, separator: &str) -> String {

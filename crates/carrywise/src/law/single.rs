@@ -75,7 +75,7 @@ impl Shape {
         })
     }
 
-    pub(super) fn check_digit_bits(&self, bits: u32) -> Result<()> {
+    pub(crate) fn check_digit_bits(&self, bits: u32) -> Result<()> {
         let base = self.base;
         ensure!(
             (base - 1).ilog2() < bits,

@@ -265,7 +265,7 @@ fn turn<'a, V: Copy + 'a, const N: usize>(
 ) {
     let columns: [_; N] = std::array::from_fn(|j| &columns[j * pitch..][..pitch]);
     for (i, row) in (0..pitch).zip(rows) {
-        row[..N].copy_from_slice(&columns.map(|column| column[i]));
+        row[..N].iter_mut().zip(&columns).for_each(|(value, column)| *value = column[i]);
     }
 }
 

@@ -14,7 +14,7 @@ use crate::kernel::{Cursor, Operands, Sign};
 use crate::{Adder, Digit, Error, Result, Twisted};
 
 /// Small enough that both pieces stay in the second-level cache between reading and writing.
-const PIECE_BYTES: usize = 256 << 10;
+pub(super) const PIECE_BYTES: usize = 256 << 10;
 
 /// How files hold their vectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,9 +84,26 @@ struct Job<'a> {
     out: &'a mut dyn Write,
 }
 
-enum Vector {
+pub(super) enum Vector {
     Value(BigUint, Form),
     Digits(Vec<u32>),
+}
+
+impl Vector {
+    pub(super) fn read(rows: &Rows, operation: &Twisted) -> Result<Self> {
+        match (rows.len(), operation.length() as usize) {
+            (1, _) => rows
+                .parse(0, |cell| vector_in_cell(cell, operation))
+                .map(|(value, form)| Self::Value(value, form)),
+            (cells, length) if cells == length => {
+                digits_in_row(rows, 0, operation).map(Self::Digits)
+            }
+            (cells, length) => Err(rows.locate(error!(
+                Mismatch,
+                "expected one value or {length} digits, but found {cells} cells"
+            ))),
+        }
+    }
 }
 
 fn unequal(short: &str, long: &str, count: u64, unit: &str) -> Error {
@@ -161,21 +178,6 @@ impl Job<'_> {
         }
     }
 
-    fn vector(&self, rows: &Rows) -> Result<Vector> {
-        match (rows.len(), self.operation.length() as usize) {
-            (1, _) => rows
-                .parse(0, |cell| vector_in_cell(cell, self.operation))
-                .map(|(value, form)| Vector::Value(value, form)),
-            (cells, length) if cells == length => {
-                digits_in_row(rows, 0, self.operation).map(Vector::Digits)
-            }
-            (cells, length) => Err(rows.locate(error!(
-                Mismatch,
-                "expected one value or {length} digits, but found {cells} cells"
-            ))),
-        }
-    }
-
     fn text(&mut self, [mut x, mut y]: [Rows; 2], separator: char) -> Result<()> {
         let (operation, mut adder, mut widths) = (self.operation, None, [None; 2]);
         for count in 0.. {
@@ -192,7 +194,7 @@ impl Job<'_> {
                 [&x, &y].into_iter().try_for_each(check_digit_order)?;
             }
             let mut line = String::new();
-            match (self.vector(&x)?, self.vector(&y)?) {
+            match (Vector::read(&x, operation)?, Vector::read(&y, operation)?) {
                 (Vector::Digits(mut left), Vector::Digits(right)) => {
                     let adder = adder
                         .get_or_insert_with(|| operation.digits())
@@ -303,7 +305,7 @@ impl Job<'_> {
 
 /// NumPy's common dtype if that is an integer type with `bits` for values, and else the smallest
 /// unsigned one.
-fn result_dtype(x: Dtype, y: Dtype, bits: u32) -> Dtype {
+pub(super) fn result_dtype(x: Dtype, y: Dtype, bits: u32) -> Dtype {
     let size_as = |class, dtype: Dtype| match dtype.class {
         Class::Bool => 1,
         Class::Unsigned if class == Class::Signed => 2 * dtype.size,

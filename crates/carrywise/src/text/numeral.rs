@@ -36,6 +36,16 @@ pub(super) enum Prefix {
 const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
 
 impl Form {
+    /// In the operation's own base, a numeral that shows all m digits.
+    pub(super) fn padded(self, operation: &Twisted) -> Self {
+        match self.0 {
+            Style::Numeral { radix, prefix, .. } if radix == operation.base() => {
+                Self(Style::Numeral { radix, prefix, width: operation.length() as usize })
+            }
+            _ => self,
+        }
+    }
+
     /// Writes a vector of `operation` in this form.
     ///
     /// # Errors

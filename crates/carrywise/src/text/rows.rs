@@ -35,7 +35,7 @@ pub(super) struct Rows {
 }
 
 /// What spreadsheets write in place of a number. These are bad data, not comments.
-fn is_spreadsheet_error(text: &str) -> bool {
+pub(super) fn is_spreadsheet_error(text: &str) -> bool {
     let codes = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
     codes.iter().any(|code| text.starts_with(code))
 }

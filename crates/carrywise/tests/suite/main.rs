@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod census;
+mod cipher;
 mod fourier;
 mod layouts;
 mod levels;

@@ -1,0 +1,83 @@
+//! `diffusion`.
+
+use anyhow::Result;
+use carrywise::cipher::{avalanche, correlation, differential_probability};
+use carrywise::{Law, Twisted};
+
+use crate::input;
+use crate::plot::{Panel, Picture};
+use crate::report::{Printer, Report, join};
+
+/// Show how a law in base 2 looks to an analysis by XOR
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  carrywise diffusion 3+1
+  carrywise diffusion 5 --differential 0b11100 0b00110 0b10110
+  carrywise diffusion 2 --masks 3 3 2
+
+Without options, row i and column j hold the chance that flipping bit i of an operand flips bit j of
+the sum."
+)]
+pub struct Diffusion {
+    /// The law
+    law: String,
+    /// Give the exact probability that these XOR differences of x and y make that of the sum
+    #[arg(long, value_names = ["DX", "DY", "DZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with = "plot")]
+    differential: Vec<String>,
+    /// Give the exact correlation of these masks on x, y and the sum
+    #[arg(long, value_names = ["MX", "MY", "MZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with_all = ["plot", "differential"])]
+    masks: Vec<String>,
+    #[command(flatten)]
+    picture: Picture,
+    #[command(flatten)]
+    printer: Printer,
+}
+
+impl Diffusion {
+    fn matrix(&self, law: &Law) -> Result<()> {
+        let (matrix, length) = (avalanche(law)?, law.length() as usize);
+        self.picture.draw(|| {
+            let panel = Panel::heat_map(&matrix, length, f64::max, "chance");
+            Ok(vec![panel.labelled(
+                &format!("Avalanche of {law}"),
+                "bit of the sum",
+                "flipped bit",
+            )])
+        })?;
+        if self.picture.is_wanted() && self.printer.output.is_terminal() {
+            return Ok(());
+        }
+        let cell = |chance: &f64| {
+            if *chance > 0.0 && *chance < 1e-5 { format!("{chance:e}") } else { chance.to_string() }
+        };
+        self.printer.list(
+            matrix.chunks(length).map(Ok),
+            |row| join(row.iter().map(cell), ","),
+            |&row| row.into(),
+        )
+    }
+
+    pub fn run(self) -> Result<()> {
+        let law: Law = self.law.parse()?;
+        let linear = self.differential.is_empty();
+        let [x, y, z] = &if linear { &self.masks } else { &self.differential }[..] else {
+            return self.matrix(&law);
+        };
+        let operation = Twisted::from(law.clone());
+        let vector = |name, text| input::vector(name, text, &operation).map(|(value, _)| value);
+        let (x, y, z) = (&vector("x", x)?, &vector("y", y)?, &vector("z", z)?);
+        let found = if linear {
+            correlation(&law, x, y, z)
+        } else {
+            differential_probability(&law, x, y, z)
+        }?;
+        let mut report = Report::default();
+        report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
+        report.key("sign", found.sign);
+        report.key("weight", found.weight);
+        self.printer.print(report)
+    }
+}

@@ -1,0 +1,141 @@
+//! Difference tables: DDT\[a\]\[c\] = #{x : S(x + a) − S(x) = c}.
+
+use super::SBox;
+use super::sbox::up_to_sign;
+use crate::error::zeros;
+use crate::kernel::level::dispatch;
+use crate::progress::Meter;
+use crate::{Adder, Law, Result, threads};
+
+/// Inputs times rows that go through the adders at a time.
+const BATCH: usize = 4096;
+/// The same for one thread's turn.
+const TURN: usize = 1 << 20;
+
+/// An entry of a difference table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Differential {
+    /// The difference a of the inputs.
+    pub input: u32,
+    /// The difference c of the outputs.
+    pub output: u32,
+    /// For how many x it holds.
+    pub count: u32,
+}
+
+/// The adders of a pair of laws, and the rows worth looking at.
+pub(super) struct Differences {
+    source: Adder<u16>,
+    target: Adder<u16>,
+    /// Row −a is row a with its columns negated, so half of the rows hold every count.
+    halves: Vec<u16>,
+}
+
+impl Differences {
+    pub(super) fn new(sbox: &SBox, source: &Law, target: &Law) -> Result<Self> {
+        sbox.check_laws(source, target)?;
+        Ok(Self {
+            source: source.words()?,
+            target: target.words()?,
+            halves: up_to_sign(source, sbox.values.len())?,
+        })
+    }
+
+    /// Calls `visit` with each a of `rows`, and the output differences for all x.
+    fn each_row(
+        &self,
+        values: &[u16],
+        rows: &[u16],
+        mut visit: impl FnMut(u16, &[u16]),
+    ) -> Result<()> {
+        let (size, batch) = (values.len(), (BATCH / values.len()).clamp(1, rows.len().max(1)));
+        let (inputs, outputs) =
+            (Vec::from_iter((0..size).map(|x| x as u16)).repeat(batch), values.repeat(batch));
+        // Padded to a power of 2, a lookup needs a mask and no check.
+        let padded = [values, &vec![0; size.next_power_of_two() - size]].concat();
+        let (mut work, mask) = (vec![0; batch * size], padded.len() - 1);
+        for rows in rows.chunks(batch) {
+            let (len, work) = (rows.len() * size, &mut work[..rows.len() * size]);
+            work.chunks_exact_mut(size).zip(rows).for_each(|(row, &a)| row.fill(a));
+            self.source.add_assign(work, &inputs[..len])?;
+            work.iter_mut().for_each(|x| *x = padded[usize::from(*x) & mask]);
+            self.target.sub_assign(work, &outputs[..len])?;
+            work.chunks_exact(size).zip(rows).for_each(|(differences, &a)| visit(a, differences));
+        }
+        Ok(())
+    }
+
+    fn best_of(&self, sbox: &SBox, rows: &[u16]) -> Result<Differential> {
+        let (mut best, mut counts) = (Differential::default(), vec![0; sbox.output_size()]);
+        self.each_row(&sbox.values, rows, |a, differences| {
+            tally(differences, &mut counts);
+            let count = dispatch!(_simd => largest(&counts));
+            if count > best.count {
+                let output = counts.iter().take_while(|&&other| other != count).count() as u32;
+                best = Differential { input: a.into(), output, count };
+            }
+            counts.fill(0);
+        })?;
+        Ok(best)
+    }
+
+    pub(super) fn uniformity(&self, sbox: &SBox) -> Result<u32> {
+        self.best_of(sbox, &self.halves).map(|best| best.count)
+    }
+}
+
+#[inline(always)]
+fn largest(counts: &[u32]) -> u32 {
+    let mut largest = 0;
+    for &count in counts {
+        largest = largest.max(count);
+    }
+    largest
+}
+
+#[inline]
+fn tally(differences: &[u16], counts: &mut [u32]) {
+    let (groups, rest) = differences.as_chunks::<4>();
+    groups.iter().for_each(|group| group.iter().for_each(|&c| counts[usize::from(c)] += 1));
+    rest.iter().for_each(|&c| counts[usize::from(c)] += 1);
+}
+
+impl SBox {
+    /// The difference table, row by row: how many x have S(x + a) − S(x) = c is at
+    /// `a * output_size + c`.
+    ///
+    /// # Errors
+    ///
+    /// For a law of the wrong base or length, and past 2^24 entries.
+    pub fn ddt(&self, source: &Law, target: &Law) -> Result<Vec<u32>> {
+        let (mut table, columns) = (zeros(self.cells()?)?, self.output_size());
+        let rows = Vec::from_iter((0..self.values.len()).map(|a| a as u16));
+        Differences::new(self, source, target)?.each_row(
+            &self.values,
+            &rows,
+            |a, differences| {
+                tally(differences, &mut table[usize::from(a) * columns..][..columns]);
+            },
+        )?;
+        Ok(table)
+    }
+
+    /// The first of the largest entries of the difference table with a ≠ 0. Its count is the
+    /// differential uniformity. The table is never held whole.
+    ///
+    /// # Errors
+    ///
+    /// For a law of the wrong base or length.
+    pub fn best_differential(&self, source: &Law, target: &Law) -> Result<Differential> {
+        let plan = Differences::new(self, source, target)?;
+        let meter = Meter::start(plan.halves.len() as u64);
+        let turns = plan.halves.chunks(TURN / self.values.len().max(self.output_size()));
+        let found = threads::map(turns, |rows| {
+            meter.advance(rows.len() as u64).and_then(|()| plan.best_of(self, rows))
+        });
+        found.into_iter().try_fold(Differential::default(), |best, next| {
+            next.map(|next| if next.count > best.count { next } else { best })
+        })
+    }
+}

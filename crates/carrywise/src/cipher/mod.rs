@@ -1,0 +1,27 @@
+//! S-boxes under any addition, a law's own properties, and the paper's stream cipher.
+//!
+//! ```
+//! use carrywise::cipher::SBox;
+//!
+//! let safer = SBox::named("safer_exp")?;
+//! let (xor, carry) = ("1x8".parse()?, "8".parse()?);
+//! assert_eq!(safer.best_differential(&xor, &xor)?.count, 128);
+//! assert_eq!(safer.best_differential(&carry, &carry)?.count, 2);
+//! # Ok::<(), carrywise::Error>(())
+//! ```
+
+mod differences;
+mod diffusion;
+mod key;
+mod mask;
+mod sbox;
+mod scan;
+mod spectrum;
+
+pub use differences::Differential;
+pub use diffusion::{Dyadic, avalanche, correlation, differential_probability};
+pub use key::Key;
+pub use mask::Mask;
+pub use sbox::SBox;
+pub use scan::{Baseline, Scan, ScanRow};
+pub use spectrum::Approximation;
