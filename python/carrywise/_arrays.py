@@ -1,7 +1,9 @@
 """What makes a loop over contiguous words behave like a ufunc."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -98,11 +100,13 @@ def result_dtype(given: Sequence[Any], arrays: Sequence[Array], bound: int) -> n
 
 
 def common_shape(**shapes: Shape) -> Shape:
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
+    # NumPy's own function stops at 32 axes, and at sizes that it cannot address.
+    axes = zip_longest(*(shape[::-1] for shape in shapes.values()), fillvalue=1)
+    lengths = [set(axis) - {1} for axis in axes]
+    if any(len(choices) > 1 for choices in lengths):
         listed = " and ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
-        raise ValueError(f"the shapes do not broadcast: {listed}") from None
+        raise ValueError(f"the shapes do not broadcast: {listed}")
+    return tuple(max(choices, default=1) for choices in reversed(lengths))
 
 
 def check_output(out: Any) -> Array:
@@ -118,7 +122,8 @@ def integer_output(out: Any, shape: Shape, bound: int) -> Array:
     if array.dtype.kind not in "iuO":
         raise TypeError(f"out must hold integers, not {array.dtype}")
     if array.dtype != object and not holds(array.dtype, bound):
-        raise ValueError(f"out has dtype {array.dtype}, which cannot hold {shown(bound - 1)}")
+        largest = bound - 1 if bound <= 1 << 64 else "every vector"
+        raise ValueError(f"out has dtype {array.dtype}, which cannot hold {largest}")
     if common_shape(**{"the result": shape, "out": array.shape}) != array.shape:
         raise ValueError(f"out has shape {array.shape}, but the result has shape {shape}")
     return array
@@ -176,11 +181,13 @@ def map_pieces(
 
 def byte_view(name: str, buffer: Any) -> Array:
     """The bytes of any buffer, in C order. Only one that is not contiguous is copied."""
+    if isinstance(buffer, np.ma.MaskedArray):
+        raise TypeError(f"{name} is a masked array, whose mask would be lost: fill it first")
     try:
         view = memoryview(buffer)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a buffer of bytes, not {type(buffer).__name__}") from None
-    if view.format == "O":
+    if "O" in re.sub(":[^:]*:", "", view.format):
         raise TypeError(f"{name} holds Python objects, not bytes")
     return np.frombuffer(view if view.c_contiguous and view.nbytes else view.tobytes(), np.uint8)
 

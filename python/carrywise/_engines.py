@@ -254,7 +254,11 @@ class Kronecker(Engine):
         if alpha is None:
             self._start(("kronecker", natural("d", d)), order)
         else:
-            self._start(("kronecker_with", [float(a) for a in _listed("alpha", alpha, d)]), order)
+            try:
+                steps = [float(a) for a in _listed("alpha", alpha, d)]
+            except OverflowError:
+                raise ValueError("alpha has an entry that overflows a float") from None
+            self._start(("kronecker_with", steps), order)
 
 
 @public("carrywise.qmc")

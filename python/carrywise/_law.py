@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import chain, repeat, starmap
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 
 import numpy as np
@@ -42,6 +43,10 @@ def _make(
     return made if order is None else made._wired([natural("position", p) for p in order])
 
 
+def _spelled_out(runs: list[tuple[int, int]]) -> tuple[int, ...]:
+    return tuple(chain.from_iterable(starmap(repeat, runs)))
+
+
 class _Operation(_core.Operation):
     """What laws and twisted operations share."""
 
@@ -64,9 +69,18 @@ class _Operation(_core.Operation):
         order = self._wiring()
         return None if order is None else tuple(order)
 
+    @property
+    def _bound(self) -> int:
+        """The size as far as dtypes go."""
+        return self.size if self._fits_u64 else 1 << 65
+
     def _words(self, name: str, value: Any) -> Array:
         array = _arrays.integers(name, value)
-        size = self.size
+        size = self._bound
+        if not self._fits_u64:
+            # The size of a long law takes long to compute, and small values do not need it.
+            bits = int(array.max(initial=0)).bit_length()
+            size = 1 << bits if bits < self.length * math.log2(self.base) - 1 else self.size
         power = f"{self.base}^{self.length}" + (f" = {size}" if self._fits_u64 else "")
         _arrays.check_range(name, array, size, "value", power)
         return array
@@ -93,7 +107,7 @@ class _Operation(_core.Operation):
         self, given: dict[str, Any], out: Any, digits: bool, loop: Callable[..., object]
     ) -> Any:
         """Checks and broadcasts the operands, and runs `loop` on unsigned pieces of them."""
-        read, bound = (self._rows, self.base) if digits else (self._words, self.size)
+        read, bound = (self._rows, self.base) if digits else (self._words, self._bound)
         arrays = {name: read(name, value) for name, value in given.items()}
         operands, values = list(arrays.values()), list(given.values())
         shape = _arrays.common_shape(**{name: array.shape for name, array in arrays.items()})
@@ -106,6 +120,8 @@ class _Operation(_core.Operation):
         else:
             out = out[0] if isinstance(out, tuple) and len(out) == 1 else out
             result = _arrays.integer_output(out, shape, bound)
+            if digits and result.shape[-1] != self.length:
+                raise ValueError(f"out has shape {result.shape}, but the result has shape {shape}")
             operands = [_arrays.apart_from(result, array) for array in operands]
         is_usable = result.dtype.isnative and _arrays.holds(result.dtype, bound)
         work = result.dtype if is_usable else _arrays.smallest_dtype(bound)
@@ -178,7 +194,7 @@ class _Operation(_core.Operation):
         shape = rows.shape[:-1]
         if not shape:
             return self._from_digits(_arrays.contiguous(rows, np.uint32))
-        words = _arrays.empty(shape, _arrays.smallest_dtype(self.size))
+        words = _arrays.empty(shape, _arrays.smallest_dtype(self._bound))
         if self._fits_u64:
             _arrays.map_pieces(self._from_rows, [rows], words, (np.uint32, np.uint64), shape)
         else:
@@ -249,7 +265,9 @@ class Law(_Operation):
         if factors.ndim:
             words = self._words("x", x)
             _arrays.common_shape(x=words.shape, k=factors.shape)
-            dtype = _arrays.result_dtype([x], [words], self.size)
+            if not self._fits_u64:
+                self._refuse_narrow_arrays([x])
+            dtype = _arrays.result_dtype([x], [words], self._bound)
             return self.add(each(words, factors).astype(dtype), 0, out)
         if isinstance(x, int) and out is None:
             return self._scale_int(natural("x: value", x, None), int(factors))
@@ -272,7 +290,7 @@ class Law(_Operation):
         words = self._words("x", list(x) if hasattr(x, "__next__") else x)  # type: ignore[arg-type]
         if not self._fits_u64:
             self._refuse_narrow_arrays([x])
-        dtype = _arrays.result_dtype([x], [words], self.size)
+        dtype = _arrays.result_dtype([x], [words], self._bound)
         listed = range(words.ndim) if axis is None else axis if isinstance(axis, tuple) else [axis]
         axes = [integer("axis", each) for each in listed]
         if any(not -words.ndim <= each < words.ndim for each in axes):
@@ -314,7 +332,7 @@ class Law(_Operation):
         >>> Law("10:1+2").invariant_factors()
         (10, 100)
         """
-        return tuple(self._factors(False))
+        return _spelled_out(self._factors(False))
 
     def primary_factors(self) -> tuple[int, ...]:
         """The orders of cyclic factors that are prime powers, as GAP gives them.
@@ -322,7 +340,7 @@ class Law(_Operation):
         >>> Law("10:1+2").primary_factors()
         (2, 4, 5, 25)
         """
-        return tuple(self._factors(True))
+        return _spelled_out(self._factors(True))
 
     def exponent(self) -> int:
         """The largest order of an element."""
@@ -377,7 +395,7 @@ class Twisted(_Operation):
     @property
     def units(self) -> tuple[int, ...]:
         """The unit of each block."""
-        return tuple(self._units())
+        return _spelled_out(self._units())
 
     @property
     def is_group(self) -> bool:

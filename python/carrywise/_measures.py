@@ -30,7 +30,7 @@ def _prepare(
     names = [notation(system) for system in _one_or_each(systems)]
     if isinstance(points, Engine):
         if n is None and points.size == 1 << 64:
-            raise ValueError("the sequence is endless: give n, the number of points to measure")
+            raise ValueError("there are 2^64 points: give n, the number of points to measure")
         if digits is not None:
             raise TypeError("digits is for floats: an engine's points are exact")
         start, n = points._range(start, max(points.size - start, 0) if n is None else n)

@@ -1,6 +1,7 @@
 """S-boxes under any addition."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -96,6 +97,12 @@ class SBox:
     """For a table from `parse`, how its text was read."""
 
     def __init__(self, values: ArrayLike, base: int = 2, output_length: int | None = None) -> None:
+        base, length = natural("base", base), _optional("output_length", output_length)
+        if isinstance(values, list | tuple):
+            # Only a bad entry needs the slower way, which names it.
+            with suppress(TypeError, OverflowError):
+                self._table = _core.SBox(list(values), base, length)
+                return
         entries = _arrays.integers("values", values)
         if entries.ndim != 1:
             raise ValueError(f"values has shape {entries.shape}, but must be a flat list")
@@ -103,8 +110,7 @@ class SBox:
             raise ValueError(f"{entries.size} entries are past the limit of {_core.MAX_SBOX}")
         limit = _core.MAX_SBOX
         _arrays.check_range("values", entries, limit, "entry", f"the limit of {limit}")
-        length = _optional("output_length", output_length)
-        self._table = _core.SBox(entries.tolist(), natural("base", base), length)
+        self._table = _core.SBox(entries.tolist(), base, length)
 
     @classmethod
     def _of(cls, table: _core.SBox) -> Self:

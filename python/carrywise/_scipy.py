@@ -28,6 +28,10 @@ class ScipyEngine(QMCEngine, metaclass=ABCMeta):  # type: ignore[misc]
             seed = int.from_bytes(hashlib.sha256(key).digest())
         super().__init__(d=engine.d, seed=seed)
 
+    def random(self, n: int = 1, *, workers: int = 1) -> Any:
+        # A NumPy integer would make the position one, which ends at 2**63.
+        return super().random(self._points._range(0, n)[1], workers=workers)
+
     def _random(self, n: int = 1, *, workers: int = 1) -> Array:
         return self._points.points(self.num_generated, n)
 

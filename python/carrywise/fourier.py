@@ -35,6 +35,8 @@ def _numbers(name: str, value: ArrayLike) -> Array:
         # Large integers in a list come out as floats or objects, but are still to be exact.
         exact = np.array(value, object)
         if exact.size and all(isinstance(item, int | np.integer) for item in exact.flat):
+            if max(abs(int(item)) for item in exact.flat) >> 1023:
+                raise ValueError(f"{name} has an integer that overflows even a float")
             return exact
     if array.dtype.kind not in "biufc" or array.dtype.char in "gG":
         raise TypeError(f"{name} must hold numbers of up to 64 bits, not {array.dtype}")
@@ -72,7 +74,9 @@ def _in_output(
     target = None if out is None else _arrays.check_output(out)
     if target is not None and target.shape != a.shape:
         raise ValueError(f"out has shape {target.shape}, but the result has shape {a.shape}")
-    if target is not None and not np.can_cast(dtype, target.dtype, "same_kind"):
+    if target is not None and not (
+        target.dtype.kind in "ifc" and np.can_cast(dtype, target.dtype, "same_kind")
+    ):
         raise TypeError(f"out has dtype {target.dtype}, but the result has dtype {dtype}")
     work = target
     usable = work is not None and work.dtype == dtype and work.flags.aligned and work.flags.forc

@@ -117,6 +117,8 @@ def test_nan_and_infinity_flow_through():
         (lambda: fft(np.ones(8), "3", norm="unit"), ValueError, "ortho"),
         (lambda: fft(np.ones(8), "3", out=np.ones(8)), TypeError, "complex128"),
         (lambda: fft(["a", "b"], "1"), TypeError, "numbers"),
+        (lambda: fwht([1, 2], out=np.zeros(2, "U1")), TypeError, "out has dtype"),
+        (lambda: fft([10**400, 1], "1"), ValueError, "overflows"),
         (lambda: fwht(np.ones(6)), ValueError, "power of 2"),
         (lambda: fwht([]), ValueError, "length is 0"),
         (lambda: fwht(np.ones(4), order="gray"), ValueError, "sequency"),

@@ -204,7 +204,7 @@ def test_a_stored_pickle_opens():
 def test_scipy_takes_the_engine(engine):
     adapter = pickle.loads(pickle.dumps(engine.to_scipy()))
     assert isinstance(adapter, qmc.QMCEngine)
-    assert_array_equal(adapter.fast_forward(2**40).random(3), engine.points(2**40, 3))
+    assert_array_equal(adapter.fast_forward(2**63).random(np.int64(3)), engine.points(2**63, 3))
     normal = qmc.MultivariateNormalQMC([1, 2], engine=adapter.reset()).random(4096)
     assert_allclose(normal.mean(0), [1, 2], atol=0.02)
     result = integrate.qmc_quad(lambda x: x[0] * x[1], [0, 0], [1, 1], qrng=adapter.reset())

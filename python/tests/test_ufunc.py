@@ -79,6 +79,7 @@ def test_result_dtypes():
     assert type(ADD7.add(np.int16(1), 1)) is type(ADD7.add(np.array(1, np.int16), 1)) is np.int16
     assert cw.Law("64").add([1, 2**63], 1).tolist() == [2, 2**63 + 1]
     assert ADD7.add([], []).shape == (0,)
+    assert ADD7.add(np.zeros((1,) * 33, int), 1).item() == 1
 
 
 @pytest.mark.parametrize("size", [10, 300_000])
@@ -134,6 +135,14 @@ ONES = np.ones(3, np.uint8)
         (lambda: ADD7.add_bits("a", b"a"), TypeError, "buffer"),
         (lambda: ADD7.add_bits(b"a", b"a", out=b"a"), ValueError, "read-only"),
         (lambda: cw.Law("3:1").add_bits(b"a", b"a"), ValueError, "power of 2"),
+        (
+            lambda: ADD7.add_bits(bytes(8), bytes(8), np.zeros(1, [("a", "O")])),
+            TypeError,
+            "objects",
+        ),
+        (lambda: ADD7.add_bits(np.ma.array(ONES), ONES), TypeError, "mask"),
+        (lambda: cw.Law("1").add_digits([1], [1], out=ONES), ValueError, "out has shape"),
+        (lambda: cw.Law("10:20000000").add(-1, 2), ValueError, "negative"),
         (lambda: ADD7.scale(1, 0.5), TypeError, "float"),
         (lambda: cw.Law("13").table(), ValueError, "limit"),
         (lambda: cw.Law([3, -1]), ValueError, "negative"),
@@ -149,7 +158,7 @@ def test_bad_input(call, error, words):
         call()
 
 
-@pytest.mark.parametrize("side", [1 << 24, 1 << 31])
+@pytest.mark.parametrize("side", [1 << 24, 1 << 31, 1 << 32])
 def test_a_result_too_large_for_memory(side):
     column = np.broadcast_to(np.uint64(1), (side, 1))
     with pytest.raises(MemoryError):

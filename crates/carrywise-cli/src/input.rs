@@ -80,14 +80,20 @@ impl Seed {
         self.seed.is_some()
     }
 
+    /// The seed that was given, or a fresh one.
+    pub fn get(&self) -> Result<u64> {
+        let fresh =
+            || getrandom::u64().map_err(|cause| anyhow!("the system gave no random seed: {cause}"));
+        self.seed.as_ref().map_or_else(fresh, |seed| seed.get("seed"))
+    }
+
+    /// Without a seed, the generator has a fresh key of full length.
     pub fn random(&self) -> Result<Random> {
-        if let Some(seed) = &self.seed {
-            return Ok(Random::new(seed.get("seed")?));
+        if self.is_given() {
+            return self.get().map(Random::new);
         }
-        let mut key = [0; 32];
-        getrandom::fill(&mut key)
-            .map_err(|cause| anyhow!("the system gave no random seed: {cause}"))?;
-        Ok(Random::from_key(key))
+        let words = [self.get()?, self.get()?, self.get()?, self.get()?].map(u64::to_le_bytes);
+        Ok(Random::from_key(words.as_flattened().try_into()?))
     }
 }
 

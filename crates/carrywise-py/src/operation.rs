@@ -15,6 +15,19 @@ use crate::jobs::{self, Result};
 
 type Object<'py> = Bound<'py, PyAny>;
 
+/// Each value with how often it repeats: one big integer for each of 2^26 blocks would fill memory.
+type Runs = Vec<(BigUint, usize)>;
+
+fn runs(values: impl Iterator<Item = BigUint>) -> Runs {
+    values.fold(Runs::new(), |mut runs, value| {
+        match runs.last_mut() {
+            Some((last, count)) if *last == value => *count += 1,
+            _ => runs.push((value, 1)),
+        }
+        runs
+    })
+}
+
 #[pyclass(frozen, subclass, module = "carrywise._core")]
 pub struct Operation {
     pub inner: Twisted,
@@ -252,11 +265,11 @@ impl Operation {
         Ok(py.detach(|| self.inner.table())?.into_pyarray(py))
     }
 
-    fn _factors(&self, py: Python<'_>, primary: bool) -> Result<Vec<BigUint>> {
+    fn _factors(&self, py: Python<'_>, primary: bool) -> Result<Runs> {
         let group = self.law()?.group();
         self.on_vector(py, || match primary {
-            true => Ok(group.primary_factors().collect()),
-            false => Ok(group.invariant_factors().collect()),
+            true => Ok(runs(group.primary_factors())),
+            false => Ok(runs(group.invariant_factors())),
         })
     }
 
@@ -292,8 +305,8 @@ impl Operation {
         self.inner.blocks().collect()
     }
 
-    fn _units(&self) -> Vec<BigUint> {
-        self.inner.units().collect()
+    fn _units(&self, py: Python<'_>) -> Runs {
+        py.detach(|| runs(self.inner.units()))
     }
 
     fn _wiring(&self) -> Option<Vec<u32>> {

@@ -178,3 +178,9 @@ pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<
     collected.extend(items);
     Ok(collected)
 }
+
+/// Checks that `len` items would fit in memory now, before code that would abort if they did not.
+pub(crate) fn check_room<T: bytemuck::Zeroable>(len: usize) -> Result<()> {
+    // The optimiser removes an allocation that nothing looks at.
+    zeros::<T>(len).map(|probe| drop(std::hint::black_box(probe)))
+}

@@ -129,6 +129,15 @@ impl Options {
         } else {
             by_name
         });
+        let named = self
+            .output
+            .path()
+            .and_then(FileKind::of)
+            .filter(|_| self.format.is_none() && kind != FileKind::Raw);
+        ensure!(
+            named.is_none_or(|named| named == kind),
+            "the output's name is of another format than the input, but the two share one"
+        );
         if kind != FileKind::Text && !(undo && kind == FileKind::Raw) {
             self.output.refuse_terminal()?;
         }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use carrywise::Random;
 use carrywise::qmc::{Engine, Order};
 use carrywise::text::{self, Precision};
 use clap::ValueEnum;
@@ -132,7 +133,12 @@ impl Points {
             .map(|(i, kind)| self.part(kind, dimensions.get(i).copied()));
         let engine = Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?;
         let Some(shift) = &self.shift else { return Ok(engine) };
-        Ok(engine.shifted(&shift.parse()?, &mut self.seed.random()?)?)
+        let seed = self.seed.get()?;
+        let shifted = engine.shifted(&shift.parse()?, &mut Random::new(seed))?;
+        if !self.seed.is_given() {
+            crate::progress::tell(format_args!("note: `--seed {seed}` gives this shift again"));
+        }
+        Ok(shifted)
     }
 
     fn panel(&self, engine: &Engine, start: u64, count: u64) -> Result<Panel> {

@@ -89,9 +89,12 @@ impl Table {
             [("Differences", "count"), ("Spectrum", "|W|"), ("Linear table", "W / 2")]
                 [self as usize];
         let larger = |x: f64, y: f64| if y.abs() > x.abs() { y } else { x };
-        let title = format!("{name} ({unit}), {} to {}, without (0, 0)", laws[0], laws[1]);
-        Ok(Panel::heat_map(&entries, sbox.output_size(), larger, unit)
-            .labelled(&title, "output c", "input a"))
+        let title = format!("{name}, {} to {}", laws[0], laws[1]);
+        Ok(Panel::heat_map(&entries, sbox.output_size(), larger, unit).labelled(
+            &title,
+            &format!("output c (colour: {unit}; 0, 0 left out)"),
+            "input a",
+        ))
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use carrywise::Law;
-use carrywise::fourier::{self, Complex, Norm};
+use carrywise::fourier::{self, Complex, Norm, Order, Walsh};
 use carrywise::text::{self, Signal, Values};
 use serde_json::Value;
 
@@ -97,16 +97,40 @@ fn deliver(
 }
 
 impl Transform {
+    fn apply(&self, law: &Law, size: usize, values: Values) -> Result<Values> {
+        let is_xor =
+            law.base() == 2 && law.blocks().all(|width| width == 1) && self.norm != Norm::Ortho;
+        // Floats hold the sums of smaller integers exactly.
+        let is_large = |data: &[i64]| {
+            data.chunks(size)
+                .any(|row| row.iter().map(|x| u128::from(x.unsigned_abs())).sum::<u128>() >> 53 > 0)
+        };
+        Ok(match values {
+            Values::Integer(mut data) if is_xor && is_large(&data) => {
+                let plan = Walsh::new(size, Order::Natural)?;
+                if self.inverse {
+                    plan.inverse(&mut data, self.norm)
+                } else {
+                    plan.forward(&mut data, self.norm)
+                }?;
+                Values::Integer(data)
+            }
+            values => {
+                let (mut data, plan) = (values.into_complex()?, fourier::Transform::new(law)?);
+                if self.inverse {
+                    plan.inverse(&mut data, self.norm)
+                } else {
+                    plan.forward(&mut data, self.norm)
+                }?;
+                Values::Complex(data)
+            }
+        })
+    }
+
     pub fn run(self) -> Result<()> {
         let law: Law = self.law.parse()?;
         let mut signal = text::read_signal(input::open(&self.file)?, &law)?;
-        let (plan, mut data) = (fourier::Transform::new(&law)?, signal.values.into_complex()?);
-        if self.inverse {
-            plan.inverse(&mut data, self.norm)
-        } else {
-            plan.forward(&mut data, self.norm)
-        }?;
-        signal.values = Values::Complex(data);
+        signal.values = self.apply(&law, size(&signal), signal.values)?;
         let (name, x, y) = if self.inverse {
             ("Inverse transform", "x", "|f[x]|")
         } else {

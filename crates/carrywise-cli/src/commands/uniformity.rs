@@ -7,21 +7,25 @@ use carrywise::qmc::{Points, SpectralTest, System, digits_hint};
 use carrywise::text;
 use serde_json::Value;
 
-use crate::input::{self, Integer};
+use crate::input::{self, Integer, Usage};
 use crate::plot::{Panel, Picture};
 use crate::report::{Printer, Report, join, shorten, significant};
 
 /// Measure how uniform points are: their diaphony and spectral test
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(
+    override_usage = "carrywise uniformity [OPTIONS] <FILE> --system <S>...",
+    after_help = "\
 Examples:
   carrywise points sobol -d 2 -n 256 | carrywise uniformity - --system walsh:2
   carrywise uniformity halton.csv --system adic:2 --system adic:3 --plot spectrum.svg
 
-Both figures run from 0 to 1, and smaller is more uniform.")]
+Both figures run from 0 to 1, and smaller is more uniform."
+)]
 pub struct Uniformity {
     /// A point in each row, as text or .npy; `-` is standard input
-    file: PathBuf,
+    #[arg(value_name = "FILE")]
+    file: Option<PathBuf>,
     /// walsh:B for digital nets, adic:B for Halton, trig for lattices and Kronecker, or a law. Give
     /// one, or one for each coordinate
     #[arg(long, value_name = "S", required = true, num_args = 1..)]
@@ -31,7 +35,7 @@ pub struct Uniformity {
     #[arg(long, value_name = "K", value_delimiter = ',')]
     digits: Vec<Integer>,
     /// The work after which the spectral test settles for bounds, in steps of about a nanosecond
-    /// [default: 2^32]
+    /// [default: 4294967296]
     #[arg(long, value_name = "STEPS")]
     budget: Option<Integer>,
     #[command(flatten)]
@@ -41,13 +45,20 @@ pub struct Uniformity {
 }
 
 impl Uniformity {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        // A file named after the systems has been taken for one more of them.
+        let last =
+            (self.file.is_none() && self.system.len() > 1).then(|| self.system.pop()).flatten();
+        let file = self
+            .file
+            .or(last.map(PathBuf::from))
+            .ok_or(Usage("give a FILE of points, or `-`".into()))?;
         let systems =
             self.system.iter().map(|system| system.parse()).collect::<Result<Vec<System>, _>>()?;
         let digits = Integer::all(&self.digits, "digits")?;
         let budget =
             self.budget.map_or(Ok(SpectralTest::DEFAULT_BUDGET), |budget| budget.get("budget"))?;
-        let rows = text::read_points(input::open(&self.file)?)?;
+        let rows = text::read_points(input::open(&file)?)?;
         let (count, dimension) = (rows.values.len() / rows.dimension, rows.dimension);
         let points = match rows.single {
             true => Points::from_floats(
@@ -58,8 +69,8 @@ impl Uniformity {
             ),
             false => Points::from_floats(&rows.values, dimension, &systems, &digits),
         }?;
-        if let Some(hint) =
-            digits_hint(&rows.values, dimension, &systems).filter(|_| digits.is_empty())
+        if let Some(hint) = digits_hint(&rows.values, dimension, &systems)
+            .filter(|_| digits.is_empty() && !rows.single)
         {
             crate::progress::tell(format_args!(
                 "note: the points look like short fractions saved with few decimals: add `--digits {}` to round them",

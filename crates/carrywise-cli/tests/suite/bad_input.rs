@@ -43,10 +43,16 @@ fn limits_are_met_before_anything_is_allocated() {
         "count 67108864 --kind partitions",
         "count 67108864 --kind twisted",
         "sample 67108864",
+        "points sobol -d 21202 -n 1",
+        "points halton -d 9999999 -n 1",
+        "sbox aes --scan --wired --pairs",
+        "diffusion 67108864",
     ] {
         folder.fails(1, arguments, "limit");
     }
     folder.fails(1, "add 8 --files huge.npy huge.npy -o out.npy", "truncated");
+    folder.write("prime.npy", npy("|u1", "(8388593,)", &vec![0; 8_388_593]));
+    folder.fails(1, "transform 8388593:1 prime.npy -o out.npy", "no memory");
 }
 
 #[test]

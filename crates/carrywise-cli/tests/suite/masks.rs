@@ -52,11 +52,13 @@ fn files_come_back() {
     folder
         .write("in.csv", "0,1,2\n2,2,0\n")
         .write("in.npy", npy("|u1", "(2, 3)", &[0, 1, 2, 2, 2, 0]));
+    folder.write("in.tsv", "0101\n2222\n");
     for (name, options) in [
         ("bin", ""),
         ("bin", "--law 999+1001 --offset 250"),
         ("bin", "--length 77"),
         ("txt", "--base 10 --length 10"),
+        ("tsv", "--base 3 --length 4"),
         ("csv", "--law 3:2@5+1 --offset 7"),
         ("npy", "--base 3 --length 3"),
     ] {
@@ -68,5 +70,10 @@ fn files_come_back() {
             "{options}"
         );
     }
+    folder.fails(
+        1,
+        &format!("mask {OPTIONS} --base 10 --length 10 in.txt -o out.npy"),
+        "another format",
+    );
     folder.fails(1, &format!("mask {OPTIONS} --offset 3 in.bin -o out"), "multiple of 8 bytes");
 }

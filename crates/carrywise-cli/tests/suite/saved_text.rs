@@ -99,3 +99,30 @@ fn named_columns_may_come_in_any_order() {
     folder.write("in.md", "```\nz,x,y\n22,255,255\n```\n");
     assert_eq!(folder.json("recover in.md --length 8")["operation"], "3+2+1+1+1");
 }
+
+#[test]
+fn signals_with_two_readings_are_refused() {
+    let folder = Folder::new();
+    for (saved, words) in [
+        ("1,\"1,234\"\n", "may group thousands"),
+        ("1,5;8.000\n", "may group thousands"),
+        ("1,5\n2,25\n3,5\n4,5\n", "ambiguous"),
+        ("1\n(6)\n", "line 2: `(6)` is ambiguous"),
+        ("1 +2j\n3 -4j\n", "may belong to the number before"),
+        ("1\t\t2\n3\t4\t\n", "line 2: a number is missing between tabs"),
+    ] {
+        folder.write("in.csv", saved).fails(1, "transform 2 in.csv", words);
+    }
+    assert_eq!(folder.write("in.csv", ",0\n0,1.5\n1,2.5\n").ok("transform 1 in.csv"), "4\n-1\n");
+    folder.write("in.csv", "9007199254740993 1");
+    assert_eq!(folder.ok("transform 1 in.csv"), "9007199254740994\n9007199254740992\n");
+    let rounded =
+        folder.write("in.csv", "1.23457E+11 1").shell("carrywise convolve 1 in.csv in.csv");
+    assert!(text(&rounded.stderr).contains("may have been rounded"));
+}
+
+#[test]
+fn single_floats_as_text_get_a_hint() {
+    let script = "carrywise points halton -d 2 -n 216 --dtype f32 | carrywise uniformity --system adic:2 adic:3 -";
+    assert!(text(&Folder::new().shell(script).stderr).contains(",5` to round"));
+}

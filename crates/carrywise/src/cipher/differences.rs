@@ -52,14 +52,13 @@ impl Differences {
         let (size, batch) = (values.len(), (BATCH / values.len()).clamp(1, rows.len().max(1)));
         let (inputs, outputs) =
             (Vec::from_iter((0..size).map(|x| x as u16)).repeat(batch), values.repeat(batch));
-        // Padded to a power of 2, a lookup needs a mask and no check.
-        let padded = [values, &vec![0; size.next_power_of_two() - size]].concat();
-        let (mut work, mask) = (vec![0; batch * size], padded.len() - 1);
+        let (mut shifted, mut work) = (vec![0; batch * size], vec![0; batch * size]);
         for rows in rows.chunks(batch) {
-            let (len, work) = (rows.len() * size, &mut work[..rows.len() * size]);
-            work.chunks_exact_mut(size).zip(rows).for_each(|(row, &a)| row.fill(a));
-            self.source.add_assign(work, &inputs[..len])?;
-            work.iter_mut().for_each(|x| *x = padded[usize::from(*x) & mask]);
+            let len = rows.len() * size;
+            let (shifted, work) = (&mut shifted[..len], &mut work[..len]);
+            shifted.chunks_exact_mut(size).zip(rows).for_each(|(row, &a)| row.fill(a));
+            self.source.add_assign(shifted, &inputs[..len])?;
+            look_up(values, shifted, work);
             self.target.sub_assign(work, &outputs[..len])?;
             work.chunks_exact(size).zip(rows).for_each(|(differences, &a)| visit(a, differences));
         }
@@ -94,11 +93,25 @@ fn largest(counts: &[u32]) -> u32 {
     largest
 }
 
-#[inline]
+/// Indexed by a byte, a table of 256 needs no bounds checks.
+fn look_up(values: &[u16], inputs: &[u16], outputs: &mut [u16]) {
+    match <&[u16; 256]>::try_from(values) {
+        Ok(values) => {
+            for (inputs, outputs) in
+                inputs.as_chunks::<8>().0.iter().zip(outputs.as_chunks_mut::<8>().0)
+            {
+                (0..8).for_each(|i| outputs[i] = values[usize::from(inputs[i] as u8)]);
+            }
+        }
+        Err(_) => outputs.iter_mut().zip(inputs).for_each(|(y, &x)| *y = values[usize::from(x)]),
+    }
+}
+
 fn tally(differences: &[u16], counts: &mut [u32]) {
-    let (groups, rest) = differences.as_chunks::<4>();
-    groups.iter().for_each(|group| group.iter().for_each(|&c| counts[usize::from(c)] += 1));
-    rest.iter().for_each(|&c| counts[usize::from(c)] += 1);
+    match <&mut [u32; 256]>::try_from(&mut *counts) {
+        Ok(counts) => differences.iter().for_each(|&c| counts[usize::from(c as u8)] += 1),
+        Err(_) => differences.iter().for_each(|&c| counts[usize::from(c)] += 1),
+    }
 }
 
 impl SBox {

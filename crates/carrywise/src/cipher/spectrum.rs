@@ -36,6 +36,12 @@ impl Approximation {
     }
 }
 
+/// A small integer, moved into the low bits of the float: `as` saturates, and does not vectorise.
+fn whole(value: f32) -> i32 {
+    const BIAS: f32 = (3 << 22) as f32;
+    (value + BIAS).to_bits() as i32 - BIAS.to_bits() as i32
+}
+
 impl SBox {
     /// A 1 at row x, column S(x). The spectrum is its transform along both axes.
     fn graph<T: bytemuck::Zeroable + Copy>(&self, one: T) -> Result<Vec<T>> {
@@ -73,10 +79,10 @@ impl SBox {
             "the linear table is for base 2: in base {} use the spectrum",
             self.base
         );
-        let mut table = self.graph(1)?;
+        // Floats hold these sums exactly, and skip the integers' check for overflow.
+        let mut table = self.graph(0.5f32)?;
         Walsh::new(table.len(), Order::Natural)?.forward(&mut table, Norm::Backward)?;
-        table.iter_mut().for_each(|entry| *entry >>= 1);
-        Ok(table)
+        Ok(table.into_iter().map(whole).collect())
     }
 
     /// One of the largest entries of the spectrum with c ≠ 0. Its magnitude is the linearity. The

@@ -9,7 +9,7 @@ use super::grid::{Grid, before_line};
 use super::sweep::Direction;
 use super::{Complex, Float};
 use crate::Result;
-use crate::error::zeros;
+use crate::error::check_room;
 
 /// Columns copied out at a time: a cache line's worth of `f64`.
 const COLUMNS: usize = 4;
@@ -20,7 +20,7 @@ impl<T: Float> Long<T> {
     pub(super) fn new(length: usize) -> Result<Self> {
         // RustFFT aborts if its tables do not fit, so ask for the memory first.
         let smooth = super::stages::factors(length).is_some();
-        zeros::<Complex<T>>(length.saturating_mul(if smooth { 2 } else { 12 }))?;
+        check_room::<Complex<T>>(length.saturating_mul(if smooth { 2 } else { 12 }))?;
         #[cfg(target_arch = "x86_64")]
         if !matches!(crate::simd_level(), Ok("avx2" | "avx512")) {
             return Ok(Self(rustfft::FftPlannerScalar::new().plan_fft_forward(length)));

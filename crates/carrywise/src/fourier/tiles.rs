@@ -67,7 +67,7 @@ impl<T: Float> Stages<T> {
                 for (i, &value) in group.iter().enumerate() {
                     tile[((i % len) ^ flip) * lanes + i / len] = value;
                 }
-                self.run(tile, 1, None);
+                self.run(tile, 1, None, group.as_ptr());
                 for (i, value) in group.iter_mut().enumerate() {
                     *value = tile[place(i % len) + i / len] * direction.factor;
                 }
@@ -76,18 +76,20 @@ impl<T: Float> Stages<T> {
             // Ragged ends repeat the last stretch, and overlap the last square.
             let last = group.len() - len;
             let zeros = [Vector::<T, S>::splat(simd, T::zero()); N];
-            for square in 0..len.div_ceil(N) {
-                let (at, mut v) = ((square * N).min(len - N), zeros);
+            // As far as possible, vectors keep to whole cache lines.
+            let head =
+                if len >= 8 * N && len % N == 0 { before_line(group) / 2 * 2 % N } else { 0 };
+            let squares = usize::from(head == 0)..len.div_ceil(N) + 1;
+            let squares = squares.map(|square| (head + square * N).saturating_sub(N).min(len - N));
+            for at in squares.clone() {
+                let mut v = zeros;
                 unrolled!(i < N => v[i] = SimdBase::from_slice(simd, &group[(i * len).min(last) + at..][..N]));
                 let (v, target) = (transpose::<T, S, N>(v), &mut tile[at * N..][..N * N]);
                 unrolled!(i < N => v[i].store_slice(&mut target[(i ^ flip) * N..][..N]));
             }
-            self.run(tile, 1, None);
-            // As far as possible, stores keep to whole cache lines.
-            let head =
-                if len >= 8 * N && len % N == 0 { before_line(group) / 2 * 2 % N } else { 0 };
-            for square in usize::from(head == 0)..len.div_ceil(N) + 1 {
-                let (at, mut v) = ((head + square * N).saturating_sub(N).min(len - N), zeros);
+            self.run(tile, 1, None, group.as_ptr_range().end);
+            for at in squares {
+                let mut v = zeros;
                 let places = &self.places[at / 2..][..N / 2];
                 unrolled!(i < N => {
                     let entry = &tile[2 * places[i / 2] as usize * N..][..2 * N];
@@ -117,7 +119,7 @@ impl<T: Float> Stages<T> {
         for start in (head..tail).step_by(band) {
             let width = band.min(tail - start);
             let window = Window { grid: &mut grid, start, direction };
-            self.run(&mut scratch[..rows * width], width / entry, Some(window));
+            self.run(&mut scratch[..rows * width], width / entry, Some(window), std::ptr::null());
         }
         // The ragged ends together may fill one vector, or else take one each.
         let ends = if head + len - tail <= entry {
@@ -133,7 +135,7 @@ impl<T: Float> Stages<T> {
                 copy[head..][..len - tail].copy_from_slice(&grid.row(i)[tail..]);
             }
             let copies = &mut Grid::Whole { data: padded, width: entry };
-            self.run(tile, 1, Some(Window { grid: copies, start: 0, direction }));
+            self.run(tile, 1, Some(Window { grid: copies, start: 0, direction }), std::ptr::null());
             for (i, copy) in padded.chunks_exact(entry).enumerate() {
                 grid.row(i)[..head].copy_from_slice(&copy[..head]);
                 grid.row(i)[tail..].copy_from_slice(&copy[head..][..len - tail]);

@@ -157,7 +157,7 @@ impl Engine {
         if let Some(i) = steps.iter().position(|step| !(0.0..f64::INFINITY).contains(step)) {
             return Err(error!(
                 OutOfRange,
-                "step {} at index {i} is negative or not finite", steps[i]
+                "step {:?} at index {i} is negative or not finite", steps[i]
             ));
         }
         let source = |step: &f64| {

@@ -60,20 +60,28 @@ fn rounded_fractions(values: impl Iterator<Item = f64> + Clone, base: u32) -> Op
     let figures = |x: f64| {
         format!("{x:e}").split('e').next().map_or(0, |mantissa| mantissa.len().max(2) as i32 - 1)
     };
+    let is_single = values.clone().all(|x| f64::from(x as f32) == x);
     let decimals = values
         .clone()
         .map(figures)
-        .try_fold(1, |most, figures| (figures < 15).then(|| figures.max(most)))?;
-    let slack = 0.5001 * 10f64.powi(-decimals);
+        .try_fold(1, |most, figures| (figures < 15 || is_single).then(|| figures.max(most)))?;
+    // Seven to nine figures are what a single float prints, whose own error is larger.
+    let own_error =
+        if is_single || (7..=9).contains(&decimals) { f64::from(f32::EPSILON) / 2.0 } else { 0.0 };
+    let slack = 0.5001 * 10f64.powi(-decimals) + own_error;
+    // A few values fit a fine grid by chance.
+    let count = values.clone().take(64).count() as i32;
     let grids = (1..).map(|digits| (digits, f64::from(base).powi(digits)));
     // On a grid that is too fine, anything would seem to fit.
-    grids.take_while(|(_, grid)| grid * slack < 0.25).find_map(|(digits, grid)| {
-        let mut distances = values.clone().map(|x| (x - (x * grid).round() / grid).abs());
-        let largest = distances.try_fold(0.0, |largest, distance| {
-            (distance <= slack).then(|| distance.max(largest))
-        })?;
-        Some((largest > 8.0 * f64::EPSILON).then_some(digits as u32))
-    })?
+    grids
+        .take_while(|(_, grid)| grid * slack < 0.25 && (2.0 * grid * slack).powi(count) < 1e-4)
+        .find_map(|(digits, grid)| {
+            let mut distances = values.clone().map(|x| (x - (x * grid).round() / grid).abs());
+            let largest = distances.try_fold(0.0, |largest, distance| {
+                (distance <= slack).then(|| distance.max(largest))
+            })?;
+            Some((largest > 8.0 * f64::EPSILON).then_some(digits as u32))
+        })?
 }
 
 /// The `digits` to give [`Points::from_floats`](super::Points::from_floats), if the values look like

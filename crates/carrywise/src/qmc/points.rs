@@ -8,7 +8,7 @@ use super::floats::Reader;
 use super::fraction::{MAX_DIGITS, denominator, precision, split};
 use super::system::for_each_coordinate;
 use super::{Engine, System};
-use crate::error::{collect, ensure, zeros};
+use crate::error::{check_room, collect, ensure, zeros};
 use crate::fourier::{Complex, Float, root};
 use crate::progress::Meter;
 use crate::{Error, Result};
@@ -73,7 +73,7 @@ impl Points {
         engine.check_range(start.into(), count.into())?;
         let (count, meter) =
             (check_count(count)?, Meter::start(count.saturating_mul(systems.len() as u64)));
-        zeros::<u128>(count.saturating_mul(systems.len()))?;
+        check_room::<u128>(count.saturating_mul(systems.len()))?;
         let columns = engine.coordinates.iter().zip(systems).map(|(coordinate, system)| {
             let (mut values, from) = (zeros(count)?, coordinate.denominator());
             let to = system

@@ -4,13 +4,13 @@ use std::io::Write;
 
 use super::files::{PIECE_BYTES, Vector, result_dtype};
 use super::npy::{Npy, tuple, write_header};
-use super::numeral::write_digits;
+use super::numeral::{parse_vector, write_digits};
 use super::rows::Rows;
 use super::{Format, Source};
 use crate::cipher::Mask;
 use crate::error::{ensure, zeros};
 use crate::kernel::{Cursor, Sign};
-use crate::{Digit, Error, Result};
+use crate::{Digit, Error, Result, Twisted};
 
 struct Job<'a> {
     mask: &'a Mask,
@@ -22,7 +22,8 @@ struct Job<'a> {
 /// Writes the masked content of `source`, in the same format, in memory that does not grow with it.
 ///
 /// [`Format::Raw`] masks bytes, and `offset` counts bytes. The others mask rows of digits, and it
-/// counts rows. A line of text has a row's digits or its value, which in base 10 keeps m digits.
+/// counts rows. A line of text has a row's digits in cells, or its value. Up to base 10, a value
+/// without a prefix is written with m digits of that base.
 ///
 /// # Errors
 ///
@@ -47,6 +48,17 @@ pub fn unmask_file(
     mut out: impl Write,
 ) -> Result<()> {
     Job { mask, sign: Sign::Minus, offset, out: &mut out }.run(source, format)
+}
+
+/// Up to base 10, a run of digits without a prefix is in the operation's own base.
+fn vector(rows: &Rows, operation: &Twisted) -> Result<Vector> {
+    let cell = rows.cell(0);
+    if rows.len() > 1 || operation.base() > 10 || !cell.bytes().all(|c| c.is_ascii_digit()) {
+        return Vector::read(rows, operation);
+    }
+    let (value, form) =
+        rows.parse(0, |cell| parse_vector(&format!("{}#{cell}", operation.base()), operation))?;
+    Ok(Vector::Value(value, form.without_prefix()))
 }
 
 impl Job<'_> {
@@ -82,7 +94,7 @@ impl Job<'_> {
         let (operation, mut width, mut row) = (self.mask.operation(), None, self.offset);
         while rows.next_data()? {
             rows.check_width(&mut width)?;
-            let (mut digits, form) = match Vector::read(&rows, operation)? {
+            let (mut digits, form) = match vector(&rows, operation)? {
                 Vector::Digits(digits) => (digits, None),
                 Vector::Value(value, form) => {
                     (operation.to_digits(&value)?, Some(form.padded(operation)))

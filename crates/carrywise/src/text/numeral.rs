@@ -36,9 +36,25 @@ pub(super) enum Prefix {
 const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
 
 impl Form {
+    pub(super) fn without_prefix(self) -> Self {
+        match self.0 {
+            Style::Numeral { radix, width, .. } => {
+                Self(Style::Numeral { radix, prefix: Prefix::None, width })
+            }
+            Style::Digits { .. } => self,
+        }
+    }
+
     /// In the operation's own base, a numeral that shows all m digits.
     pub(super) fn padded(self, operation: &Twisted) -> Self {
         match self.0 {
+            Style::Numeral { prefix: Prefix::None, .. } if operation.base() <= 10 => {
+                Self(Style::Numeral {
+                    radix: operation.base(),
+                    prefix: Prefix::None,
+                    width: operation.length() as usize,
+                })
+            }
             Style::Numeral { radix, prefix, .. } if radix == operation.base() => {
                 Self(Style::Numeral { radix, prefix, width: operation.length() as usize })
             }

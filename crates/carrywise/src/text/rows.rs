@@ -1,9 +1,11 @@
 //! Rows of cells: the one reader behind every table of text.
 
+use std::cell::OnceCell;
+
 use super::Source;
 use super::lines::Lines;
 use super::numeral::{self, starts_like_number};
-use crate::error::{brief, error};
+use crate::error::{brief, ensure, error};
 use crate::{Error, Result};
 
 /// More rows than this without a number are no header.
@@ -24,6 +26,8 @@ pub(super) struct Rows {
     /// Once data has come with semicolons, commas are decimal commas.
     semicolons: bool,
     in_data: bool,
+    /// The sum of the places of the first data row's empty fields between tabs.
+    gaps: OnceCell<usize>,
     /// The cells of the last header row, in lower case.
     pub(super) headings: Vec<String>,
     /// The comment at the end of the current line.
@@ -67,6 +71,7 @@ impl Rows {
             separator: Separator::Blank,
             semicolons: false,
             in_data: false,
+            gaps: OnceCell::new(),
             headings: Vec::new(),
             comment: String::new(),
             preamble: Vec::new(),
@@ -87,9 +92,32 @@ impl Rows {
         (0..self.len()).map(|index| self.cell(index))
     }
 
+    /// Brackets count as blanks, except round ones about one real number.
+    fn unbracketed(&self, index: usize) -> Result<&str> {
+        let (cell, (start, end)) = (self.cell(index), self.cells[index]);
+        let enclosed = self.line[..start as usize].ends_with('(')
+            && self.line[end as usize..].starts_with(')');
+        ensure!(
+            !enclosed || numeral::real(cell).is_err() || cell.contains(','),
+            Syntax,
+            "`({})` is ambiguous: spreadsheets write negative numbers so",
+            brief(cell)
+        );
+        Ok(cell)
+    }
+
+    /// Whether the file has shown, by its semicolons, that commas are decimal.
+    pub(super) fn has_decimal_commas(&self) -> bool {
+        self.semicolons
+    }
+
+    pub(super) fn is_spaced(&self) -> bool {
+        self.separator == Separator::Blank
+    }
+
     /// Reads one cell, and gives an error its place.
     pub(super) fn parse<T>(&self, index: usize, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        read(self.cell(index)).map_err(|error| match self.len() {
+        self.unbracketed(index).and_then(read).map_err(|error| match self.len() {
             1 => self.locate(error),
             _ => self.locate(error).at(format_args!(
                 "line {}, column {}",
@@ -105,6 +133,20 @@ impl Rows {
 
     /// Refuses a row whose length differs from that of the first, which it keeps in `width`.
     pub(super) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
+        // Tabs in a row may align columns, but then they do so alike in every line.
+        let gaps = self
+            .line
+            .split('\t')
+            .zip(1..)
+            .filter(|(field, _)| field.is_empty())
+            .map(|(_, place)| place)
+            .sum();
+        if self.is_spaced() && self.len() > 1 && *self.gaps.get_or_init(|| gaps) != gaps {
+            return Err(self.locate(error!(
+                Mismatch,
+                "a number is missing between tabs, here or in the lines before"
+            )));
+        }
         match (self.len(), *width.get_or_insert(self.len())) {
             (found, first) if found == first => Ok(()),
             (found, first) => Err(self.locate(error!(
@@ -231,7 +273,7 @@ impl Rows {
         while self.next_row()? {
             // pandas and R leave the head of their column of row numbers empty.
             let counts_columns =
-                || self.len() > 2 && (1..self.len()).all(|i| self.cell(i).parse() == Ok(i - 1));
+                || self.len() > 1 && (1..self.len()).all(|i| self.cell(i).parse() == Ok(i - 1));
             if !self.in_data
                 && skipped < MAX_HEADER_ROWS
                 && (self.is_header() || self.cell(0).is_empty() && counts_columns())

@@ -115,6 +115,44 @@ fn number(cell: &str) -> Result<Element> {
     Ok(Element::Complex(part(re, "0")?, part(im, "1")?))
 }
 
+/// Whether `mark` stands in `cell` as it would between thousands.
+fn may_group(cell: &str, mark: char) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|c| c.is_ascii_digit());
+    cell.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len())
+            && rest.len() == 3
+            && !whole.starts_with('0')
+            && is_digits(whole)
+            && is_digits(rest)
+    })
+}
+
+/// Refuses a cell that its neighbours make ambiguous. `seen` is for a decimal comma, and for a point
+/// that may group thousands.
+fn check_marks(rows: &Rows, index: usize, seen: &mut [bool; 2]) -> Result<()> {
+    let cell = rows.cell(index);
+    *seen = [seen[0] || cell.contains(','), seen[1] || may_group(cell, '.')];
+    ensure!(
+        *seen != [true; 2] && (rows.has_decimal_commas() || !may_group(cell, ',')),
+        Syntax,
+        "`{}` is ambiguous: a comma or point here may group thousands or start decimals",
+        brief(cell)
+    );
+    let is_imaginary = |cell: &str| cell.ends_with(['j', 'J', 'i']);
+    let may_be_a_half = index > 0
+        && rows.is_spaced()
+        && cell.starts_with(['+', '-'])
+        && is_imaginary(cell)
+        && !is_imaginary(rows.cell(index - 1));
+    ensure!(
+        !may_be_a_half,
+        Syntax,
+        "`{}` may belong to the number before it: remove the space, or use commas",
+        brief(cell)
+    );
+    Ok(())
+}
+
 /// Two columns are the real and imaginary parts, unless the first may number the rows.
 fn pair_up(values: Values, rows: &Rows) -> Result<Values> {
     let named = rows.headings.len() == 2
@@ -144,13 +182,18 @@ fn pair_up(values: Values, rows: &Rows) -> Result<Values> {
 
 fn read_text(source: Source, size: Option<u64>) -> Result<Signal> {
     let (mut rows, mut values) = (Rows::new(source)?, Values::Integer(Vec::new()));
-    let (mut height, mut width) = (0, None);
+    let (mut height, mut width, mut seen) = (0, None, [false; 2]);
     while rows.next_data()? {
         rows.check_width(&mut width)?;
         for i in 0..rows.len() {
-            rows.parse(i, |cell| values.push(number(cell)?))?;
+            rows.parse(i, |cell| {
+                check_marks(&rows, i, &mut seen).and_then(|()| values.push(number(cell)?))
+            })?;
         }
         height += 1;
+    }
+    if matches!(&values, Values::Real(values) if values.iter().all(|value| value.fract() == 0.0)) {
+        rows.lines.source.note("some of the integers are in float form and may have been rounded, so all are taken as floats");
     }
     let shape = match width.unwrap_or(1) as u64 {
         1 => vec![height],

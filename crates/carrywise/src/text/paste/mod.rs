@@ -129,7 +129,7 @@ fn counts_up<'a>(values: impl IntoIterator<Item = &'a u64>, step: usize) -> bool
 }
 
 /// The entries, if some of the numbers only say where they belong.
-fn without_indices(rows: &[Vec<u64>]) -> Option<(&'static str, Vec<u64>)> {
+fn without_indices(rows: &[Vec<u64>], is_labelled: bool) -> Option<(&'static str, Vec<u64>)> {
     let pairs = rows.as_chunks::<2>();
     if pairs.1.is_empty()
         && pairs.0.iter().all(|[x, y]| x.len() == y.len())
@@ -140,7 +140,15 @@ fn without_indices(rows: &[Vec<u64>]) -> Option<(&'static str, Vec<u64>)> {
             pairs.0.iter().flat_map(|[_, y]| y).copied().collect(),
         ));
     }
-    let flat = rows.concat();
+    // pandas heads its one column with a 0.
+    let flat = rows[usize::from(rows.len() > 2 && rows[0] == [0])..].concat();
+    if flat.len() > 4 && rows[1..].iter().all(|row| row.len() == 2) && rows.len() > 2 {
+        let mut pairs = flat.as_chunks::<2>().0.to_vec();
+        pairs.sort_unstable();
+        if counts_up(pairs.iter().map(|[x, _]| x), 1) && pairs.len() * 2 == flat.len() {
+            return Some(("each after its index", pairs.into_iter().map(|[_, y]| y).collect()));
+        }
+    }
     if rows.iter().all(|row| row.len() % 2 == 0) && counts_up(flat.iter().step_by(2), 1) {
         return Some(("each after its index", flat.into_iter().skip(1).step_by(2).collect()));
     }
@@ -159,7 +167,8 @@ fn without_indices(rows: &[Vec<u64>]) -> Option<(&'static str, Vec<u64>)> {
             body.iter().flat_map(|row| &row[1..]).copied().collect(),
         ));
     }
-    (has_header(width) && rows.iter().all(|row| row.len() == width))
+    // Labelled rows under a header are several tables, such as S and its inverse.
+    (!is_labelled && has_header(width) && rows.iter().all(|row| row.len() == width))
         .then(|| ("under a header row", rows[1..].concat()))
 }
 
@@ -174,7 +183,7 @@ fn hex_string(extract: &Extract) -> Option<String> {
     };
     let (_, full) = words.split_last()?;
     let is_long = words[0].len() >= 2
-        && full.iter().all(|word| word.len() >= 8 && word.len() == words[0].len());
+        && full.iter().all(|word| word.len() >= 4 && word.len() == words[0].len());
     Some(words.concat()).filter(|text| is_long && text.bytes().all(|c| c.is_ascii_hexdigit()))
 }
 
@@ -183,7 +192,7 @@ fn candidates(extract: &Extract, forms: &[Reading]) -> (Vec<Candidate>, Option<E
     let (wanted_radices, arrangements): (Vec<_>, Vec<_>) =
         forms.iter().partition(|form| RADICES.contains(form));
     let (mut found, mut failure) = (Vec::new(), None);
-    let string = hex_string(extract);
+    let (string, mut strings) = (hex_string(extract), Vec::new());
     for (form, width, how) in
         [(Reading::Nibbles, 1, "one digit each"), (Reading::Bytes, 2, "two digits each")]
     {
@@ -194,7 +203,19 @@ fn candidates(extract: &Extract, forms: &[Reading]) -> (Vec<Candidate>, Option<E
         };
         let values =
             digits.map(value).collect::<Option<Vec<_>>>().filter(|values| !values.is_empty());
-        found.extend(values.map(|values| Candidate { choices: [Reading::Hex, form], how, values }));
+        // Short words are entries themselves, unless together they make a permutation.
+        let is_likely = |values: &Vec<u64>| {
+            let mut sorted = values.clone();
+            sorted.sort_unstable();
+            counts_up(&sorted, 1)
+                || forms.contains(&form)
+                || extract.rows.iter().flatten().any(|cell| cell.text.len() >= 8)
+        };
+        strings.extend(values.filter(is_likely).map(|values| Candidate {
+            choices: [Reading::Hex, form],
+            how,
+            values,
+        }));
     }
     for radix in if wanted_radices.is_empty() { radices(extract) } else { wanted_radices.clone() } {
         let rows =
@@ -204,10 +225,19 @@ fn candidates(extract: &Extract, forms: &[Reading]) -> (Vec<Candidate>, Option<E
         else {
             continue;
         };
-        let indexed = without_indices(&rows);
-        // Labels such as `x` and `S(x)` leave no doubt that there are indices.
-        let plain = (indexed.is_none() || !extract.is_labelled || forms.contains(&Reading::Rows))
-            .then(|| ("row by row", rows.concat()));
+        let indexed = without_indices(&rows, extract.is_labelled);
+        // Labels such as `x` and `S(x)` leave no doubt that not all rows hold entries.
+        let counts_from_one =
+            rows.len() > 2 && rows.iter().zip(1..).all(|(row, x)| row.len() == 2 && row[0] == x);
+        let has_indices = extract.is_labelled && rows.len() > 1 || counts_from_one;
+        let plain =
+            (!has_indices || !arrangements.is_empty()).then(|| ("row by row", rows.concat()));
+        if plain.is_none() && indexed.is_none() {
+            failure = Some(error!(
+                Syntax,
+                "it seems to have labels or indices, but not x from 0 and then S(x) alone: keep those, or give `--form rows`"
+            ));
+        }
         for (form, (how, values)) in [(Reading::Indexed, indexed), (Reading::Rows, plain)]
             .into_iter()
             .filter_map(|(form, found)| Some((form, found?)))
@@ -231,6 +261,13 @@ fn candidates(extract: &Extract, forms: &[Reading]) -> (Vec<Candidate>, Option<E
             });
         }
     }
+    // Where nothing fits, the first reading gives the reason.
+    let is_one_word = extract.rows.concat().len() <= 2 && extract.rows[0][0].text.len() > 2;
+    found = if is_one_word {
+        strings.into_iter().chain(found).collect()
+    } else {
+        found.into_iter().chain(strings).collect()
+    };
     let allows = |wanted: &[Reading], choice| wanted.is_empty() || wanted.contains(&choice);
     found.retain(|found| {
         allows(&wanted_radices, found.choices[0]) && allows(&arrangements, found.choices[1])
@@ -240,7 +277,14 @@ fn candidates(extract: &Extract, forms: &[Reading]) -> (Vec<Candidate>, Option<E
 
 fn choose(text: &str, forms: &[Reading], base: u32, output_length: Option<u32>) -> Result<Pasted> {
     let extract = tokens::extract(text)?;
-    ensure!(!extract.rows.is_empty(), Syntax, "there are no numbers in it");
+    ensure!(!extract.rows.is_empty(), Syntax, "there is no row or array of numbers in it");
+    let (declared, count) =
+        (extract.declared.unwrap_or(0), extract.rows.iter().map(Vec::len).sum::<usize>());
+    ensure!(
+        declared <= count,
+        Mismatch,
+        "the array is declared with {declared} entries, but has {count}"
+    );
     let (candidates, mut failure) = candidates(&extract, forms);
     let mut tables = Vec::<(SBox, Candidate)>::new();
     for candidate in candidates {
@@ -295,12 +339,12 @@ fn choose(text: &str, forms: &[Reading], base: u32, output_length: Option<u32>) 
 }
 
 fn whole_text(mut source: Source) -> Result<String> {
-    let (mut text, name) = (String::new(), source.name().to_owned());
+    let mut text = String::new();
     let mut append = |part: &str, end: char| {
         ensure!(
             text.len() + part.len() < MAX_TEXT,
             Limit,
-            "{name}: the table is past the limit of 4 MiB"
+            "the table is past the limit of 2^16 entries or 4 MiB of text"
         );
         text.extend(part.chars().chain([end]));
         Ok(())
@@ -340,5 +384,7 @@ pub fn read_sbox(
     output_length: Option<u32>,
 ) -> Result<Pasted> {
     let name = source.name().to_owned();
-    choose(&whole_text(source)?, forms, base, output_length).map_err(|error| error.within(name))
+    whole_text(source)
+        .and_then(|text| choose(&text, forms, base, output_length))
+        .map_err(|error| error.within(name))
 }

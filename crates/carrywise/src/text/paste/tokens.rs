@@ -18,6 +18,8 @@ pub(super) struct Extract {
     pub(super) is_code: bool,
     /// Whether words stood before the numbers of the first two rows.
     pub(super) is_labelled: bool,
+    /// The length that code declares for its array.
+    pub(super) declared: Option<usize>,
     /// The lines that were passed over as titles.
     pub(super) skipped: Vec<usize>,
 }
@@ -119,7 +121,13 @@ fn number(word: &str) -> Option<String> {
 fn tokens(text: &str) -> Vec<Token> {
     let latex = text.contains('&') && text.contains("\\\\") || text.contains("\\begin");
     let text = without_comments(text, latex);
-    let text = if latex { without_latex(&text) } else { text.replace("\\x", " 0x") };
+    let text = if latex {
+        without_latex(&text)
+    } else {
+        ["(byte)", "(char)", "(short)"]
+            .iter()
+            .fold(text.replace("\\x", " 0x"), |text, cast| text.replace(cast, ""))
+    };
     let has_breaks = text.contains('\u{1}');
     let mut tokens = Vec::new();
     for (line, content) in (1..).zip(text.lines()) {
@@ -206,8 +214,13 @@ fn no_number(cell: &Cell) -> crate::Error {
 
 /// Lines of numbers, each perhaps after a label, between titles and captions.
 fn lines(tokens: &[Token]) -> Result<Extract> {
-    let mut extract =
-        Extract { rows: Vec::new(), is_code: false, is_labelled: true, skipped: Vec::new() };
+    let mut extract = Extract {
+        rows: Vec::new(),
+        is_code: false,
+        is_labelled: true,
+        declared: None,
+        skipped: Vec::new(),
+    };
     let mut caption = None;
     for row in tokens.split(|token| matches!(token, Token::Break)) {
         let words: Vec<_> = row
@@ -235,11 +248,23 @@ fn lines(tokens: &[Token]) -> Result<Extract> {
         }
         if !cells.is_empty() {
             caption.map_or(Ok(()), |word| Err(no_number(word)))?;
-            extract.is_labelled &= extract.rows.len() >= 2 || !words.is_empty();
+            extract.is_labelled &=
+                extract.rows.len() >= 2 || words.iter().any(|(_, word)| !is_grid_label(&word.text));
             extract.rows.push(cells);
         }
     }
     Ok(extract)
+}
+
+/// The product of the numbers that close brackets on the array's line before it, as in `[u8; 16]`.
+fn declared(tokens: &[Token], array: &[Token]) -> Option<usize> {
+    let before = &tokens[..tokens.element_offset(&array[0])?];
+    let line = before.rsplit(|token| matches!(token, Token::Break)).next()?;
+    let mut sizes = line.windows(2).filter_map(|pair| match pair {
+        [Token::Number(cell), Token::Close] => cell.text.parse::<usize>().ok(),
+        _ => None,
+    });
+    sizes.try_fold(1, usize::checked_mul)
 }
 
 pub(super) fn extract(text: &str) -> Result<Extract> {
@@ -258,6 +283,7 @@ pub(super) fn extract(text: &str) -> Result<Extract> {
         rows: rows.filter(|row| !row.is_empty()).collect(),
         is_code: true,
         is_labelled: false,
+        declared: declared(&tokens, arrays[0]),
         skipped: Vec::new(),
     })
 }

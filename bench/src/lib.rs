@@ -1,0 +1,5 @@
+//! Runs the Rust examples of the manual as tests. The benchmarks are in the binary.
+
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../../README.md"), include_str!("../../docs/laws.md"))]
+struct Manual;

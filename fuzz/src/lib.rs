@@ -1,0 +1,66 @@
+//! What must hold for any input to each parser, besides that it does not panic.
+
+use std::io::Cursor;
+
+use carrywise::text::{self, Source};
+use carrywise::{Law, Twisted};
+
+fn source(bytes: &[u8]) -> Source {
+    Source::from_reader("input", Cursor::new(bytes.to_vec()))
+}
+
+/// What is printed reads back as the same operation.
+pub fn notation(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    // Long numbers only make the same code slow.
+    if text.split(|c: char| !c.is_ascii_digit()).any(|digits| (4..9).contains(&digits.len())) {
+        return;
+    }
+    if let Ok(operation) = text.parse::<Twisted>() {
+        assert_eq!(operation.to_string().parse(), Ok(operation));
+    }
+}
+
+/// A vector written in its own form reads back, and the readers of cells take anything.
+pub fn numerals(bytes: &[u8]) {
+    let (cell, operation) = (String::from_utf8_lossy(bytes), "1000:3+4".parse().unwrap());
+    if let Ok((value, form)) = text::parse_vector(&cell, &operation) {
+        let written = form.format(&value, &operation).unwrap();
+        assert_eq!(text::parse_vector(&written, &operation).unwrap().0, value);
+    }
+    let _ = text::read_signal(source(bytes), &Law::carry(1, 2).unwrap());
+    let _ = text::read_points(source(bytes));
+    let _ = text::read_sums(source(bytes), 2, 10);
+    let _ = text::read_table(source(bytes), None);
+    let _ = text::read_key(source(bytes));
+}
+
+/// A table that was read has a power of 2 as its length.
+pub fn sbox(bytes: &[u8]) {
+    if let Ok(pasted) = text::read_sbox(source(bytes), &[], 2, None) {
+        assert!(pasted.sbox.values().len().is_power_of_two());
+    }
+}
+
+/// The last point of a set that was read lies in the cube.
+pub fn net(bytes: &[u8]) {
+    if let Ok(engine) = text::read_engine(source(bytes)) {
+        let mut point = vec![1.0; engine.dimension()];
+        engine.points((engine.size() - 1) as u64, &mut point).unwrap();
+        assert!(point.iter().all(|x| (0.0..1.0).contains(x)));
+    }
+}
+
+/// The seeds include every input that once failed.
+#[test]
+fn the_seeds_pass() {
+    let targets =
+        [("notation", notation as fn(&[u8])), ("numerals", numerals), ("sbox", sbox), ("net", net)];
+    for (name, target) in targets {
+        let seeds =
+            std::fs::read_dir(format!("{}/seeds/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert!(
+            seeds.map(|seed| target(&std::fs::read(seed.unwrap().path()).unwrap())).count() > 1
+        );
+    }
+}
