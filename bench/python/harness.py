@@ -28,7 +28,7 @@ def best_times(*jobs: Job) -> list[float]:
     timers = [job if isinstance(job, timeit.Timer) else timeit.Timer(job) for job in jobs]
     calls = [math.ceil(0.0005 / min(timer.repeat(2, 1))) for timer in timers]
     best, turns, start = [math.inf] * len(jobs), 0, time.perf_counter()
-    while time.perf_counter() - start < (1 if turns >= 7 else 10):
+    while time.perf_counter() - start < (2 if turns >= 15 else 8):
         for i, timer in enumerate(timers):
             best[i] = min(best[i], timer.timeit(calls[i]) / calls[i])
         turns += 1

@@ -57,7 +57,8 @@ impl Bench {
             (0.0005 / time(&mut || job(ours), 1)).ceil() as u32
         });
         let start = Instant::now();
-        let turns = (0..).take_while(|&turn| turn < 7 || start.elapsed() < Duration::from_secs(1));
+        let turns =
+            (0..).take_while(|&turn| turn < 7 || start.elapsed() < Duration::from_millis(1500));
         let turns =
             turns.map(|_| (time(&mut || job(true), calls[0]), time(&mut || job(false), calls[1])));
         let (ours, theirs): (Vec<_>, Vec<_>) = turns.unzip();

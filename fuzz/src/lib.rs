@@ -51,7 +51,7 @@ pub fn net(bytes: &[u8]) {
     }
 }
 
-/// The seeds include every input that once failed.
+/// An input that makes a target fail belongs among the seeds.
 #[test]
 fn the_seeds_pass() {
     let targets =

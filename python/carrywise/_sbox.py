@@ -194,7 +194,7 @@ class SBox:
 
     def ddt(self, source: LawLike = "xor", target: LawLike = "xor") -> Array:
         """The difference table: at [a, c], how many x have S(x + a) - S(x) = c."""
-        return self._matrix(self._table.ddt(notation(source), notation(target)).astype(np.int64))
+        return self._matrix(self._table.ddt(notation(source), notation(target)).view(np.int64))
 
     def spectrum(self, source: LawLike = "xor", target: LawLike = "xor") -> Array:
         """At [a, c], the complex sum of χ_c(S(x))·conj(χ_a(x)) over all x."""
@@ -202,7 +202,7 @@ class SBox:
 
     def lat(self) -> Array:
         """The linear approximation table as Sage scales it: half the spectrum under XOR."""
-        return self._matrix(self._table.lat().astype(np.int64))
+        return self._matrix(self._table.lat())
 
     def best_differential(
         self, source: LawLike = "xor", target: LawLike = "xor"

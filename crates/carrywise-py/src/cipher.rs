@@ -78,7 +78,7 @@ impl SBox {
         (self.0.base(), self.0.input_length(), self.0.output_length(), self.0.is_permutation())
     }
 
-    fn ddt<'py>(&self, py: Python<'py>, source: &str, target: &str) -> Result<Vector<'py, u32>> {
+    fn ddt<'py>(&self, py: Python<'py>, source: &str, target: &str) -> Result<Vector<'py, u64>> {
         Ok(self.under(py, [source, target], cipher::SBox::ddt)?.into_pyarray(py))
     }
 
@@ -91,7 +91,7 @@ impl SBox {
         Ok(self.under(py, [source, target], cipher::SBox::spectrum)?.into_pyarray(py))
     }
 
-    fn lat<'py>(&self, py: Python<'py>) -> Result<Vector<'py, i32>> {
+    fn lat<'py>(&self, py: Python<'py>) -> Result<Vector<'py, i64>> {
         Ok(py.detach(|| self.0.lat())?.into_pyarray(py))
     }
 

@@ -11,7 +11,7 @@ use crate::jobs::{self, Result};
 use crate::operation::Operation;
 
 /// A transform reads its data several times.
-const PASSES: usize = 2;
+const PASSES: usize = 4;
 
 /// By its place in the package's list of names.
 fn norm(index: usize) -> Norm {

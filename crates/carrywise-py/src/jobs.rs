@@ -40,7 +40,7 @@ impl From<Raised> for PyErr {
 /// Below this much work, taking the GIL back can cost more than the job.
 const RELEASE_FROM: usize = 16 << 10;
 /// Below this much, a job ends before anyone reaches for Ctrl-C, and a thread would show in its time.
-const WATCH_FROM: usize = 64 << 20;
+const WATCH_FROM: usize = 256 << 20;
 
 /// Runs a job whose `work` is about that of reading so many bytes.
 pub fn run<R: Send>(

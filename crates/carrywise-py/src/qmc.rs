@@ -98,7 +98,7 @@ impl Engine {
     }
 
     fn points(&self, start: u64, out: &Array<'_>) -> Result<()> {
-        let (py, work) = (out.py(), 8 * out.len());
+        let (py, work) = (out.py(), 16 * out.len());
         match out.dtype().itemsize() {
             4 => arrays::write::<f32, _>(out, |out| {
                 jobs::run(py, work, || self.0.points(start, out))

@@ -66,7 +66,7 @@ enum Table {
 impl Table {
     fn entries(self, sbox: &SBox, [source, target]: &[Law; 2]) -> Result<Vec<f64>> {
         Ok(match self {
-            Self::Ddt => sbox.ddt(source, target)?.into_iter().map(f64::from).collect(),
+            Self::Ddt => sbox.ddt(source, target)?.into_iter().map(|entry| entry as f64).collect(),
             Self::Spectrum => {
                 sbox.spectrum(source, target)?.iter().map(|entry| entry.norm()).collect()
             }
@@ -76,7 +76,7 @@ impl Table {
                     is_xor,
                     "the linear table is for XOR: under other laws use `--table spectrum`"
                 );
-                sbox.lat()?.into_iter().map(f64::from).collect()
+                sbox.lat()?.into_iter().map(|entry| entry as f64).collect()
             }
         })
     }

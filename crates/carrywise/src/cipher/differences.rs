@@ -1,7 +1,9 @@
 //! Difference tables: DDT\[a\]\[c\] = #{x : S(x + a) − S(x) = c}.
 
+use std::ops::AddAssign;
+
 use super::SBox;
-use super::sbox::up_to_sign;
+use super::sbox::{is_xor, up_to_sign};
 use crate::error::zeros;
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
@@ -66,7 +68,7 @@ impl Differences {
     }
 
     fn best_of(&self, sbox: &SBox, rows: &[u16]) -> Result<Differential> {
-        let (mut best, mut counts) = (Differential::default(), vec![0; sbox.output_size()]);
+        let (mut best, mut counts) = (Differential::default(), vec![0u32; sbox.output_size()]);
         self.each_row(&sbox.values, rows, |a, differences| {
             tally(differences, &mut counts);
             let count = dispatch!(_simd => largest(&counts));
@@ -107,10 +109,21 @@ fn look_up(values: &[u16], inputs: &[u16], outputs: &mut [u16]) {
     }
 }
 
-fn tally(differences: &[u16], counts: &mut [u32]) {
-    match <&mut [u32; 256]>::try_from(&mut *counts) {
-        Ok(counts) => differences.iter().for_each(|&c| counts[usize::from(c as u8)] += 1),
-        Err(_) => differences.iter().for_each(|&c| counts[usize::from(c)] += 1),
+fn tally<T: AddAssign + From<u8>>(differences: &[u16], counts: &mut [T]) {
+    match <&mut [T; 256]>::try_from(&mut *counts) {
+        Ok(counts) => differences.iter().for_each(|&c| counts[usize::from(c as u8)] += 1.into()),
+        Err(_) => differences.iter().for_each(|&c| counts[usize::from(c)] += 1.into()),
+    }
+}
+
+/// Under XOR, x and x + a have the same difference, so half of the inputs tell all.
+fn xor_row(values: &[u16], a: usize, row: &mut [u64]) {
+    let Some(top) = a.checked_ilog2() else { return row[0] = values.len() as u64 };
+    for block in values.chunks_exact(2 << top) {
+        let (low, high) = block.split_at(1 << top);
+        for (x, value) in low.iter().enumerate() {
+            row[usize::from(value ^ high[(x ^ a) & (high.len() - 1)])] += 2;
+        }
     }
 }
 
@@ -121,8 +134,16 @@ impl SBox {
     /// # Errors
     ///
     /// For a law of the wrong base or length, and past 2^24 entries.
-    pub fn ddt(&self, source: &Law, target: &Law) -> Result<Vec<u32>> {
+    pub fn ddt(&self, source: &Law, target: &Law) -> Result<Vec<u64>> {
         let (mut table, columns) = (zeros(self.cells()?)?, self.output_size());
+        self.check_laws(source, target)?;
+        if is_xor(source) && is_xor(target) {
+            table
+                .chunks_exact_mut(columns)
+                .enumerate()
+                .for_each(|(a, row)| xor_row(&self.values, a, row));
+            return Ok(table);
+        }
         let rows = Vec::from_iter((0..self.values.len()).map(|a| a as u16));
         Differences::new(self, source, target)?.each_row(
             &self.values,

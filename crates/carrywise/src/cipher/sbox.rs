@@ -173,6 +173,10 @@ impl SBox {
     }
 }
 
+pub(super) fn is_xor(law: &Law) -> bool {
+    law.base() == 2 && law.blocks().all(|width| width == 1)
+}
+
 /// The vectors of a law other than 0, with only the smaller of x and −x.
 pub(super) fn up_to_sign(law: &Law, size: usize) -> Result<Vec<u16>> {
     let mut negatives = Vec::from_iter((0..size).map(|x| x as u16));

@@ -1,9 +1,12 @@
 //! Spectra: W\[a\]\[c\] = Σ χ_c(S(x))·conj(χ_a(x)).
 
+use bytemuck::cast_slice_mut;
+
 use super::SBox;
-use super::sbox::up_to_sign;
+use super::sbox::{is_xor, up_to_sign};
 use crate::error::{ensure, zeros};
 use crate::fourier::{Complex, Norm, Order, Transform, Walsh};
+use crate::kernel::level::dispatch;
 use crate::progress::Meter;
 use crate::{Law, Result, threads};
 
@@ -36,23 +39,16 @@ impl Approximation {
     }
 }
 
-/// A small integer, moved into the low bits of the float: `as` saturates, and does not vectorise.
-fn whole(value: f32) -> i32 {
+/// Adding the bias moves a small integer into the low bits: `as` saturates, and does not vectorise.
+#[inline(always)]
+fn whole(values: &[f32], entries: &mut [i64]) {
     const BIAS: f32 = (3 << 22) as f32;
-    (value + BIAS).to_bits() as i32 - BIAS.to_bits() as i32
+    for (entry, value) in entries.iter_mut().zip(values) {
+        *entry = ((value + BIAS).to_bits() as i32 - BIAS.to_bits() as i32).into();
+    }
 }
 
 impl SBox {
-    /// A 1 at row x, column S(x). The spectrum is its transform along both axes.
-    fn graph<T: bytemuck::Zeroable + Copy>(&self, one: T) -> Result<Vec<T>> {
-        let mut graph = zeros(self.cells()?)?;
-        graph
-            .chunks_exact_mut(self.output_size())
-            .zip(&*self.values)
-            .for_each(|(row, &y)| row[usize::from(y)] = one);
-        Ok(graph)
-    }
-
     /// The spectrum, row by row: Σ χ_c(S(x))·conj(χ_a(x)) is at `a * output_size + c`.
     ///
     /// # Errors
@@ -60,7 +56,12 @@ impl SBox {
     /// For a law of the wrong base or length, and past 2^24 entries.
     pub fn spectrum(&self, source: &Law, target: &Law) -> Result<Vec<Complex<f64>>> {
         self.check_laws(source, target)?;
-        let mut table = self.graph(Complex::ONE)?;
+        // The spectrum is the transform of the table's graph along both axes.
+        let mut table = zeros(self.cells()?)?;
+        table
+            .chunks_exact_mut(self.output_size())
+            .zip(&*self.values)
+            .for_each(|(row, &y)| row[usize::from(y)] = Complex::ONE);
         Transform::new(target)?.inverse(&mut table, Norm::Forward)?;
         Transform::with_stride(source, self.output_size())?.forward(&mut table, Norm::Backward)?;
         Ok(table)
@@ -72,17 +73,29 @@ impl SBox {
     /// # Errors
     ///
     /// Unless the base is 2, and past 2^24 entries.
-    pub fn lat(&self) -> Result<Vec<i32>> {
+    pub fn lat(&self) -> Result<Vec<i64>> {
         ensure!(
             self.base == 2,
             Invalid,
             "the linear table is for base 2: in base {} use the spectrum",
             self.base
         );
-        // Floats hold these sums exactly, and skip the integers' check for overflow.
-        let mut table = self.graph(0.5f32)?;
-        Walsh::new(table.len(), Order::Natural)?.forward(&mut table, Norm::Backward)?;
-        Ok(table.into_iter().map(whole).collect())
+        // Single floats hold these sums exactly, and are transformed fastest. They work in the upper
+        // half of the result, since a second allocation would cost more than the transform.
+        let (len, columns) = (self.cells()?, self.output_size());
+        let mut entries = zeros(len)?;
+        let floats = &mut cast_slice_mut::<i64, f32>(&mut entries)[len..];
+        floats
+            .chunks_exact_mut(columns)
+            .zip(&*self.values)
+            .for_each(|(row, &y)| row[usize::from(y)] = 0.5);
+        Walsh::new(len, Order::Natural)?.forward(floats, Norm::Backward)?;
+        let piece = &mut [0.0; 1024][..len.min(1024)];
+        for start in (0..len).step_by(piece.len()) {
+            piece.copy_from_slice(&cast_slice_mut(&mut entries)[len + start..][..len.min(1024)]);
+            dispatch!(_simd => whole(piece, &mut entries[start..]));
+        }
+        Ok(entries)
     }
 
     /// One of the largest entries of the spectrum with c ≠ 0. Its magnitude is the linearity. The
@@ -94,8 +107,7 @@ impl SBox {
     pub fn best_approximation(&self, source: &Law, target: &Law) -> Result<Approximation> {
         self.check_laws(source, target)?;
         let (size, columns) = (self.values.len(), up_to_sign(target, self.output_size())?);
-        let is_xor =
-            self.base == 2 && source.blocks().chain(target.blocks()).all(|width| width == 1);
+        let is_xor = is_xor(source) && is_xor(target);
         let (walsh, plans) = (
             Walsh::new(size.next_power_of_two(), Order::Natural)?,
             [Transform::new(source)?, Transform::new(target)?],

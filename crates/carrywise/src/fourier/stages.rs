@@ -108,25 +108,12 @@ impl<T: Float> Stages<T> {
     }
 
     /// The tile has `width` entries side by side in place of each one. With a window, it only holds
-    /// what lies between the first stage and the last. Without, the data at `next` is to come next.
-    pub(super) fn run(
-        &self,
-        tile: &mut [T],
-        width: usize,
-        mut window: Option<Window<'_, '_, T>>,
-        next: *const T,
-    ) {
+    /// what lies between the first stage and the last.
+    pub(super) fn run(&self, tile: &mut [T], width: usize, mut window: Option<Window<'_, '_, T>>) {
         for (i, stage) in self.stages.iter().enumerate() {
             let targets = if i + 1 == self.stages.len() { &self.targets[..] } else { &[] };
             let window = window.as_mut().filter(|_| i == 0 || !targets.is_empty());
-            stage.run(Ends {
-                tile,
-                width,
-                window,
-                reads_window: i == 0,
-                targets,
-                next: (i == 0).then_some(next),
-            });
+            stage.run(Ends { tile, width, window, reads_window: i == 0, targets });
         }
     }
 }

@@ -31,8 +31,6 @@ pub(super) struct Ends<'a, 'b, 'c, T> {
     pub(super) reads_window: bool,
     /// For the last sweep, the row of the window that each row of the tile goes to; else empty.
     pub(super) targets: &'a [u32],
-    /// Data to bring into cache meanwhile, as long as the tile.
-    pub(super) next: Option<*const T>,
 }
 
 pub(super) struct Stage<T> {
@@ -47,29 +45,10 @@ pub(super) struct Stage<T> {
     pub(super) twiddles: Vec<Complex<T>>,
 }
 
-/// Asks for a line in the second-level cache. Any address will do: nothing is read.
-#[inline(always)]
-fn prefetch<T, S: Simd>(_simd: S, _address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-
-        fearless_simd::kernel!(
-            #[inline(always)]
-            fn hint(_token: Sse2, address: *const i8) {
-                _mm_prefetch::<_MM_HINT_T1>(address)
-            }
-        );
-        if let Some(token) = _simd.level().as_sse2() {
-            hint(token, _address.cast());
-        }
-    }
-}
-
 impl<T: Float> Stage<T> {
     #[inline(always)]
     fn sweep<S: Simd, B: Butterfly<R>, const R: usize>(&self, simd: S, ends: Ends<'_, '_, '_, T>) {
-        let Ends { tile, width, window, reads_window, targets, mut next } = ends;
+        let Ends { tile, width, window, reads_window, targets } = ends;
         let (entry, zero) = (2 * Vector::<T, S>::LEN, Vector::<T, S>::splat(simd, T::zero()));
         let (roots, offsets) =
             (self.roots.as_chunks::<R>().0[0], self.offsets.as_chunks::<R>().0[0]);
@@ -106,13 +85,7 @@ impl<T: Float> Stage<T> {
         else {
             return butterflies!(
                 |row, column, at, v| unrolled!(i < R => v[i] = Split::load(simd, &in_tile!(at, i))),
-                {
-                    unrolled!(i < R => v[i].store(&mut in_tile!(at, i)));
-                    if let Some(next) = &mut next {
-                        unrolled!(line < 2 * R * size_of::<Vector<T, S>>() / 64 => prefetch(simd, next.wrapping_byte_add(64 * line)));
-                        *next = next.wrapping_add(R * entry);
-                    }
-                }
+                unrolled!(i < R => v[i].store(&mut in_tile!(at, i)))
             );
         };
         butterflies!(

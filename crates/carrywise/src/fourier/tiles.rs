@@ -67,7 +67,7 @@ impl<T: Float> Stages<T> {
                 for (i, &value) in group.iter().enumerate() {
                     tile[((i % len) ^ flip) * lanes + i / len] = value;
                 }
-                self.run(tile, 1, None, group.as_ptr());
+                self.run(tile, 1, None);
                 for (i, value) in group.iter_mut().enumerate() {
                     *value = tile[place(i % len) + i / len] * direction.factor;
                 }
@@ -87,7 +87,7 @@ impl<T: Float> Stages<T> {
                 let (v, target) = (transpose::<T, S, N>(v), &mut tile[at * N..][..N * N]);
                 unrolled!(i < N => v[i].store_slice(&mut target[(i ^ flip) * N..][..N]));
             }
-            self.run(tile, 1, None, group.as_ptr_range().end);
+            self.run(tile, 1, None);
             for at in squares {
                 let mut v = zeros;
                 let places = &self.places[at / 2..][..N / 2];
@@ -119,7 +119,7 @@ impl<T: Float> Stages<T> {
         for start in (head..tail).step_by(band) {
             let width = band.min(tail - start);
             let window = Window { grid: &mut grid, start, direction };
-            self.run(&mut scratch[..rows * width], width / entry, Some(window), std::ptr::null());
+            self.run(&mut scratch[..rows * width], width / entry, Some(window));
         }
         // The ragged ends together may fill one vector, or else take one each.
         let ends = if head + len - tail <= entry {
@@ -135,7 +135,7 @@ impl<T: Float> Stages<T> {
                 copy[head..][..len - tail].copy_from_slice(&grid.row(i)[tail..]);
             }
             let copies = &mut Grid::Whole { data: padded, width: entry };
-            self.run(tile, 1, Some(Window { grid: copies, start: 0, direction }), std::ptr::null());
+            self.run(tile, 1, Some(Window { grid: copies, start: 0, direction }));
             for (i, copy) in padded.chunks_exact(entry).enumerate() {
                 grid.row(i)[..head].copy_from_slice(&copy[..head]);
                 grid.row(i)[tail..].copy_from_slice(&copy[head..][..len - tail]);

@@ -48,7 +48,7 @@ impl<'a> BinaryRows<'a> {
             _ => None,
         });
         let coordinates: Vec<_> = coordinates.collect::<Option<_>>()?;
-        let bits = (128 / coordinates.len()).max(1).ilog2();
+        let bits = (256 / coordinates.len()).max(1).ilog2();
         let ends = first.flatten().filter(|&ends| ends != u64::MAX);
         let mut rows = Self {
             coordinates,
@@ -116,9 +116,15 @@ impl<'a> BinaryRows<'a> {
         while let Some(block) =
             out.split_off_mut(..out.len().min(len - skip)).filter(|block| !block.is_empty())
         {
-            for ((value, &word), &offset) in
-                block.iter_mut().zip(&words[skip..]).zip(&self.offsets[skip..])
+            // Past the last block any step will do.
+            let step =
+                self.steps.chunks(len).nth(number.trailing_ones() as usize).unwrap_or(&self.first);
+            words.iter_mut().zip(&step[..skip]).for_each(|(word, step)| *word ^= step);
+            let inputs = self.offsets[skip..].iter().zip(&step[skip..]);
+            for ((value, next), (&offset, step)) in
+                block.iter_mut().zip(&mut words[skip..]).zip(inputs)
             {
+                let word = std::mem::replace(next, *next ^ step);
                 let word = if MIRRORED {
                     add_mirrored(word, offset, ends)
                 } else {
@@ -126,8 +132,6 @@ impl<'a> BinaryRows<'a> {
                 };
                 *value = T::fraction(word as f64 * (1.0 / (1u128 << 64) as f64));
             }
-            let step = self.steps.get(number.trailing_ones() as usize * len..).unwrap_or_default();
-            words.iter_mut().zip(step).for_each(|(word, step)| *word ^= step);
             (number, skip) = (number.wrapping_add(1), 0);
         }
     }

@@ -5,6 +5,8 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::prelude::*;
+
 use super::Points;
 use super::fraction::{MAX_DIGITS, precision, split};
 use super::points::{Column, Total};
@@ -17,6 +19,8 @@ use crate::{Result, threads};
 const MAX_WORK: u128 = 1 << 44;
 /// Points whose products with one other stay in the first-level cache.
 const BLOCK: usize = 256;
+/// The lanes of four of the widest vectors, whose products stay in registers through all coordinates.
+const GROUP: usize = 32;
 const TRIG_PEAK: f64 = 1.0 + PI * PI / 3.0;
 
 enum Kernel {
@@ -29,14 +33,17 @@ enum Kernel {
 
 impl Kernel {
     fn new(Column { system, values }: &Column) -> Result<Self> {
+        // Zeros fill the last group.
+        let values =
+            || (0..values.len().next_multiple_of(GROUP)).map(|i| values.get(i).unwrap_or(&0));
         let Some(base) = system.base() else {
-            return collect(values.iter().map(|&x| x as f64 * 2f64.powi(-128))).map(Self::Trig);
+            return collect(values().map(|&x| x as f64 * 2f64.powi(-128))).map(Self::Trig);
         };
         if base == 2 {
-            return collect(values.iter().map(|&x| x as u64 >> 12)).map(Self::Binary);
+            return collect(values().map(|&x| x as u64 >> 12)).map(Self::Binary);
         }
         let (bits, digits) = ((base - 1).ilog2() + 1, &mut [0; MAX_DIGITS][..precision(base)]);
-        let packed = values.iter().map(|&x| {
+        let packed = values().map(|&x| {
             split(x, base, digits);
             (1..=64 / bits)
                 .zip(&*digits)
@@ -53,52 +60,82 @@ impl Kernel {
         Ok(Self::Digits(collect(packed)?, Box::new(std::array::from_fn(kernel))))
     }
 
-    /// Multiplies by the kernels of point `i` with the points from `start` on.
+    /// Multiplies by the kernels of point `i` with the points from `first` on, four vectors of them.
     #[inline(always)]
-    fn multiply(&self, i: usize, start: usize, products: &mut [f64]) {
+    fn multiply<S: Simd>(
+        &self,
+        i: usize,
+        first: usize,
+        mut products: [S::f64s; 4],
+    ) -> [S::f64s; 4] {
+        let (simd, lanes) = (products[0].token(), S::f64s::LEN);
+        let one = S::f64s::splat(simd, 1.0);
         match self {
             Self::Binary(words) => {
                 const TWO_52: f64 = (1u64 << 52) as f64;
-                for (product, word) in products.iter_mut().zip(&words[start..]) {
+                let (own, others) = (words[i] | TWO_52.to_bits(), &words[first..first + 4 * lanes]);
+                for (j, product) in products.iter_mut().enumerate() {
                     // The exponent of the difference, as a float, counts the equal leading bits.
-                    let difference = f64::from_bits((word ^ words[i]) | TWO_52.to_bits()) - TWO_52;
-                    *product *=
-                        1.0 - f64::from_bits(difference.to_bits() >> 52 << 52) * (2.0 / TWO_52);
+                    let difference: S::f64s =
+                        (S::u64s::from_slice(simd, &others[j * lanes..][..lanes]) ^ own).bitcast();
+                    let exponent: S::u64s = (difference - TWO_52).bitcast();
+                    let power: S::f64s = (exponent & (u64::MAX << 52)).bitcast();
+                    *product *= power.mul_add(-2.0 / TWO_52, one);
                 }
             }
             Self::Digits(words, kernels) => {
-                for (product, word) in products.iter_mut().zip(&words[start..]) {
-                    *product *= kernels[(word ^ words[i]).leading_zeros() as usize];
+                let others = &words[first..first + 4 * lanes];
+                for (j, product) in products.iter_mut().enumerate() {
+                    *product *= S::f64s::from_fn(
+                        simd,
+                        #[inline(always)]
+                        |lane| {
+                            kernels[(others[j * lanes + lane] ^ words[i]).leading_zeros() as usize]
+                        },
+                    );
                 }
             }
             Self::Trig(values) => {
-                for (product, value) in products.iter_mut().zip(&values[start..]) {
-                    let u = (value - values[i]).abs();
-                    *product *= 1.0 - (2.0 * PI * PI / TRIG_PEAK) * (u - u * u);
+                let (own, others) = (values[i], &values[first..first + 4 * lanes]);
+                for (j, product) in products.iter_mut().enumerate() {
+                    let u = (S::f64s::from_slice(simd, &others[j * lanes..][..lanes]) - own).abs();
+                    *product *= (u * u - u) * (2.0 * PI * PI / TRIG_PEAK) + one;
                 }
             }
         }
+        products
     }
 }
 
-/// The sum over the pairs whose later point is in the block from `start` to `end`.
+/// The sum over the pairs whose later point is in the block from `start` to `end`. Each of the
+/// `GROUP` partial sums gets the same terms on every instruction set.
 #[inline(always)]
-fn block_sum(kernels: &[Kernel], start: usize, end: usize) -> Total {
-    let (mut sums, mut losses) = ([0.0; 16], [0.0; 16]);
+fn block_sum<S: Simd>(simd: S, kernels: &[Kernel], start: usize, end: usize) -> Total {
+    let (lanes, zero) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
+    let (mut sums, mut losses) = ([0.0; GROUP], [0.0; GROUP]);
+    let counting = S::f64s::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| lane as f64,
+    );
     for i in 0..end {
-        let (first, mut products) = (start.max(i + 1), [1.0; BLOCK]);
-        products[end - first..].fill(0.0);
-        for kernel in kernels {
-            kernel.multiply(i, first, &mut products[..end - first]);
-        }
-        let mut lanes = [0.0; 16];
-        for part in products.as_chunks::<16>().0 {
-            for lane in 0..16 {
-                lanes[lane] += part[lane];
+        let mut row = [0.0; GROUP];
+        for first in (start.max(i + 1) / GROUP * GROUP..end).step_by(4 * lanes) {
+            let mut products = [zero + 1.0; 4];
+            for kernel in kernels {
+                products = kernel.multiply::<S>(i, first, products);
+            }
+            for (j, product) in products.into_iter().enumerate() {
+                let (index, part) = (
+                    counting + (first + j * lanes) as i64 as f64,
+                    &mut row[(first + j * lanes) % GROUP..][..lanes],
+                );
+                let counts = index.simd_gt(i as i64 as f64) & index.simd_lt(end as i64 as f64);
+                (S::f64s::from_slice(simd, part) + counts.select(product, zero)).store_slice(part);
             }
         }
-        for lane in 0..16 {
-            Total(sums[lane], losses[lane]) = Total(sums[lane], losses[lane]).add(lanes[lane]);
+        for j in 0..GROUP {
+            Total(sums[j], losses[j]) = Total(sums[j], losses[j]).add(row[j]);
         }
     }
     sums.into_iter().chain(losses).fold(Total::default(), Total::add)
@@ -161,7 +198,9 @@ impl Points {
         let meter = Meter::start((count as u64).pow(2) / BLOCK as u64 / 2);
         let sums = threads::map((0..count).step_by(BLOCK), |start| {
             let end = count.min(start + BLOCK);
-            meter.advance(end as u64).map(|()| dispatch!(_simd => block_sum(&kernels, start, end)))
+            meter
+                .advance(end as u64)
+                .map(|()| dispatch!(simd => block_sum(simd, &kernels, start, end)))
         });
         let sums = sums.into_iter().collect::<Result<Vec<_>>>()?;
         let peaks = self

@@ -30,14 +30,14 @@ fn tables_follow_their_definitions() {
                     character(&target, c, s(x)).unwrap() * character(&source, a, x).unwrap().conj()
                 })
                 .sum();
-            assert_eq!(ddt[i], count);
+            assert_eq!(ddt[i], count.into());
             assert!((spectrum[i] - sum).norm() < 8.0 * f64::EPSILON * f64::from(rows));
             uniformity = uniformity.max(count * u32::from(a > 0));
             linearity = linearity.max(sum.norm() * f64::from(c > 0));
         }
         let best = sbox.best_differential(&source, &target).unwrap();
         assert_eq!(
-            [best.count, ddt[(best.input * u32::from(columns) + best.output) as usize]],
+            [best.count, ddt[(best.input * u32::from(columns) + best.output) as usize] as u32],
             [uniformity; 2]
         );
         let best = sbox.best_approximation(&source, &target).unwrap();
