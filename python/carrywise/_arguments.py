@@ -46,6 +46,10 @@ def natural(name: str, value: Any, bits: int | None = 32) -> int:
     return number
 
 
+def optional(name: str, value: Any, bits: int = 32) -> int | None:
+    return None if value is None else natural(name, value, bits)
+
+
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a str, not {type(value).__name__}")

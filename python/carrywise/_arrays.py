@@ -18,9 +18,13 @@ Shape: TypeAlias = tuple[int, ...]
 PIECE = 1 << 16
 
 
-def as_array(name: str, value: Any) -> Array:
+def _refuse_mask(name: str, value: Any) -> None:
     if isinstance(value, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array, whose mask would be lost: fill it first")
+
+
+def as_array(name: str, value: Any) -> Array:
+    _refuse_mask(name, value)
     try:
         return np.asarray(value)
     except ValueError as cause:
@@ -181,8 +185,7 @@ def map_pieces(
 
 def byte_view(name: str, buffer: Any) -> Array:
     """The bytes of any buffer, in C order. Only one that is not contiguous is copied."""
-    if isinstance(buffer, np.ma.MaskedArray):
-        raise TypeError(f"{name} is a masked array, whose mask would be lost: fill it first")
+    _refuse_mask(name, buffer)
     try:
         view = memoryview(buffer)
     except (TypeError, ValueError):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arguments import integer, natural, public
+from ._arguments import integer, natural, optional, public
 from ._arrays import Array
 
 LawLike: TypeAlias = _core.Operation | str | Iterable[int]
@@ -19,7 +19,7 @@ LawLike: TypeAlias = _core.Operation | str | Iterable[int]
 def _make(
     blocks: LawLike, base: int | None, order: Iterable[int] | None, units: Iterable[int] | None
 ) -> _core.Operation:
-    base = None if base is None else natural("base", base)
+    base = optional("base", base)
     if isinstance(blocks, str | _core.Operation) and units is not None:
         raise TypeError("units go with a list of widths")
     if isinstance(blocks, _core.Operation):

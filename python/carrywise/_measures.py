@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arguments import integer, natural, public, shown
+from ._arguments import integer, natural, optional, public, shown
 from ._engines import Engine
 from ._law import notation
 
@@ -107,7 +107,7 @@ def spectral_test(
     >>> spectral_test([0, 0.5], "walsh:2")
     SpectralTest(value=0.5, index=(2,), upper_bound=0.5)
     """
-    budget = None if budget is None else natural("budget", budget, 64)
+    budget = optional("budget", budget, 64)
     value, index, bound = _prepare(points, systems, n, start, digits).spectral_test(budget)
     return SpectralTest(value=value, index=tuple(index), upper_bound=bound)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arguments import Seed, natural, public, random_key
+from ._arguments import Seed, natural, optional, public, random_key
 from ._arrays import Array
 from ._law import Law, LawLike, notation
 
@@ -77,10 +77,6 @@ class Scan:
         return Baseline(worst=tuple(worst), p_value=p_value, stands_out=stands_out)
 
 
-def _optional(name: str, value: int | None, bits: int = 32) -> int | None:
-    return None if value is None else natural(name, value, bits)
-
-
 @public("carrywise.cipher")
 class SBox:
     """A substitution table of up to 2**16 entries: entry x is S(x).
@@ -97,7 +93,7 @@ class SBox:
     """For a table from `parse`, how its text was read."""
 
     def __init__(self, values: ArrayLike, base: int = 2, output_length: int | None = None) -> None:
-        base, length = natural("base", base), _optional("output_length", output_length)
+        base, length = natural("base", base), optional("output_length", output_length)
         if isinstance(values, list | tuple):
             # Only a bad entry needs the slower way, which names it.
             with suppress(TypeError, OverflowError):
@@ -146,7 +142,7 @@ class SBox:
         """
         forms = form.split(",") if isinstance(form, str) else list(form or ())
         content = text.encode(errors="replace") if isinstance(text, str) else text
-        length = _optional("output_length", output_length)
+        length = optional("output_length", output_length)
         table, reading = _core.SBox.parse(content, forms, natural("base", base), length)
         sbox = cls._of(table)
         sbox.reading = reading
@@ -248,6 +244,6 @@ class SBox:
             bool(pairs),
             bool(wired),
             natural("start", start, 127),
-            _optional("limit", limit, 127),
+            optional("limit", limit, 127),
         )
-        return Scan(self, extent, (_optional("tables", tables), random_key(rng)))
+        return Scan(self, extent, (optional("tables", tables), random_key(rng)))

@@ -12,6 +12,7 @@ use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
 
 use crate::input::extension;
+use crate::output::Output;
 
 /// The most cells along a side of a heat map.
 const MAX_SIDE: usize = 256;
@@ -161,6 +162,11 @@ impl Panel {
 impl Picture {
     pub fn is_wanted(&self) -> bool {
         self.plot.is_some()
+    }
+
+    /// Beside a picture, the numbers are kept from flooding a terminal.
+    pub fn replaces(&self, output: &Output) -> bool {
+        self.is_wanted() && output.is_terminal()
     }
 
     /// Draws the panels side by side, if a picture is wanted.

@@ -32,7 +32,6 @@ pub struct Destination {
 }
 
 impl Destination {
-    /// Beside a picture, the numbers are kept from flooding a terminal.
     pub fn write(
         &self,
         picture: &Picture,
@@ -40,7 +39,7 @@ impl Destination {
     ) -> Result<()> {
         let output = &self.printer.output;
         let format = match (self.format.as_deref(), output.path().map(extension).as_deref()) {
-            _ if picture.is_wanted() && output.is_terminal() => return Ok(()),
+            _ if picture.replaces(output) => return Ok(()),
             (Some("npy"), _) | (None, Some("npy")) => {
                 output.refuse_terminal().map(|()| Format::Npy)?
             }

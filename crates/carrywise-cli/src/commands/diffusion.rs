@@ -47,7 +47,7 @@ impl Diffusion {
                 "flipped bit",
             )])
         })?;
-        if self.picture.is_wanted() && self.printer.output.is_terminal() {
+        if self.picture.replaces(&self.printer.output) {
             return Ok(());
         }
         let cell = |chance: &f64| {

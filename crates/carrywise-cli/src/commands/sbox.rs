@@ -114,7 +114,7 @@ impl Sbox {
     }
 
     fn print_table(&self, table: Table, sbox: &SBox, laws: &[Law; 2]) -> Result<()> {
-        if self.picture.is_wanted() && self.printer.output.is_terminal() {
+        if self.picture.replaces(&self.printer.output) {
             return Ok(());
         }
         let entries = table.entries(sbox, laws)?;
