@@ -195,12 +195,7 @@ impl Engine {
     pub fn net(base: u32, digits: u32, matrices: &[Vec<BigUint>]) -> Result<Self> {
         check_dimension(matrices.len(), MAX_DIMENSION)?;
         matrices::check_prime(base)?;
-        ensure!(
-            (1..=4096).contains(&digits),
-            Limit,
-            "a column has 1 to the limit of 4096 digits, not {digits}"
-        );
-        let (width, bound) = (matrices[0].len(), crate::number::power(base, digits));
+        let (width, scale) = (matrices[0].len(), matrices::ColumnScale::new(base, digits)?);
         for (i, matrix) in matrices.iter().enumerate() {
             ensure!(
                 matrix.len() == width,
@@ -208,15 +203,14 @@ impl Engine {
                 "matrix {i} has {} columns, but the first has {width}",
                 matrix.len()
             );
-            if let Some(j) = matrix.iter().position(|column| *column >= bound) {
+            if let Some(j) = matrix.iter().position(|column| *column >= scale.bound) {
                 return Err(error!(
                     OutOfRange,
                     "column {j} of matrix {i} is not below {base}^{digits}"
                 ));
             }
         }
-        let whole = super::fraction::denominator(base);
-        let numerator = |column: &BigUint| u128::try_from(column * whole / &bound).unwrap_or(0);
+        let numerator = |column| scale.numerator(column);
         Self::of_matrices(
             base,
             matrices.iter().map(|matrix| matrix.iter().map(numerator).collect()).collect(),

@@ -4,7 +4,7 @@
 pub(super) const MAX_DIGITS: usize = 64;
 
 /// The digits of a coordinate in `base`: the fewest that tell 2^64 indices apart.
-pub(crate) fn precision(base: u32) -> usize {
+pub(super) fn precision(base: u32) -> usize {
     const SMALL: [u8; 256] = {
         let (mut table, mut base) = ([0; 256], 2);
         while base < table.len() {

@@ -1,10 +1,11 @@
 //! Generating matrices, as columns that are numerators to the full precision.
 
-pub(crate) use super::fraction::precision;
-use super::fraction::{join, split};
+use num_bigint::BigUint;
+
+use super::fraction::{denominator, join, precision, split};
 use crate::Result;
 use crate::error::ensure;
-use crate::number::{factorise, inverse};
+use crate::number::{factorise, inverse, power};
 
 pub(crate) fn check_prime(base: u32) -> Result<()> {
     ensure!(
@@ -13,6 +14,28 @@ pub(crate) fn check_prime(base: u32) -> Result<()> {
         "base {base} is no prime, which a digital net needs"
     );
     Ok(())
+}
+
+/// Turns columns of so many digits into numerators to the full precision.
+pub(crate) struct ColumnScale {
+    /// What a column must be below.
+    pub(crate) bound: BigUint,
+    whole: u128,
+}
+
+impl ColumnScale {
+    pub(crate) fn new(base: u32, digits: u32) -> Result<Self> {
+        ensure!(
+            (1..=4096).contains(&digits),
+            Limit,
+            "a column has 1 to the limit of 4096 digits, not {digits}"
+        );
+        Ok(Self { bound: power(base, digits), whole: denominator(base) })
+    }
+
+    pub(crate) fn numerator(&self, column: &BigUint) -> u128 {
+        u128::try_from(column * self.whole / &self.bound).unwrap_or(0)
+    }
 }
 
 /// In base 2.

@@ -135,12 +135,7 @@ impl Parser {
     fn net(&mut self, base: u32, count: usize) -> Result<Vec<Vec<u128>>> {
         let size = self.header("number of columns", |cell| Ok(natural(cell)?.0))?;
         let digits: u32 = self.header("number of digits", small)?;
-        ensure!(
-            (1..=4096).contains(&digits),
-            Limit,
-            "a column has 1 to the limit of 4096 digits, not {digits}"
-        );
-        let (bound, whole) = (power(base, digits), power(base, matrices::precision(base) as u32));
+        let scale = matrices::ColumnScale::new(base, digits)?;
         let mut width = None;
         let body = self.body(|rows| {
             rows.check_width(&mut width)?;
@@ -158,11 +153,11 @@ impl Parser {
             let column = |cell: &str| {
                 let column = natural(cell)?.0;
                 ensure!(
-                    column < bound,
+                    column < scale.bound,
                     OutOfRange,
                     "the column is not below {base}^{digits}, as the header has it"
                 );
-                Ok(u128::try_from(column * &whole / &bound).unwrap_or(0))
+                Ok(scale.numerator(&column))
             };
             (0..rows.len()).map(|i| rows.parse(i, column)).collect()
         })?;
