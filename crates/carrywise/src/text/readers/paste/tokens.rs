@@ -2,8 +2,8 @@
 
 use crate::Result;
 use crate::error::{brief, ensure, error};
-use crate::text::numeral::{parse_integer, real, starts_like_number};
-use crate::text::rows::is_spreadsheet_error;
+use crate::text::decode::numeral::{parse_integer, real, starts_like_number};
+use crate::text::decode::rows::is_spreadsheet_error;
 
 /// A word that may be a number.
 #[derive(Clone, Debug)]

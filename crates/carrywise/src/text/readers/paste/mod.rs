@@ -7,12 +7,12 @@ mod tokens;
 
 use std::str::FromStr;
 
-use super::Source;
-use super::lines::Lines;
-use super::npy::{MAGIC, Npy};
-use super::numeral::small;
 use crate::cipher::SBox;
 use crate::error::{brief, ensure, error, named};
+use crate::text::Source;
+use crate::text::decode::lines::Lines;
+use crate::text::decode::numeral::small;
+use crate::text::readers::npy::{MAGIC, Npy};
 use crate::{Error, Result};
 use tokens::{Cell, Extract};
 

@@ -2,9 +2,9 @@
 
 use std::cell::OnceCell;
 
-use super::Source;
 use super::lines::Lines;
 use super::numeral::{self, starts_like_number};
+use super::source::Source;
 use crate::error::{brief, ensure, error};
 use crate::{Error, Result};
 
@@ -18,8 +18,8 @@ enum Separator {
     Blank,
 }
 
-pub(super) struct Rows {
-    pub(super) lines: Lines,
+pub(in crate::text) struct Rows {
+    pub(in crate::text) lines: Lines,
     line: String,
     cells: Vec<(u32, u32)>,
     separator: Separator,
@@ -29,17 +29,17 @@ pub(super) struct Rows {
     /// The sum of the places of the first data row's empty fields between tabs.
     gaps: OnceCell<usize>,
     /// The cells of the last header row, in lower case.
-    pub(super) headings: Vec<String>,
+    pub(in crate::text) headings: Vec<String>,
     /// The comment at the end of the current line.
-    pub(super) comment: String,
+    pub(in crate::text) comment: String,
     /// The first lines that hold nothing but a comment, before any data.
-    pub(super) preamble: Vec<String>,
+    pub(in crate::text) preamble: Vec<String>,
     /// The number that the next row must start with, where the header announced a column of them.
     row_number: Option<Option<u64>>,
 }
 
 /// What spreadsheets write in place of a number. These are bad data, not comments.
-pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+pub(in crate::text) fn is_spreadsheet_error(text: &str) -> bool {
     let codes = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
     codes.iter().any(|code| text.starts_with(code))
 }
@@ -62,7 +62,7 @@ fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
 }
 
 impl Rows {
-    pub(super) fn new(source: Source) -> Result<Self> {
+    pub(in crate::text) fn new(source: Source) -> Result<Self> {
         let (lines, line, cells) = (Lines::new(source)?, String::new(), Vec::new());
         Ok(Self {
             lines,
@@ -79,16 +79,16 @@ impl Rows {
         })
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::text) fn len(&self) -> usize {
         self.cells.len()
     }
 
-    pub(super) fn cell(&self, index: usize) -> &str {
+    pub(in crate::text) fn cell(&self, index: usize) -> &str {
         let (start, end) = self.cells[index];
         &self.line[start as usize..end as usize]
     }
 
-    pub(super) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+    pub(in crate::text) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.len()).map(|index| self.cell(index))
     }
 
@@ -107,16 +107,20 @@ impl Rows {
     }
 
     /// Whether the file has shown, by its semicolons, that commas are decimal.
-    pub(super) fn has_decimal_commas(&self) -> bool {
+    pub(in crate::text) fn has_decimal_commas(&self) -> bool {
         self.semicolons
     }
 
-    pub(super) fn is_spaced(&self) -> bool {
+    pub(in crate::text) fn is_spaced(&self) -> bool {
         self.separator == Separator::Blank
     }
 
     /// Reads one cell, and gives an error its place.
-    pub(super) fn parse<T>(&self, index: usize, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    pub(in crate::text) fn parse<T>(
+        &self,
+        index: usize,
+        read: impl FnOnce(&str) -> Result<T>,
+    ) -> Result<T> {
         self.unbracketed(index).and_then(read).map_err(|error| match self.len() {
             1 => self.locate(error),
             _ => self.locate(error).at(format_args!(
@@ -127,12 +131,12 @@ impl Rows {
         })
     }
 
-    pub(super) fn locate(&self, error: Error) -> Error {
+    pub(in crate::text) fn locate(&self, error: Error) -> Error {
         self.lines.locate(error)
     }
 
     /// Refuses a row whose length differs from that of the first, which it keeps in `width`.
-    pub(super) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
+    pub(in crate::text) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
         // Tabs in a row may align columns, but then they do so alike in every line.
         let gaps = self
             .line
@@ -156,7 +160,7 @@ impl Rows {
         }
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(in crate::text) fn name(&self) -> &str {
         self.lines.source.name()
     }
 
@@ -219,7 +223,7 @@ impl Rows {
     }
 
     /// Moves to the next row that has cells, be it a header; false at the end.
-    pub(super) fn next_row(&mut self) -> Result<bool> {
+    pub(in crate::text) fn next_row(&mut self) -> Result<bool> {
         while self.lines.read(&mut self.line)? {
             if self.lines.number == 1
                 && self.line.trim().len() <= 5
@@ -248,7 +252,7 @@ impl Rows {
     }
 
     /// A row without numbers, or a title in which words outweigh them.
-    pub(super) fn is_header(&self) -> bool {
+    pub(in crate::text) fn is_header(&self) -> bool {
         let is_data = |cell: &str| starts_like_number(cell) || is_spreadsheet_error(cell);
         let numbers = self.cells().filter(|cell| is_data(cell)).count();
         let is_word =
@@ -262,13 +266,13 @@ impl Rows {
                 && numeral::natural(self.cell(0)).is_err()
     }
 
-    pub(super) fn note_skipped(&self) {
+    pub(in crate::text) fn note_skipped(&self) {
         let (number, text) = (self.lines.number, brief(self.line.trim()));
         self.lines.source.note(format_args!("skipped line {number} as a header: {text}"));
     }
 
     /// Moves to the next row of data. Headers before the first are skipped, with a note.
-    pub(super) fn next_data(&mut self) -> Result<bool> {
+    pub(in crate::text) fn next_data(&mut self) -> Result<bool> {
         let mut skipped = 0;
         while self.next_row()? {
             // pandas and R leave the head of their column of row numbers empty.

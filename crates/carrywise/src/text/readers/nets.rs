@@ -2,12 +2,12 @@
 
 use num_bigint::BigUint;
 
-use super::Source;
-use super::numeral::{natural, small};
-use super::rows::Rows;
 use crate::error::{ensure, error};
 use crate::number::{power, to_digits};
 use crate::qmc::{Engine, matrices};
+use crate::text::Source;
+use crate::text::decode::numeral::{natural, small};
+use crate::text::decode::rows::Rows;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]

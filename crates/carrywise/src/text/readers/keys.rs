@@ -2,10 +2,10 @@
 
 use zeroize::Zeroizing;
 
-use super::Source;
 use crate::Result;
 use crate::cipher::Key;
 use crate::error::{ensure, error};
+use crate::text::Source;
 
 const MAX_BYTES: usize = 4096;
 

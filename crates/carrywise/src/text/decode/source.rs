@@ -78,16 +78,16 @@ impl Source {
         self
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(in crate::text) fn name(&self) -> &str {
         &self.name
     }
 
-    pub(super) fn note(&self, note: impl fmt::Display) {
+    pub(in crate::text) fn note(&self, note: impl fmt::Display) {
         (self.on_note)(&format!("{}: {note}", self.name));
     }
 
     /// The bytes still to come, if that is known.
-    pub(super) fn remaining(&self) -> Option<u64> {
+    pub(in crate::text) fn remaining(&self) -> Option<u64> {
         match self.input {
             Input::Sized(_, len) => Some(len.saturating_sub(self.position)),
             Input::Stream(_) => None,
@@ -108,7 +108,7 @@ impl Source {
     }
 
     /// Fills `buffer`, or as much of it as is left, and returns that length.
-    pub(super) fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
+    pub(in crate::text) fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let total = self.remaining().unwrap_or(u64::MAX);
         let filled = match &mut self.input {
             Input::Sized(reader, _) => Self::fill_from((&mut self.ahead).chain(reader), buffer),
@@ -121,7 +121,7 @@ impl Source {
     }
 
     /// The first bytes, which are then read again. Only for a source not yet read from.
-    pub(super) fn peek(&mut self) -> Result<&[u8]> {
+    pub(in crate::text) fn peek(&mut self) -> Result<&[u8]> {
         if self.ahead.get_ref().is_empty() {
             let mut head = vec![0; 8];
             let len = self.fill(&mut head)?;
@@ -131,12 +131,12 @@ impl Source {
         Ok(self.ahead.get_ref())
     }
 
-    pub(super) fn position(&self) -> u64 {
+    pub(in crate::text) fn position(&self) -> u64 {
         self.position
     }
 
     /// Moves to a byte at or after the place of the first call. A stream is read into memory.
-    pub(super) fn seek(&mut self, position: u64) -> Result<()> {
+    pub(in crate::text) fn seek(&mut self, position: u64) -> Result<()> {
         let moved = match &mut self.input {
             Input::Sized(reader, _) => {
                 reader.seek_relative(position.wrapping_sub(self.position) as i64)

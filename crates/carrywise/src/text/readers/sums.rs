@@ -2,10 +2,10 @@
 
 use num_bigint::BigUint;
 
-use super::numeral::{digit, word};
-use super::rows::Rows;
-use super::{Source, parse_vector};
 use crate::error::{brief, ensure, error};
+use crate::text::decode::numeral::{digit, word};
+use crate::text::decode::rows::Rows;
+use crate::text::{Source, parse_vector};
 use crate::{Law, Result, Twisted};
 
 /// Known sums for [`recover`](crate::census::recover).
@@ -19,7 +19,10 @@ pub struct Sums {
 }
 
 /// A vector in one cell, where a comma parts digits or starts decimals.
-pub(super) fn vector_in_cell(cell: &str, operation: &Twisted) -> Result<(BigUint, super::Form)> {
+pub(in crate::text) fn vector_in_cell(
+    cell: &str,
+    operation: &Twisted,
+) -> Result<(BigUint, crate::text::Form)> {
     match cell.matches(',').count() {
         0 => word(cell, operation),
         1 if operation.length() != 2 => word(cell, operation),
@@ -40,7 +43,11 @@ pub(super) fn vector_in_cell(cell: &str, operation: &Twisted) -> Result<(BigUint
 }
 
 /// The digits in the `length` cells from `first` on.
-pub(super) fn digits_in_row(rows: &Rows, first: usize, operation: &Twisted) -> Result<Vec<u32>> {
+pub(in crate::text) fn digits_in_row(
+    rows: &Rows,
+    first: usize,
+    operation: &Twisted,
+) -> Result<Vec<u32>> {
     (first..first + operation.length() as usize)
         .map(|i| rows.parse(i, |cell| digit(cell, operation)))
         .collect()

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::Source;
-use super::numeral::{small, starts_like_number};
-use super::rows::Rows;
 use crate::error::{brief, ensure, error};
 use crate::law::MAX_TABLE;
+use crate::text::Source;
+use crate::text::decode::numeral::{small, starts_like_number};
+use crate::text::decode::rows::Rows;
 use crate::{Error, Result};
 
 /// A table for [`identify`](crate::census::identify).

@@ -4,18 +4,18 @@
 
 mod header;
 
-pub(super) use header::{Class, Dtype, Header, MAGIC, tuple, write_header};
+pub(in crate::text) use header::{Class, Dtype, Header, MAGIC, tuple, write_header};
 
-use super::Source;
 use crate::error::error;
+use crate::text::Source;
 use crate::{Error, Result, Word};
 
 /// The most bytes of a Fortran-order array that are turned over at once.
 const SLAB: u64 = 8 << 20;
 
-pub(super) struct Npy {
-    pub(super) source: Source,
-    pub(super) header: Header,
+pub(in crate::text) struct Npy {
+    pub(in crate::text) source: Source,
+    pub(in crate::text) header: Header,
     data_start: u64,
     /// Elements handed out.
     done: u64,
@@ -26,7 +26,7 @@ pub(super) struct Npy {
 }
 
 impl Npy {
-    pub(super) fn open(mut source: Source) -> Result<Self> {
+    pub(in crate::text) fn open(mut source: Source) -> Result<Self> {
         let header = Header::read(&mut source).map_err(|error| error.within(source.name()))?;
         let data_start = source.position();
         if header.fortran {
@@ -66,7 +66,7 @@ impl Npy {
     }
 
     /// Gives an error the name of the file and the index of an element, counted in C order.
-    pub(super) fn locate(&self, error: Error, mut element: u64) -> Error {
+    pub(in crate::text) fn locate(&self, error: Error, mut element: u64) -> Error {
         let mut index = self.header.shape.clone();
         index
             .iter_mut()
@@ -132,7 +132,7 @@ impl Npy {
     }
 
     /// Fills `out` with the next elements, each passed through `convert`.
-    pub(super) fn read_with<T>(
+    pub(in crate::text) fn read_with<T>(
         &mut self,
         out: &mut [T],
         mut convert: impl FnMut(Element) -> Result<T>,
@@ -149,7 +149,10 @@ impl Npy {
     }
 
     /// Visits all elements. An error gets the element's place.
-    pub(super) fn for_each(&mut self, mut visit: impl FnMut(Element) -> Result<()>) -> Result<()> {
+    pub(in crate::text) fn for_each(
+        &mut self,
+        mut visit: impl FnMut(Element) -> Result<()>,
+    ) -> Result<()> {
         while self.done < self.header.len {
             let count = (self.header.len - self.done).min(4096) as usize;
             self.read_with(&mut [(); 4096][..count], &mut visit)?;
@@ -158,7 +161,7 @@ impl Npy {
     }
 
     /// Fills `out` with the next elements, which must be integers from 0 to `largest`.
-    pub(super) fn read_words<T: Word>(
+    pub(in crate::text) fn read_words<T: Word>(
         &mut self,
         out: &mut [T],
         largest: T,
@@ -188,7 +191,7 @@ impl Npy {
 
 /// One element, in a type that holds it exactly.
 #[derive(Clone, Copy)]
-pub(super) enum Element {
+pub(in crate::text) enum Element {
     Integer(i128),
     /// With the bits of precision that it was stored with.
     Real(f64, u32),
@@ -221,7 +224,7 @@ impl Element {
 
     /// Floats count where they are certainly exact integers, as in text.
     #[inline]
-    pub(super) fn integer(self) -> Result<i128> {
+    pub(in crate::text) fn integer(self) -> Result<i128> {
         let refuse = |value: String, complaint: &str| {
             Err(Error::out_of_range(format!("value {value}"), complaint.into()))
         };

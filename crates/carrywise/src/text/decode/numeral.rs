@@ -11,10 +11,10 @@ use crate::{Result, Twisted};
 
 /// The way a vector was written, so that a result can be written likewise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Form(pub(super) Style);
+pub struct Form(pub(in crate::text) Style);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Style {
+pub(in crate::text) enum Style {
     /// At least `width` digits after the prefix.
     Numeral {
         radix: u32,
@@ -27,7 +27,7 @@ pub(super) enum Style {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Prefix {
+pub(in crate::text) enum Prefix {
     None,
     Letter(char),
     Hash,
@@ -36,7 +36,7 @@ pub(super) enum Prefix {
 const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
 
 impl Form {
-    pub(super) fn without_prefix(self) -> Self {
+    pub(in crate::text) fn without_prefix(self) -> Self {
         match self.0 {
             Style::Numeral { radix, width, .. } => {
                 Self(Style::Numeral { radix, prefix: Prefix::None, width })
@@ -46,7 +46,7 @@ impl Form {
     }
 
     /// In the operation's own base, a numeral that shows all m digits.
-    pub(super) fn padded(self, operation: &Twisted) -> Self {
+    pub(in crate::text) fn padded(self, operation: &Twisted) -> Self {
         match self.0 {
             Style::Numeral { prefix: Prefix::None, .. } if operation.base() <= 10 => {
                 Self(Style::Numeral {
@@ -89,7 +89,7 @@ impl Form {
     }
 }
 
-pub(super) fn write_digits(text: &mut String, digits: &[u32], separator: char) {
+pub(in crate::text) fn write_digits(text: &mut String, digits: &[u32], separator: char) {
     for digit in digits {
         write!(text, "{digit}{separator}").expect("a String takes any text");
     }
@@ -105,7 +105,7 @@ fn split_sign(text: &str) -> (bool, &str) {
 }
 
 /// Whether a cell is meant as a number, or stands for a missing one.
-pub(super) fn starts_like_number(text: &str) -> bool {
+pub(in crate::text) fn starts_like_number(text: &str) -> bool {
     let rest = split_sign(text).1;
     let special = ["nan", "nanj", "inf", "infinity", "na", "n/a", "null", "none"];
     let word = rest.split(['+', '-']).next().unwrap_or_default();
@@ -114,7 +114,7 @@ pub(super) fn starts_like_number(text: &str) -> bool {
 }
 
 /// The value of digits in a radix. Underscores may group them.
-pub(super) fn in_radix(digits: &str, radix: u32) -> Option<BigUint> {
+pub(in crate::text) fn in_radix(digits: &str, radix: u32) -> Option<BigUint> {
     let values = digits
         .chars()
         .rev()
@@ -200,7 +200,7 @@ fn unsigned(text: &str) -> Result<(BigUint, Form)> {
     }
 }
 
-pub(super) fn natural(text: &str) -> Result<(BigUint, Form)> {
+pub(in crate::text) fn natural(text: &str) -> Result<(BigUint, Form)> {
     if let (Ok(value), Some(b'1'..=b'9')) = (text.parse::<u64>(), text.bytes().next()) {
         return Ok((value.into(), DECIMAL));
     }
@@ -217,7 +217,7 @@ pub(super) fn natural(text: &str) -> Result<(BigUint, Form)> {
 }
 
 /// A natural number that fits `T`.
-pub(super) fn small<T: TryFrom<u64>>(text: &str) -> Result<T> {
+pub(in crate::text) fn small<T: TryFrom<u64>>(text: &str) -> Result<T> {
     let value = match text.parse() {
         Ok(value) => Some(value),
         Err(_) => natural(text)?.0.to_u64(),
@@ -229,7 +229,7 @@ pub(super) fn small<T: TryFrom<u64>>(text: &str) -> Result<T> {
 }
 
 /// A float, with a point or a decimal comma.
-pub(super) fn real(text: &str) -> Result<f64> {
+pub(in crate::text) fn real(text: &str) -> Result<f64> {
     ensure!(!text.is_empty(), Syntax, "a number is missing");
     let parsed = text
         .parse()
@@ -238,7 +238,7 @@ pub(super) fn real(text: &str) -> Result<f64> {
 }
 
 /// Writes a float with the fewest digits that read back as it, as NumPy does.
-pub(super) struct Shortest<T>(pub(super) T);
+pub(in crate::text) struct Shortest<T>(pub(in crate::text) T);
 
 impl<T: Copy + Into<f64> + fmt::Display + fmt::LowerExp> fmt::Display for Shortest<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -262,7 +262,7 @@ pub fn parse_integer(text: &str) -> Result<BigInt> {
 }
 
 /// One digit of a vector of `operation`.
-pub(super) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
+pub(in crate::text) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
     let digit: u64 = small(text)?;
     if digit < operation.base().into() {
         Ok(digit as u32)
@@ -272,7 +272,7 @@ pub(super) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
 }
 
 /// One vector of `operation`, by its value.
-pub(super) fn word(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+pub(in crate::text) fn word(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
     let (value, form) = natural(text)?;
     operation.shape.check_value(&value).map(|()| (value, form))
 }

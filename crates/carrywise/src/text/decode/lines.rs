@@ -2,26 +2,26 @@
 
 use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Source;
+use super::source::Source;
 use crate::error::error;
 use crate::{Error, Result};
 
 const MAX_LINE: usize = 64 << 20;
 const CHUNK: usize = 64 << 10;
 
-pub(super) struct Lines {
-    pub(super) source: Source,
+pub(in crate::text) struct Lines {
+    pub(in crate::text) source: Source,
     utf16: Option<Decoder>,
     /// UTF-8 or Windows-1252, of which `start` bytes are used up.
     bytes: Vec<u8>,
     start: usize,
     ended: bool,
     /// The number of the line last read, from 1.
-    pub(super) number: u64,
+    pub(in crate::text) number: u64,
 }
 
 impl Lines {
-    pub(super) fn new(mut source: Source) -> Result<Self> {
+    pub(in crate::text) fn new(mut source: Source) -> Result<Self> {
         let refuse = |what: &str| Err(error!(Syntax, "this is {what}"));
         let utf16 = match source.peek()? {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -42,7 +42,7 @@ impl Lines {
     }
 
     /// Gives an error the name of the file and the number of the current line.
-    pub(super) fn locate(&self, error: Error) -> Error {
+    pub(in crate::text) fn locate(&self, error: Error) -> Error {
         error.at(format_args!("line {}", self.number)).within(self.source.name())
     }
 
@@ -70,7 +70,7 @@ impl Lines {
     }
 
     /// Reads the next line into `line`; false at the end.
-    pub(super) fn read(&mut self, line: &mut String) -> Result<bool> {
+    pub(in crate::text) fn read(&mut self, line: &mut String) -> Result<bool> {
         self.number += 1;
         let mut searched = 0;
         let len = loop {

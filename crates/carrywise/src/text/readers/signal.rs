@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
-use super::numeral::{self, Shortest, parse_integer};
-use super::rows::Rows;
-use super::{Format, Source};
 use crate::error::{brief, collect, ensure, error, reserve};
 use crate::fourier::Complex;
+use crate::text::decode::numeral::{self, Shortest, parse_integer};
+use crate::text::decode::rows::Rows;
+use crate::text::{Format, Source};
 use crate::{Law, Result};
 
 /// Numbers of the narrowest sort that holds them all.

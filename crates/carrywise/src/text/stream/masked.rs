@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::files::{PIECE_BYTES, Vector, result_dtype};
-use super::npy::{Npy, tuple, write_header};
-use super::numeral::{parse_vector, write_digits};
-use super::rows::Rows;
-use super::{Format, Source};
 use crate::cipher::Mask;
 use crate::error::{ensure, zeros};
 use crate::kernel::{Cursor, Sign};
+use crate::text::decode::numeral::{parse_vector, write_digits};
+use crate::text::decode::rows::Rows;
+use crate::text::readers::npy::{Npy, tuple, write_header};
+use crate::text::{Format, Source};
 use crate::{Digit, Error, Result, Twisted};
 
 struct Job<'a> {

@@ -4,51 +4,17 @@ use std::io::Write;
 
 use num_bigint::BigUint;
 
-use super::npy::{Class, Dtype, MAGIC, Npy, tuple, write_header};
-use super::numeral::{Style, write_digits};
-use super::rows::Rows;
-use super::sums::{digits_in_row, vector_in_cell};
-use super::{Form, Source};
 use crate::error::{ensure, error, zeros};
 use crate::kernel::{Cursor, Operands, Sign};
+use crate::text::decode::numeral::{Style, write_digits};
+use crate::text::decode::rows::Rows;
+use crate::text::readers::npy::{Class, Dtype, MAGIC, Npy, tuple, write_header};
+use crate::text::readers::sums::{digits_in_row, vector_in_cell};
+use crate::text::{Form, Format, Source};
 use crate::{Adder, Digit, Error, Result, Twisted};
 
 /// Small enough that both pieces stay in the second-level cache between reading and writing.
-pub(super) const PIECE_BYTES: usize = 256 << 10;
-
-/// How files hold their vectors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// `.npy`: digit rows if there are several axes and the last has the law's length, or if a
-    /// vector does not fit 64 bits; otherwise words.
-    Npy,
-    /// `.npy` with a vector in each element.
-    NpyWords,
-    /// `.npy` with the digits along the last axis.
-    NpyDigits,
-    /// A vector on each line, as a value or as digits. A sum is written in the form of its first
-    /// operand, with commas between digits.
-    Text,
-    /// As [`Text`](Self::Text), writing tabs between digits.
-    TabbedText,
-    /// Bytes in the bits layout.
-    Raw,
-}
-
-impl Format {
-    /// What parts the cells of an array's text; `None` for `.npy`.
-    pub(super) fn separator(self) -> Result<Option<char>> {
-        match self {
-            Self::Text => Ok(Some(',')),
-            Self::TabbedText => Ok(Some('\t')),
-            Self::Raw => {
-                Err(error!(Invalid, "only packed bits can be written raw: use text or .npy"))
-            }
-            _ => Ok(None),
-        }
-    }
-}
+pub(in crate::text) const PIECE_BYTES: usize = 256 << 10;
 
 /// Writes the sums of the vectors in `x` and `y`, in the same format, in memory that does not grow
 /// with the files.
@@ -84,13 +50,13 @@ struct Job<'a> {
     out: &'a mut dyn Write,
 }
 
-pub(super) enum Vector {
+pub(in crate::text) enum Vector {
     Value(BigUint, Form),
     Digits(Vec<u32>),
 }
 
 impl Vector {
-    pub(super) fn read(rows: &Rows, operation: &Twisted) -> Result<Self> {
+    pub(in crate::text) fn read(rows: &Rows, operation: &Twisted) -> Result<Self> {
         match (rows.len(), operation.length() as usize) {
             (1, _) => rows
                 .parse(0, |cell| vector_in_cell(cell, operation))
@@ -305,7 +271,7 @@ impl Job<'_> {
 
 /// NumPy's common dtype if that is an integer type with `bits` for values, and else the smallest
 /// unsigned one.
-pub(super) fn result_dtype(x: Dtype, y: Dtype, bits: u32) -> Dtype {
+pub(in crate::text) fn result_dtype(x: Dtype, y: Dtype, bits: u32) -> Dtype {
     let size_as = |class, dtype: Dtype| match dtype.class {
         Class::Bool => 1,
         Class::Unsigned if class == Class::Signed => 2 * dtype.size,

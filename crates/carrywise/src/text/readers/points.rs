@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
-use super::numeral::{Shortest, real};
-use super::rows::Rows;
-use super::{Format, Source};
 use crate::Result;
 use crate::error::{ensure, error, reserve, zeros};
 use crate::progress::Meter;
 use crate::qmc::{Engine, Points};
+use crate::text::decode::numeral::{Shortest, real};
+use crate::text::decode::rows::Rows;
+use crate::text::{Format, Source};
 
 /// The points of a file, row by row.
 #[derive(Clone, Debug, Default, PartialEq)]

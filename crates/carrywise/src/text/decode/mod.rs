@@ -1,0 +1,6 @@
+//! From bytes to lines, to cells, to numbers.
+
+pub(super) mod lines;
+pub(super) mod numeral;
+pub(super) mod rows;
+pub(super) mod source;

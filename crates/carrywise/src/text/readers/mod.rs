@@ -1,0 +1,16 @@
+//! One reader for each format.
+
+pub(super) mod format;
+#[cfg(feature = "cipher")]
+pub(super) mod keys;
+#[cfg(feature = "qmc")]
+pub(super) mod nets;
+pub(super) mod npy;
+#[cfg(feature = "cipher")]
+pub(super) mod paste;
+#[cfg(feature = "qmc")]
+pub(super) mod points;
+#[cfg(feature = "fourier")]
+pub(super) mod signal;
+pub(super) mod sums;
+pub(super) mod table;
