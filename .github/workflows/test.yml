@@ -13,6 +13,8 @@ jobs:
         script: [test, test-packages]
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the released tests come from the history
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

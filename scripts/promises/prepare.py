@@ -1,0 +1,94 @@
+"""Turns a copy of the released sources into tests of today's code. See scripts/test-promises."""
+
+import ast
+import re
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+
+# It stands where the command's manifest stood, since the tests find the manual from there.
+MANIFEST = """\
+[workspace]
+
+[package]
+name = "promises"
+edition = "2024"
+
+[dependencies]
+carrywise = {{ path = "{root}/crates/carrywise" }}
+aes = "0.9"
+anyhow = "1"
+kuva = {{ version = "0.6", features = ["png"] }}
+proptest = {{ version = "1", default-features = false, features = ["std"] }}
+serde_json = {{ version = "1", features = ["arbitrary_precision", "preserve_order"] }}
+tempfile = "3"
+
+[[test]]
+name = "library"
+path = "../carrywise/tests/suite/main.rs"
+
+[[example]]
+name = "experiment"
+test = true
+
+[profile.dev]
+opt-level = 1
+debug = false
+"""
+
+
+def doc_comments(sources: list[Path]) -> list[str]:
+    runs = (re.findall(r"(?:^ *//[/!].*\n)+", path.read_text("utf-8"), re.M) for path in sources)
+    return [re.sub(r"^ *//[/!] ?", "", run, flags=re.M) for found in runs for run in found]
+
+
+def docstrings(sources: list[Path]) -> list[str]:
+    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    owners = ast.Module | ast.ClassDef | ast.FunctionDef
+    return [ast.get_docstring(node) or "" for node in nodes if isinstance(node, owners)]
+
+
+def leave_out(page: Path, commands: list[str]) -> list[str]:
+    """Removes these commands with their output, and returns those that were there."""
+    text, found = page.read_text("utf-8"), []
+    for command in commands:
+        shown = rf"^\$ {re.escape(command)}\n(?:(?!\$ |```).*\n)*"
+        text, count = re.subn(shown, "", text, flags=re.M)
+        found += [command] * count
+    page.write_text(text, "utf-8")
+    return found
+
+
+def main(old: Path) -> None:
+    excluded = tomllib.loads((HERE / "excluded.toml").read_text("utf-8"))
+    (old / "skipped-rust").write_text("".join(f"--skip '{name}'\n" for name in excluded["rust"]))
+    deselected = (f"--deselect 'python/tests/{name}'\n" for name in excluded["python"])
+    (old / "skipped-python").write_text("".join(deselected))
+    pages = [old / "README.md", *sorted(old.glob("docs/*.md"))]
+    found = {command for page in pages for command in leave_out(page, [*excluded["manual"]])}
+    if missing := set(excluded["manual"]) - found:
+        sys.exit(f"the released manual does not have {missing}")
+
+    texts = docstrings(sorted(old.glob("python/carrywise/*.py")))
+    texts += doc_comments(sorted(old.glob("crates/carrywise-py/src/*.rs")))
+    blocks = (f"```pycon\n{text.rstrip()}\n\n```\n" for text in texts if ">>>" in text)
+    (old / "docs/docstrings.md").write_text("".join(blocks), "utf-8")
+    shutil.rmtree(old / "python/carrywise")
+
+    texts = doc_comments(sorted(old.glob("crates/carrywise/src/**/*.rs")))
+    texts += [page.read_text("utf-8") for page in pages]
+    package = old / "crates/carrywise-cli"
+    shutil.rmtree(package / "src")
+    (package / "src").mkdir()
+    (package / "src/examples.md").write_text("\n".join(texts), "utf-8")
+    (package / "src/lib.rs").write_text('#![doc = include_str!("examples.md")]\n')
+    (package / "Cargo.toml").write_text(MANIFEST.format(root=ROOT.as_posix()))
+    shutil.copy(ROOT / "Cargo.lock", package)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
