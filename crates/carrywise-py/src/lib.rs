@@ -4,9 +4,9 @@
 #![allow(missing_debug_implementations)]
 
 mod arrays;
-mod bulk;
 mod census;
 mod cipher;
+mod direct;
 mod fourier;
 mod jobs;
 mod operation;

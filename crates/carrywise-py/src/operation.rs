@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt};
 
 use crate::arrays::{self, Array, by_size};
-use crate::bulk::{self, Layout, Plans, Sum};
+use crate::direct::{self, Layout, Plans, Sum};
 use crate::jobs::{self, Result};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -190,7 +190,7 @@ impl Operation {
         let fill = |out: &mut [u8]| {
             arrays::read(x, |x| {
                 arrays::read(y, |y| {
-                    jobs::run(py, x.len(), || bulk::combine(adder, subtract, Some(x), y, out))
+                    jobs::run(py, x.len(), || direct::combine(adder, subtract, Some(x), y, out))
                 })
             })
         };

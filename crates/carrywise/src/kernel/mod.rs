@@ -1,12 +1,12 @@
 //! The loops over slices. They know masks and moduli, and nothing of laws.
 
+mod binary;
 mod carry;
 mod driver;
 mod fields;
 mod lanes;
 pub(crate) mod level;
 mod network;
-mod packed;
 mod pattern;
 mod radix;
 mod repack;
@@ -17,7 +17,7 @@ pub(crate) use driver::{Stop, run};
 pub(crate) use fields::{Field, Fields, Modulus};
 pub(crate) use lanes::{Lane, Vectorised};
 pub(crate) use network::Network;
-pub(crate) use packed::{Adjacent, ByteTwist, Interleaved, Multiplier, Routed, packed};
+pub(crate) use binary::{Adjacent, ByteTwist, Interleaved, Multiplier, Routed, packed};
 pub(crate) use pattern::Pattern;
 pub(crate) use radix::{FloatRadix, Widened};
 pub(crate) use repack::Repacked;
