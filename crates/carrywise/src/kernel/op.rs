@@ -1,0 +1,80 @@
+//! What a bulk call computes, and how its operands arrive.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::named;
+use crate::{Error, Result};
+
+/// What is computed from the values p and q of each block, whose modulus is n.
+///
+/// It parses from its name, and prints it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Op {
+    /// p + q modulo n.
+    Add,
+    /// p − q modulo n.
+    Sub,
+}
+
+const NAMES: [(&str, Op); 2] = [("add", Op::Add), ("sub", Op::Sub)];
+
+impl Op {
+    /// What gives the left operand back, from the result and the right one.
+    pub(crate) fn inverse(self) -> Option<Self> {
+        match self {
+            Self::Add => Some(Self::Sub),
+            Self::Sub => Some(Self::Add),
+        }
+    }
+
+    /// Whether it is associative and commutative, under a law.
+    pub(crate) fn is_associative(self) -> bool {
+        self == Self::Add
+    }
+}
+
+impl FromStr for Op {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        named("operation", name, &NAMES)
+    }
+}
+
+impl fmt::Display for Op {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(NAMES[*self as usize].0)
+    }
+}
+
+/// An operand of [`Adder::apply`](crate::Adder::apply).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Operand<'a, T> {
+    /// As many elements as the output has.
+    Slice(&'a [T]),
+    /// One vector, for every place: a word, a row of digits, or as many bytes as its bits need.
+    Constant(&'a [T]),
+    /// What the output holds before the call.
+    Output,
+}
+
+impl<'a, T: bytemuck::Pod> Operand<'a, T> {
+    pub(crate) fn bytes(self) -> Operand<'a, u8> {
+        match self {
+            Self::Slice(slice) => Operand::Slice(bytemuck::cast_slice(slice)),
+            Self::Constant(vector) => Operand::Constant(bytemuck::cast_slice(vector)),
+            Self::Output => Operand::Output,
+        }
+    }
+
+    /// The operand for a part of the output that starts where a vector does.
+    pub(crate) fn part(self, range: std::ops::Range<usize>) -> Self {
+        match self {
+            Self::Slice(slice) => Self::Slice(&slice[range]),
+            other => other,
+        }
+    }
+}
