@@ -1,0 +1,101 @@
+//! Words whose blocks are scattered. A tile of them is put in block order, given to the kernel
+//! for that order, and put back.
+
+use fearless_simd::prelude::*;
+
+use super::formula::{Formula, vectorised};
+use super::lanes::{Group, each, ones};
+use super::level::vector_bytes;
+use super::native::{BLOCK, shift_in};
+use super::network::Network;
+use super::{Cursor, Kernel, Op, Operands, Shared, with_scratch};
+
+/// Two tiles and the operands' parts fit the first-level cache.
+const TILE_BYTES: usize = 4 << 10;
+
+pub(crate) struct Routed {
+    /// These two map x alone.
+    pub(crate) sort: Shared,
+    pub(crate) unsort: Shared,
+    pub(crate) sorted: Shared,
+}
+
+impl Kernel for Routed {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        with_scratch(TILE_BYTES.min(io.len()), |[x, y]| {
+            for start in (0..io.len()).step_by(TILE_BYTES) {
+                let tile = io.part(start..io.len().min(start + TILE_BYTES));
+                let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
+                self.sort.map(tile.left(), x).and(self.sort.map(tile.y, y)).ok_or(start)?;
+                self.sorted.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
+                self.unsort.map(x, tile.out).ok_or(start)?;
+            }
+            Ok(false)
+        })
+    }
+
+    fn grain(&self) -> usize {
+        self.sorted.grain()
+    }
+
+    fn batch(&self) -> usize {
+        self.sorted.batch()
+    }
+}
+
+/// The kernel that brings bit `sources[i]` of x to bit `i`, in words of `size` bytes. Higher bits
+/// stay.
+pub(crate) fn bit_permutation(sources: &[u32], size: usize) -> Shared {
+    /// A swap costs six instructions, and the shuffles 32 in all.
+    const FEW_SWAPS: usize = 4;
+    let network = Network::new(sources, size);
+    // SSE2 cannot shuffle bytes.
+    if network.swaps.len() <= FEW_SWAPS || cfg!(target_arch = "x86_64") && vector_bytes() == BLOCK {
+        return vectorised(size, network);
+    }
+    vectorised(size, Shuffles::new(sources, size))
+}
+
+/// Any permutation of bits in eight passes. Pass j finds bit j of every byte: a shuffle brings the
+/// byte that holds it, and a comparison tests it.
+struct Shuffles {
+    /// For each pass and each byte of a block: the byte to fetch, and the bit to test there.
+    passes: [[[u8; BLOCK]; 2]; 8],
+}
+
+impl Shuffles {
+    fn new(sources: &[u32], size: usize) -> Self {
+        // Turns a byte's significance into its place in memory, and back.
+        let flip = if cfg!(target_endian = "big") { size - 1 } else { 0 };
+        let passes = std::array::from_fn(|pass| {
+            let source = |byte: usize| {
+                let bit = 8 * ((byte % size) ^ flip) + pass;
+                sources.get(bit).map_or(bit, |&source| source as usize)
+            };
+            [
+                std::array::from_fn(|byte| {
+                    (byte / size * size + ((source(byte) / 8) ^ flip)) as u8
+                }),
+                std::array::from_fn(|byte| 1 << (source(byte) % 8)),
+            ]
+        });
+        Self { passes }
+    }
+}
+
+impl Formula for Shuffles {
+    type Lane = u8;
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, x: Group<u8, S>, _: Group<u8, S>) -> Group<u8, S> {
+        let simd = x[0].token();
+        let mut bytes = each!(_i => S::u8s::splat(simd, 0));
+        for [places, bits] in &self.passes {
+            let places = S::u8s::block_splat(SimdBase::from_slice(simd, places));
+            let bits = S::u8s::block_splat(SimdBase::from_slice(simd, bits));
+            let found = each!(i => (x[i].swizzle_dyn_within_blocks(places) & bits).simd_eq(bits));
+            bytes = each!(i => shift_in::<S>(bytes[i], ones(found[i])));
+        }
+        bytes
+    }
+}
