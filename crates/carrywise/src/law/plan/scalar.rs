@@ -1,0 +1,51 @@
+//! Plans for one word at a time, and the masks and units that the others share.
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use crate::kernel::{Field, Fields, Modulus};
+use crate::law::shape::{Block, Shape, largest};
+use crate::number::inverse;
+
+/// The scalar plan, if a vector fits 128 bits.
+pub(in crate::law) fn fields(shape: &Shape) -> Option<Fields> {
+    let (base, whole) = (shape.base, shape.largest()?);
+    let field = |block: Block<'_>| {
+        let positions: Vec<u32> = block.range().map(|i| shape.position(i)).collect();
+        let stretches = positions.chunk_by(|low, high| low + 1 == *high).map(|stretch| {
+            let size = Modulus(largest(base, stretch.len() as u32)?);
+            Some((u128::from(base).pow(stretch[0]), size))
+        });
+        let [unit, inverse] = units(base, block);
+        Some(Field {
+            stretches: stretches.collect::<Option<_>>()?,
+            modulus: Modulus(largest(base, block.width)?),
+            units: [unit.to_u128()?, inverse.to_u128()?],
+        })
+    };
+    let fields = shape.blocks().map(field).collect::<Option<_>>()?;
+    Some(Fields {
+        fields,
+        largest: whole,
+        tops: packed_tops(shape),
+        consecutive: shape.order.is_none(),
+    })
+}
+
+pub(super) fn units(base: u32, block: Block<'_>) -> [BigUint; 2] {
+    match block.unit {
+        Some(unit) => [BigUint::clone(unit), inverse(unit, base, block.width)],
+        None => [1u32.into(), 1u32.into()],
+    }
+}
+
+/// The top bit of every block, if the mask formula applies to words of up to 128 bits.
+pub(in crate::law) fn packed_tops(shape: &Shape) -> Option<u128> {
+    let bits = shape.digit_bits().filter(|bits| bits * shape.length <= 128 && shape.is_plain())?;
+    Some(sorted_tops(shape, bits))
+}
+
+/// The top bit of every block, once the blocks lie side by side.
+pub(super) fn sorted_tops(shape: &Shape, bits: u32) -> u128 {
+    shape.blocks().map(|block| 1 << ((block.start + block.width) * bits - 1)).sum()
+}

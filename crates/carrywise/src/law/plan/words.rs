@@ -1,0 +1,147 @@
+//! Kernels for a vector in each word of `size` bytes, which must hold it.
+
+use std::sync::Arc;
+
+use num_traits::ToPrimitive;
+
+use super::scalar::{fields, sorted_tops, units};
+use crate::kernel::{
+    Adjacent, ByteTwist, Interleaved, Lane, Multiples, Multiplied, OneByOne, Op, Radix, Recode,
+    Routed, Shared, bit_permutation, by_size, spread, vectorised,
+};
+use crate::law::shape::{Block, Shape};
+
+/// Past this many fields, it is cheaper to sort the bits than to add field by field.
+const FEW_FIELDS: usize = 16;
+
+pub(super) fn words(shape: &Shape, size: usize) -> Shared {
+    if size == size_of::<u128>() {
+        let fields = fields(shape).expect("a vector fits a word");
+        return Arc::new(OneByOne(move |op, x: u128, y: u128| {
+            (x.max(y) <= fields.largest).then(|| fields.apply(op, x, y))
+        }));
+    }
+    if let Some(kernel) = interleaved(shape, size) {
+        return kernel;
+    }
+    if let Some([sort, unsort]) = sorting(shape, size) {
+        return Arc::new(Routed { sort, unsort, sorted: words(&shape.unwired(), size) });
+    }
+    match shape.digit_bits() {
+        Some(bits) => binary(shape, bits, size),
+        None => {
+            let block = |block: Block<'_>| {
+                (u64::from(shape.base).pow(block.width), small_units(shape, block))
+            };
+            by_size!(size, T => vectorised(size, Radix::<T>::new(shape.blocks().map(block))))
+        }
+    }
+}
+
+fn largest(shape: &Shape) -> u64 {
+    shape.largest().expect("a vector fits a word") as u64
+}
+
+fn small_units(shape: &Shape, block: Block<'_>) -> Option<[u64; 2]> {
+    block.unit.map(|_| units(shape.base, block).map(|unit| unit.to_u64().unwrap_or(0)))
+}
+
+/// The bits of a block, where a digit has `bits`.
+fn mask(shape: &Shape, block: Block<'_>, bits: u32) -> u64 {
+    block.range().map(|i| ((1 << bits) - 1) << (shape.position(i) * bits)).sum()
+}
+
+fn adjacent(shape: &Shape, bits: u32, size: usize) -> Adjacent {
+    let (tops, spare) = (sorted_tops(shape, bits) as u64, !largest(shape));
+    Adjacent { tops: spread(tops, size), spare: spread(spare, size) }
+}
+
+/// The masks of the plain binary kernel, if that is the one.
+pub(in crate::law) fn masks(shape: &Shape, size: usize) -> Option<Adjacent> {
+    let bits = shape.digit_bits().filter(|_| shape.is_plain() && size <= 8)?;
+    Some(adjacent(shape, bits, size))
+}
+
+fn binary(shape: &Shape, bits: u32, size: usize) -> Shared {
+    let plain = adjacent(shape, bits, size);
+    if !shape.is_twisted() {
+        return vectorised(size, plain);
+    }
+    if let (1, Some(fields)) = (size, fields(shape)) {
+        let images = [Op::Add, Op::Sub].map(|op| {
+            let image = |half: u128| fields.apply(op, half & fields.largest, 0) as u8;
+            [0, 4].map(|shift| std::array::from_fn(|half| image((half as u128) << shift)))
+        });
+        return vectorised(
+            size,
+            ByteTwist { images, tops: plain.tops as u8, spare: plain.spare as u8 },
+        );
+    }
+    let field = |block| Some((mask(shape, block, bits), small_units(shape, block)?));
+    let copies = |(field, units): (u64, _)| {
+        (0..64).step_by(8 * size).map(move |shift| (field << shift, units))
+    };
+    vectorised(size, Multiplied::new(plain, shape.blocks().filter_map(field).flat_map(copies)))
+}
+
+fn interleaved(shape: &Shape, size: usize) -> Option<Shared> {
+    let (bits, order) = (shape.digit_bits()?, shape.order.as_ref()?);
+    let ascending = |block: Block<'_>| {
+        (order[block.range()].is_sorted() && block.unit.is_none()).then(|| mask(shape, block, bits))
+    };
+    let fields: Vec<u64> = shape.blocks().map(ascending).collect::<Option<_>>()?;
+    (fields.len() <= FEW_FIELDS).then(|| {
+        by_size!(size, T => vectorised(size, Interleaved {
+            fields: fields.into_iter().map(T::truncate).collect(),
+            spare: T::truncate(!largest(shape)),
+        }))
+    })
+}
+
+/// For a wired shape, the kernels that put digits in block order, and back.
+pub(in crate::law) fn sorting(shape: &Shape, size: usize) -> Option<[Shared; 2]> {
+    let order = shape.order.as_deref()?;
+    let mut entries = vec![0; order.len()];
+    (0..).zip(order).for_each(|(entry, &position)| entries[position as usize] = entry);
+    // A permutation's targets are the sources of its inverse.
+    Some([(order, &*entries), (&entries, order)].map(|(sources, targets)| {
+        if let Some(bits) = shape.digit_bits() {
+            let sources = sources.iter().flat_map(|digit| digit * bits..(digit + 1) * bits);
+            return bit_permutation(&Vec::from_iter(sources), size);
+        }
+        let starts = (0..targets.len()).filter(|&i| i == 0 || targets[i] != targets[i - 1] + 1);
+        let place = |position: u32| u64::from(shape.base).pow(position);
+        let places: Vec<_> = starts.map(|i| (place(i as u32), place(targets[i]))).collect();
+        by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape))))
+    }))
+}
+
+/// The kernel that multiplies each vector x by the integer y, if there is a direct one.
+pub(in crate::law) fn multiples(shape: &Shape, size: usize) -> Option<Shared> {
+    let bits = shape.digit_bits().filter(|_| shape.is_plain() && size <= 8)?;
+    let (single, fields): (Vec<u64>, _) = (shape.blocks().map(|block| mask(shape, block, bits)))
+        .partition(|field| field.is_power_of_two());
+    Some(by_size!(size, T => vectorised(size, Multiples {
+        fields: fields.into_iter().map(T::truncate).collect(),
+        single_bits: T::truncate(single.iter().sum()),
+        spare: T::truncate(!largest(shape)),
+    })))
+}
+
+/// For parts of these widths, side by side from digit 0: the kernels that take each out of x.
+pub(in crate::law) fn parts(
+    shape: &Shape,
+    widths: impl Iterator<Item = u32>,
+    size: usize,
+) -> Vec<Shared> {
+    let place = |position| u64::from(shape.base).pow(position);
+    let part = |start: &mut u32, width: u32| {
+        let (low, high) = (*start, *start + width);
+        let below = (low > 0).then_some((1, 0));
+        let above = (high < shape.length).then(|| (place(high), 0));
+        let places: Vec<_> = [below, Some((place(low), 1)), above].into_iter().flatten().collect();
+        *start = high;
+        Some(by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape)))))
+    };
+    widths.scan(0, part).collect()
+}
