@@ -1,0 +1,223 @@
+//! What an adder does, on bytes: the checks around a kernel, and the errors that it cannot word.
+
+use std::sync::{Arc, OnceLock};
+
+use num_integer::Integer;
+
+use super::plan::{self, Layout};
+use super::shape::Shape;
+use crate::error::{ensure, error, zeros};
+use crate::kernel::{Adjacent, Cursor, Job, Limit, Op, Operand, Shared, Stop};
+use crate::number::copy_bits;
+use crate::{Error, Result};
+
+#[derive(Clone)]
+pub(super) struct Bulk {
+    pub(super) shape: Arc<Shape>,
+    pub(super) layout: Layout,
+    pub(super) limit: Limit,
+    /// The fewest bytes that hold a whole number of vectors.
+    pub(super) period: usize,
+    /// The bits that a vector takes up.
+    pub(super) vector_bits: usize,
+    pub(super) kernel: Shared,
+    /// Where they make the kernel, they also make a faster sum.
+    pub(super) masks: Option<Adjacent>,
+    pub(super) multiples: OnceLock<Option<Shared>>,
+}
+
+impl Shape {
+    /// The range of elements of `size` bytes, if they can hold this shape.
+    pub(super) fn limit(&self, layout: Layout, size: usize) -> Result<Limit> {
+        let largest = match layout {
+            Layout::Words => self.check_word_bits(8 * size as u32)?,
+            Layout::Digits => {
+                self.check_digit_bits(8 * size as u32).map(|()| self.base - 1)?.into()
+            }
+            Layout::Bits => self.check_binary().map(|_| 255)?,
+        };
+        Ok(Limit { size, largest })
+    }
+
+    /// `offset` is the number of elements before the slice.
+    pub(super) fn check_limit(
+        &self,
+        layout: Layout,
+        limit: Limit,
+        x: &[u8],
+        offset: u64,
+    ) -> Result<()> {
+        let Some((index, value)) = limit.first_fault(x) else { return Ok(()) };
+        let place = offset + index as u64;
+        let error = match layout {
+            Layout::Digits => {
+                let (row, position) = place.div_rem(&self.length.into());
+                self.digit_error(value).at(format_args!("row {row}, position {position}"))
+            }
+            _ => self.value_error(&value.into()).at(format_args!("index {place}")),
+        };
+        Err(error.with_index(index))
+    }
+}
+
+impl Bulk {
+    /// For elements of `size` bytes.
+    pub(super) fn new(shape: &Shape, layout: Layout, size: usize) -> Result<Self> {
+        let (limit, length) = (shape.limit(layout, size)?, shape.length as usize);
+        let vector_bits = match layout {
+            Layout::Words => 8 * size,
+            Layout::Digits => 8 * size * length,
+            Layout::Bits => shape.base.ilog2() as usize * length,
+        };
+        Ok(Self {
+            shape: Arc::new(shape.clone()),
+            layout,
+            limit,
+            period: vector_bits.lcm(&8) / 8,
+            vector_bits,
+            kernel: plan::kernel(shape, layout, size)?,
+            masks: (layout == Layout::Words).then(|| plan::masks(shape, size)).flatten(),
+            multiples: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn elements(&self, bytes: usize) -> usize {
+        bytes >> self.limit.size.trailing_zeros()
+    }
+
+    /// `len` counts elements.
+    pub(super) fn check_whole_vectors(&self, len: u64) -> Result<()> {
+        let (period, bits) = (self.elements(self.period), self.vector_bits);
+        match self.layout {
+            Layout::Digits => {
+                ensure!(
+                    len.is_multiple_of(period as u64),
+                    Mismatch,
+                    "{len} digits are no whole number of rows of {period}"
+                );
+            }
+            Layout::Bits if self.shape.order.is_some() => {
+                ensure!(
+                    len.is_multiple_of(period as u64),
+                    Mismatch,
+                    "a wired law needs whole vectors, but {len} bytes are no whole number of {bits}-bit vectors"
+                );
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// `offset` is the number of elements before the slice.
+    pub(super) fn check_range(&self, x: &[u8], offset: u64) -> Result<()> {
+        self.shape.check_limit(self.layout, self.limit, x, offset)
+    }
+
+    pub(super) fn check(&self, x: &[u8]) -> Result<()> {
+        self.check_whole_vectors(self.elements(x.len()) as u64)?;
+        self.check_range(x, 0)
+    }
+
+    /// Checks that `vector` is one vector, with no bit beyond it.
+    pub(super) fn check_vector(&self, vector: &[u8]) -> Result<()> {
+        let bytes = self.vector_bits.div_ceil(8);
+        let [given, needed] = [vector.len(), bytes].map(|bytes| self.elements(bytes));
+        ensure!(given == needed, Mismatch, "a vector has {needed} elements, not {given}");
+        if u32::from(vector[bytes - 1]) >> (self.vector_bits - 8 * (bytes - 1)) != 0 {
+            return Err(self.shape.value_error(&num_bigint::BigUint::from_bytes_le(vector)));
+        }
+        self.check_range(vector, 0)
+    }
+
+    pub(super) fn apply(
+        &self,
+        op: Op,
+        x: Operand<'_, u8>,
+        y: Operand<'_, u8>,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let len = self.elements(out.len());
+        let [x_len, y_len] = [x, y].map(|operand| match operand {
+            Operand::Slice(slice) => Some(self.elements(slice.len())),
+            Operand::Output => Some(len),
+            Operand::Constant(_) => None,
+        });
+        if let (Some(x), Some(y)) = (x_len, y_len) {
+            ensure!(
+                x == y,
+                Mismatch,
+                "the operands differ in length: x has {x} elements and y has {y}"
+            );
+        }
+        check_output(x_len.or(y_len).unwrap_or(len), len)?;
+        self.check_whole_vectors(len as u64)?;
+        let mut periods = [Vec::new(), Vec::new()];
+        let [left, right] = &mut periods;
+        let x = self.whole_period(x, left).map_err(|error| error.within("x"))?;
+        let y = self.whole_period(y, right).map_err(|error| error.within("y"))?;
+        self.run(op, [x, y], out, Cursor::default()).map(drop)
+    }
+
+    /// Checks a constant, and repeats one that ends inside a byte until it does not.
+    fn whole_period<'a>(
+        &self,
+        operand: Operand<'a, u8>,
+        period: &'a mut Vec<u8>,
+    ) -> Result<Operand<'a, u8>> {
+        let Operand::Constant(vector) = operand else { return Ok(operand) };
+        self.check_vector(vector)?;
+        if vector.len() == self.period && self.vector_bits.is_multiple_of(8) {
+            return Ok(operand);
+        }
+        *period = zeros(self.period)?;
+        for start in (0..8 * self.period).step_by(self.vector_bits) {
+            copy_bits(vector, 0, period, start, self.vector_bits);
+        }
+        Ok(Operand::Constant(period))
+    }
+
+    /// Runs one piece of a stream, and returns the place of the next. The lengths must agree.
+    pub(super) fn run(
+        &self,
+        op: Op,
+        [x, y]: [Operand<'_, u8>; 2],
+        out: &mut [u8],
+        at: Cursor,
+    ) -> Result<Cursor> {
+        let check = |out: &[u8]| {
+            [("x", x), ("y", y)].into_iter().try_for_each(|(name, operand)| {
+                let checked = match operand {
+                    Operand::Slice(slice) => self.check_range(slice, at.position),
+                    Operand::Output => self.check_range(out, at.position),
+                    Operand::Constant(_) => Ok(()),
+                };
+                checked.map_err(|error| error.within(name))
+            })
+        };
+        let next = at.position + self.elements(out.len()) as u64;
+        let start = Cursor { position: at.position * self.limit.size as u64, ..at };
+        let job = Job { kernel: &*self.kernel, op, period: self.period, x, y, out, at: start };
+        if !job.can_undo() {
+            check(job.out)?;
+        }
+        match job.run() {
+            Ok(carry) => Ok(Cursor { position: next, carry }),
+            Err(Stop::Cancelled(error)) => Err(error),
+            Err(Stop::OutOfRange) => check(out).and(Err(changed())),
+        }
+    }
+}
+
+/// For a refusal by a kernel that a second look does not bear out.
+pub(super) fn changed() -> Error {
+    error!(OutOfRange, "an operand was changed while it was being added")
+}
+
+pub(crate) fn check_output(operand: usize, out: usize) -> Result<()> {
+    ensure!(
+        operand == out,
+        Mismatch,
+        "the output has {out} elements, but the result has {operand}"
+    );
+    Ok(())
+}

@@ -1,0 +1,167 @@
+//! Folds and running sums, made of a kernel's steps on tiles that stay in cache.
+
+use super::bulk::{Bulk, changed};
+use crate::Result;
+use crate::error::zeros;
+use crate::kernel::{Cursor, Op, Operands, tile_bytes, with_scratch};
+use crate::number::copy_bits;
+use crate::progress::Meter;
+
+impl Bulk {
+    /// Whether the order of the steps does not matter.
+    fn regroups(&self, op: Op) -> bool {
+        op.is_associative() && !self.shape.is_twisted()
+    }
+
+    /// `x = op(x, y)`.
+    pub(super) fn step(&self, op: Op, x: &mut [u8], y: &[u8]) -> Result<()> {
+        let done = self.kernel.run(op, Operands::in_place(x, y), Cursor::default());
+        done.map(drop).map_err(|_| changed())
+    }
+
+    pub(super) fn fold(&self, op: Op, total: &mut [u8], x: &[u8]) -> Result<()> {
+        self.check_whole_vectors(self.elements(x.len()) as u64)?;
+        if let (Op::Add, Some(masks)) = (op, &self.masks)
+            && total.len() == self.period
+            && masks.sum_into(total, x).is_some()
+        {
+            return Ok(());
+        }
+        self.check_vector(total).map_err(|error| error.within("total"))?;
+        let (whole, cut) = x.split_at(x.len() - x.len() % self.period);
+        if !self.regroups(op) || whole.is_empty() {
+            self.check_range(x, 0)?;
+            return self.fold_in_turn(op, total, x);
+        }
+        let tile = tile_bytes(&*self.kernel, self.period).min(whole.len());
+        with_scratch(tile, |[partial]| {
+            let meter = Meter::start(whole.len() as u64);
+            partial.copy_from_slice(&whole[..tile]);
+            for part in whole.chunks(tile).skip(1) {
+                meter.advance(part.len() as u64)?;
+                self.step(op, &mut partial[..part.len()], part)?;
+            }
+            let mut len = tile;
+            while len > self.period {
+                let (low, high) =
+                    partial[..len].split_at_mut(len.div_ceil(2).next_multiple_of(self.period));
+                self.step(op, &mut low[..high.len()], high)?;
+                len = low.len();
+            }
+            self.fold_in_turn(op, total, &partial[..len])?;
+            self.fold_in_turn(op, total, cut)
+        })
+        .map_err(|error| self.check_range(x, 0).err().unwrap_or(error))
+    }
+
+    fn fold_in_turn(&self, op: Op, total: &mut [u8], x: &[u8]) -> Result<()> {
+        let (bits, period) = (self.vector_bits, self.period);
+        if bits == 8 * period && x.len().is_multiple_of(period) {
+            return x.chunks(period).try_for_each(|vector| self.step(op, total, vector));
+        }
+        // Each vector gets a period to itself.
+        let (mut spaced, mut vector) = (zeros(period)?, zeros(period)?);
+        spaced[..total.len()].copy_from_slice(total);
+        for start in (0..8 * x.len()).step_by(bits) {
+            vector.fill(0);
+            copy_bits(x, start, &mut vector, 0, bits);
+            // Zeros that fill the last byte are no vector.
+            if start + bits <= 8 * x.len() || vector.iter().any(|&byte| byte != 0) {
+                self.step(op, &mut spaced, &vector)?;
+            }
+        }
+        total.copy_from_slice(&spaced[..total.len()]);
+        Ok(())
+    }
+
+    pub(super) fn accumulate(&self, op: Op, x: &mut [u8]) -> Result<()> {
+        self.check(x)?;
+        let (bits, period) = (self.vector_bits, self.period);
+        if bits == 8 * period && x.len().is_multiple_of(period) {
+            return self.accumulate_periods(op, x);
+        }
+        // Each vector gets a period to itself. The first is for the result of the tile before.
+        let tile = tile_bytes(&*self.kernel, period).min(x.len().max(1));
+        let mut spaced = zeros(((8 * tile).div_ceil(bits) + 1) * period)?;
+        for (index, x) in x.chunks_mut(tile).enumerate() {
+            let end = ((8 * x.len()).div_ceil(bits) + 1) * period;
+            spaced[period..].fill(0);
+            for (vector, start) in spaced[period..end].chunks_mut(period).zip((0..).step_by(bits)) {
+                copy_bits(x, start, vector, 0, bits);
+            }
+            self.accumulate_periods(op, &mut spaced[if index == 0 { period } else { 0 }..end])?;
+            x.fill(0);
+            for (vector, start) in spaced[period..end].chunks(period).zip((0..).step_by(bits)) {
+                copy_bits(vector, 0, x, start, bits);
+            }
+            spaced.copy_within(end - period..end, 0);
+        }
+        Ok(())
+    }
+
+    /// For one vector in each period.
+    fn accumulate_periods(&self, op: Op, x: &mut [u8]) -> Result<()> {
+        let period = self.period;
+        let tile = if self.regroups(op) { tile_bytes(&*self.kernel, period) } else { period };
+        with_scratch(2 * tile.min(x.len()), |[scratch]| {
+            for start in (0..x.len()).step_by(tile) {
+                let (before, rest) = x.split_at_mut(start);
+                if start > 0 {
+                    let first = &mut scratch[..period];
+                    first.copy_from_slice(&before[start - period..]);
+                    self.step(op, first, &rest[..period])?;
+                    rest[..period].copy_from_slice(first);
+                }
+                let len = tile.min(rest.len());
+                self.scan(op, &mut rest[..len], scratch)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Running results by halving: those of the pairs are the ones at odd places, and each at an
+    /// even place is one step further. That takes two steps for each vector, all of them in bulk.
+    fn scan(&self, op: Op, x: &mut [u8], scratch: &mut [u8]) -> Result<()> {
+        let period = self.period;
+        let half = x.len() / (2 * period) * period;
+        if half == 0 {
+            return Ok(());
+        }
+        let (pairs, last) = x.split_at_mut(2 * half);
+        let (even, scratch) = scratch.split_at_mut(half);
+        let (odd, scratch) = scratch.split_at_mut(half);
+        deal::<true>(period, pairs, even, odd);
+        self.step(op, odd, even)?;
+        self.scan(op, odd, scratch)?;
+        self.step(op, &mut even[period..], &odd[..half - period])?;
+        self.step(op, last, &odd[half - last.len()..])?;
+        deal::<false>(period, pairs, even, odd);
+        Ok(())
+    }
+}
+
+/// Deals vectors of `period` bytes `OUT` in turn, or gathers them again.
+fn deal<const OUT: bool>(period: usize, pairs: &mut [u8], even: &mut [u8], odd: &mut [u8]) {
+    #[inline(always)]
+    fn each<const OUT: bool>(period: usize, pairs: &mut [u8], even: &mut [u8], odd: &mut [u8]) {
+        let halves = even.chunks_exact_mut(period).zip(odd.chunks_exact_mut(period));
+        for (pair, (even, odd)) in pairs.chunks_exact_mut(2 * period).zip(halves) {
+            let (first, second) = pair.split_at_mut(period);
+            for (in_pair, in_half) in [(first, even), (second, odd)] {
+                if OUT {
+                    in_half.copy_from_slice(in_pair)
+                } else {
+                    in_pair.copy_from_slice(in_half)
+                }
+            }
+        }
+    }
+    // A known size turns the copies into shuffles.
+    match period {
+        1 => each::<OUT>(1, pairs, even, odd),
+        2 => each::<OUT>(2, pairs, even, odd),
+        4 => each::<OUT>(4, pairs, even, odd),
+        8 => each::<OUT>(8, pairs, even, odd),
+        _ => each::<OUT>(period, pairs, even, odd),
+    }
+}
