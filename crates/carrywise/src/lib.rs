@@ -56,6 +56,7 @@ mod threads;
 
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::level::simd_level;
+pub use kernel::{Op, Operand};
 pub use law::{Adder, Digit, Group, Law, Twisted, Value, Word};
 pub use num_bigint::{self, BigInt, BigUint};
 pub use progress::Progress;

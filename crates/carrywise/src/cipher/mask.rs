@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 
 use super::Key;
 use crate::error::{ensure, error, zeros};
-use crate::kernel::{Cursor, Operands, Sign};
+use crate::kernel::{Cursor, Op, Operands};
 use crate::progress::Meter;
 use crate::{Adder, Digit, Result, Twisted};
 
@@ -81,12 +81,12 @@ impl Mask {
     /// With the data unchanged: unless the base is a power of 2 and `offset` is on a vector
     /// boundary, for a wired vector cut short, and past the keystream's 2^38 bytes.
     pub fn mask(&self, data: &mut [u8], offset: u64) -> Result<()> {
-        self.whole(Sign::Plus, data, offset)
+        self.whole(Op::Add, data, offset)
     }
 
     /// Undoes [`mask`](Self::mask), and fails as it does.
     pub fn unmask(&self, data: &mut [u8], offset: u64) -> Result<()> {
-        self.whole(Sign::Minus, data, offset)
+        self.whole(Op::Sub, data, offset)
     }
 
     /// Adds key digits to rows of digits, which lie `offset` rows into their message.
@@ -99,12 +99,12 @@ impl Mask {
     /// With the rows unchanged: for a digit out of range, a row cut short, a type that cannot hold
     /// every digit, and past the keystream's 2^34 digits.
     pub fn mask_digits<D: Digit>(&self, rows: &mut [D], offset: u64) -> Result<()> {
-        self.rows(Sign::Plus, rows, offset)
+        self.rows(Op::Add, rows, offset)
     }
 
     /// Undoes [`mask_digits`](Self::mask_digits), and fails as it does.
     pub fn unmask_digits<D: Digit>(&self, rows: &mut [D], offset: u64) -> Result<()> {
-        self.rows(Sign::Minus, rows, offset)
+        self.rows(Op::Sub, rows, offset)
     }
 
     fn check_end(end: u128) -> Result<()> {
@@ -140,13 +140,13 @@ impl Mask {
         Ok(adder)
     }
 
-    fn whole(&self, sign: Sign, data: &mut [u8], offset: u64) -> Result<()> {
+    fn whole(&self, op: Op, data: &mut [u8], offset: u64) -> Result<()> {
         self.adder_at(offset)?.check_whole_vectors(data.len() as u64)?;
-        self.stream(sign, data, Cursor { position: offset, carry: false }).map(drop)
+        self.stream(op, data, Cursor { position: offset, carry: false }).map(drop)
     }
 
     /// Runs one piece of a stream, and returns the place of the next.
-    pub(crate) fn stream(&self, sign: Sign, data: &mut [u8], mut at: Cursor) -> Result<Cursor> {
+    pub(crate) fn stream(&self, op: Op, data: &mut [u8], mut at: Cursor) -> Result<Cursor> {
         Self::check_end(u128::from(at.position) + data.len() as u128)?;
         let (adder, meter) = (self.adder_at(0)?, Meter::start(data.len() as u64));
         let piece = PIECE_BYTES.next_multiple_of(adder.grain());
@@ -154,12 +154,12 @@ impl Mask {
         for part in data.chunks_mut(piece) {
             meter.advance(part.len() as u64)?;
             let keystream = self.keystream(at.position, part.len(), &mut buffer);
-            at = adder.run(sign, Operands::in_place(part, keystream), at)?;
+            at = adder.run(op, Operands::in_place(part, keystream), at)?;
         }
         Ok(at)
     }
 
-    pub(crate) fn rows<D: Digit>(&self, sign: Sign, rows: &mut [D], offset: u64) -> Result<()> {
+    pub(crate) fn rows<D: Digit>(&self, op: Op, rows: &mut [D], offset: u64) -> Result<()> {
         let (shape, base) = (&self.operation.shape, u128::from(self.operation.base()));
         let adder =
             self.digits.get_or_init(|| self.operation.digits()).as_ref().map_err(Clone::clone)?;
@@ -196,7 +196,7 @@ impl Mask {
             wide.iter_mut()
                 .zip(&*part)
                 .for_each(|(wide, &digit)| *wide = Into::<u64>::into(digit) as u32);
-            at = adder.run(sign, Operands::in_place(wide, keys), at)?;
+            at = adder.run(op, Operands::in_place(wide, keys), at)?;
             part.iter_mut()
                 .zip(wide)
                 .for_each(|(digit, wide)| *digit = D::truncate((*wide).into()));

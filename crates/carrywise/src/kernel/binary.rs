@@ -4,12 +4,15 @@
 //! every field so that no carry can leave one, add the whole words, and put the top bits right
 //! with XOR.
 
+use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 
 use fearless_simd::prelude::*;
 
-use super::Network;
-use super::lanes::{Formula, GROUP, Group, Lane, Vector};
+use super::Op;
+use super::formula::Formula;
+use super::lanes::{GROUP, Group, Lane, Vector, each, load, load_group};
+use super::level::dispatch;
 
 /// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
 #[inline(always)]
@@ -25,155 +28,115 @@ where
     }
 }
 
+/// Whether no word has one of the `spare` bits.
 #[inline(always)]
-fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+pub(super) fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T, S>) -> bool {
     if spare == T::zero() {
         return true;
     }
-    let mut seen = x[0] | y[0];
-    for i in 1..GROUP {
-        seen |= x[i] | y[i];
-    }
-    (seen & spare).simd_eq(T::zero()).all_true()
+    let seen = each!(i => x[i] | y[i]);
+    ((seen[0] | seen[1] | seen[2] | seen[3]) & spare).simd_eq(T::zero()).all_true()
 }
 
-/// Fields that lie side by side.
-pub(crate) struct Adjacent<T> {
-    pub(crate) tops: T,
+/// Fields that lie side by side. No carry leaves a word, so the masks are repeated to fill 64
+/// bits, and one loop serves words of every size.
+#[derive(Clone, Copy)]
+pub(crate) struct Adjacent {
+    pub(crate) tops: u64,
     /// The bits above the vector.
-    pub(crate) spare: T,
+    pub(crate) spare: u64,
 }
 
-impl<T: Lane> Formula<T> for Adjacent<T> {
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
-        none_set::<T, S>(self.spare, x, y)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd, const SUB: bool>(&self, mut x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        let tops = Vector::<T, S>::splat(x[0].token(), self.tops);
-        for (x, y) in x.iter_mut().zip(y) {
-            *x = packed(SUB, *x, y, tops);
+impl Adjacent {
+    /// Adds all `words` to `total`, which is one more. `None`, and no change, for one out of range.
+    /// It stays in registers, so that it pays for the rows of an array too.
+    pub(crate) fn sum_into(&self, total: &mut [u8], words: &[u8]) -> Option<()> {
+        let (mut sum, mut seen, done) = dispatch!(simd => self.sum_vectors(simd, words));
+        let add = |x, y| packed(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
+        let (whole, rest) = words[done..].as_chunks();
+        let padded = |part: &[u8]| std::array::from_fn(|i| part.get(i).copied().unwrap_or(0));
+        for &part in whole.iter().chain(&[padded(rest), padded(total)]) {
+            (sum, seen) = (add(sum, u64::from_ne_bytes(part)), seen | u64::from_ne_bytes(part));
         }
-        x
+        for bytes in [4, 2, 1].into_iter().filter(|&bytes| bytes >= total.len()) {
+            sum = add(sum, sum.rotate_left(8 * bytes as u32));
+        }
+        (seen & self.spare == 0)
+            .then(|| total.iter_mut().zip(sum.to_ne_bytes()).for_each(|(byte, sum)| *byte = sum))
+    }
+
+    /// The sum in 64 bits, all bits that were set, and the bytes taken.
+    #[inline(always)]
+    fn sum_vectors<S: Simd>(&self, simd: S, words: &[u8]) -> (u64, u64, usize) {
+        let (mut seen, tops) = (S::u64s::splat(simd, 0), S::u64s::splat(simd, self.tops));
+        let mut sums = [seen; GROUP];
+        let groups = words.chunks_exact(GROUP * S::u8s::LEN);
+        let vectors = groups.remainder().chunks_exact(S::u8s::LEN);
+        let done = words.len() - vectors.remainder().len();
+        for group in groups {
+            let x: Group<u64, S> = load_group(simd, group);
+            seen |= (x[0] | x[1]) | (x[2] | x[3]);
+            sums = each!(i => packed(false, sums[i], x[i], tops));
+        }
+        let pairs = [packed(false, sums[0], sums[1], tops), packed(false, sums[2], sums[3], tops)];
+        let mut sum = packed(false, pairs[0], pairs[1], tops);
+        for vector in vectors {
+            let x: S::u64s = load(simd, vector);
+            (sum, seen) = (packed(false, sum, x, tops), seen | x);
+        }
+        let (mut total, mut all) = (Wrapping(0), 0);
+        for lane in 0..S::u64s::LEN {
+            total = packed(false, total, Wrapping(sum[lane]), Wrapping(self.tops));
+            all |= seen[lane];
+        }
+        (total.0, all, done)
     }
 }
 
-/// A few fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
-pub(crate) struct Interleaved<T, const N: usize> {
-    pub(crate) fields: [T; N],
+impl Formula for Adjacent {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        none_set::<u64, S>(self.spare, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+        let tops = S::u64s::splat(x[0].token(), self.tops);
+        match op {
+            Op::Sub => each!(i => packed(true, x[i], y[i], tops)),
+            _ => each!(i => packed(false, x[i], y[i], tops)),
+        }
+    }
+}
+
+/// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
+pub(crate) struct Interleaved<T> {
+    pub(crate) fields: Vec<T>,
     pub(crate) spare: T,
 }
 
-impl<T: Lane, const N: usize> Formula<T> for Interleaved<T, N> {
+impl<T: Lane> Formula for Interleaved<T> {
+    type Lane = T;
+
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
         none_set::<T, S>(self.spare, x, y)
     }
 
     #[inline(always)]
-    fn apply<S: Simd, const SUB: bool>(&self, mut x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        for (x, y) in x.iter_mut().zip(y) {
-            let mut sum = Vector::<T, S>::splat(y.token(), T::zero());
-            for bits in self.fields {
-                sum |=
-                    if SUB { (*x & bits) - (y & bits) } else { (*x | !bits) + (y & bits) } & bits;
+    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        let mut sum = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        if op == Op::Sub {
+            for &bits in &self.fields {
+                sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
             }
-            *x = sum;
-        }
-        x
-    }
-}
-
-/// A field and what multiplies it: `units[0]` after adding, its inverse before subtracting.
-pub(crate) struct Multiplier<T> {
-    pub(crate) bits: T,
-    pub(crate) units: [T; 2],
-}
-
-/// Any fields: routes their bits side by side, adds, multiplies, and routes them back.
-pub(crate) struct Routed<T> {
-    pub(crate) network: Network<T>,
-    pub(crate) multipliers: Vec<Multiplier<T>>,
-    /// The bits that no multiplier touches.
-    pub(crate) plain: T,
-    pub(crate) tops: T,
-    pub(crate) spare: T,
-}
-
-impl<T: Lane> Routed<T> {
-    /// A product's low bits do not depend on the bits above, so fields are multiplied where they lie.
-    #[inline(always)]
-    fn multiply<S: Simd>(&self, values: Group<T, S>, which: usize) -> Group<T, S> {
-        let mut products = values;
-        for product in &mut products {
-            *product &= self.plain;
-        }
-        for Multiplier { bits, units } in &self.multipliers {
-            for i in 0..GROUP {
-                products[i] |= ((values[i] & *bits) * units[which]) & *bits;
+        } else {
+            for &bits in &self.fields {
+                sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
             }
         }
-        products
-    }
-}
-
-impl<T: Lane> Formula<T> for Routed<T> {
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
-        none_set::<T, S>(self.spare, x, y)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd, const SUB: bool>(&self, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        let tops = Vector::<T, S>::splat(x[0].token(), self.tops);
-        let (mut x, y) = (self.network.gather::<S>(x), self.network.gather::<S>(y));
-        if SUB {
-            x = self.multiply::<S>(x, 1);
-        }
-        for i in 0..GROUP {
-            x[i] = packed(SUB, x[i], y[i], tops);
-        }
-        if !SUB {
-            x = self.multiply::<S>(x, 0);
-        }
-        self.network.scatter::<S>(x)
-    }
-}
-
-/// Multiplied fields of a byte. Multiplying is a homomorphism, so a byte's image is the sum of the
-/// images of its halves, and each of those is one table lookup.
-pub(crate) struct ByteTwist {
-    /// For the multiplication and then its inverse: the images of the low and of the high halves.
-    pub(crate) images: [[[u8; 16]; 2]; 2],
-    pub(crate) tops: u8,
-    pub(crate) spare: u8,
-}
-
-impl Formula<u8> for ByteTwist {
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<u8, S>, y: &Group<u8, S>) -> bool {
-        none_set::<u8, S>(self.spare, x, y)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd, const SUB: bool>(
-        &self,
-        mut x: Group<u8, S>,
-        y: Group<u8, S>,
-    ) -> Group<u8, S> {
-        let simd = x[0].token();
-        let tops = S::u8s::splat(simd, self.tops);
-        let [low, high] = &self.images[usize::from(SUB)];
-        let low = S::u8s::block_splat(SimdBase::from_slice(simd, low));
-        let high = S::u8s::block_splat(SimdBase::from_slice(simd, high));
-        for (x, y) in x.iter_mut().zip(y) {
-            let value = if SUB { *x } else { packed(false, *x, y, tops) };
-            let low = low.swizzle_dyn_within_blocks(value & 15);
-            let image = packed(false, low, high.swizzle_dyn_within_blocks(value >> 4), tops);
-            *x = if SUB { packed(true, image, y, tops) } else { image };
-        }
-        x
+        sum
     }
 }

@@ -8,9 +8,9 @@ use std::num::Wrapping;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{GROUP, Lane, Vector, load};
+use super::lanes::{GROUP, Lane, Vector};
 use super::level::dispatch;
-use super::{Cursor, Kernel, Operands, Pattern, Sign};
+use super::{Cursor, Kernel, Op, Operands, Pattern, unaligned_head};
 
 /// The carries into `lanes` lanes. Updates `carry`, 0 or 1, to the carry out of the last.
 #[inline(always)]
@@ -165,6 +165,16 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
     }
 }
 
+#[inline(always)]
+fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Vector<T, S>; N] {
+    let lanes = Vector::<T, S>::LEN;
+    let mut group = [Vector::<T, S>::splat(simd, T::zero()); N];
+    for (i, vector) in group.iter_mut().enumerate() {
+        *vector = Vector::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
+    }
+    group
+}
+
 /// Runs as many groups of `N` vectors as there are. One range check serves a group.
 #[inline(always)]
 fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
@@ -223,7 +233,7 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
     at: Cursor,
 ) -> Result<bool, usize> {
     let (len, lanes) = (io.len(), Vector::<T, S>::LEN);
-    let head = if len > 64 * lanes { io.unaligned_head() } else { 0 };
+    let head = if len > 64 * lanes { unaligned_head(io.out) } else { 0 };
     let (mut done, mut carry) = (0, u64::from(at.carry));
     while done < len {
         let (ends, quiet) = pattern.from(at.position + done as u64);
@@ -250,22 +260,22 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
 fn run<T: Lane>(
     chain: impl Chain<T>,
     pattern: &Pattern<T>,
-    sign: Sign,
+    op: Op,
     io: Operands<'_, T>,
     at: Cursor,
 ) -> Result<bool, usize> {
-    match sign {
-        Sign::Plus => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
-        Sign::Minus => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
+    match op {
+        Op::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
+        Op::Sub => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
     }
 }
 
 /// A stream of bits; the pattern marks the top bit of every block.
 pub(crate) struct BitChain(pub(crate) Pattern<u8>);
 
-impl Kernel<u8> for BitChain {
-    fn run(&self, sign: Sign, io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {
-        run(Bits, &self.0, sign, io, at)
+impl Kernel for BitChain {
+    fn run(&self, op: Op, io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {
+        run(Bits, &self.0, op, io, at)
     }
 
     fn chains(&self) -> bool {
@@ -297,12 +307,18 @@ impl<T: Lane> DigitChain<T> {
     }
 }
 
-impl<T: Lane> Kernel<T> for DigitChain<T> {
-    fn run(&self, sign: Sign, io: Operands<'_, T>, at: Cursor) -> Result<bool, usize> {
-        match self.roomy {
-            true => run(DigitsUpTo::<T, true>::new(self.largest), &self.ends, sign, io, at),
-            false => run(DigitsUpTo::<T, false>::new(self.largest), &self.ends, sign, io, at),
-        }
+impl<T: Lane> Kernel for DigitChain<T> {
+    fn run(&self, op: Op, io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let (io, at) = (io.cast(), Cursor { position: at.position / size_of::<T>() as u64, ..at });
+        let carry = match self.roomy {
+            true => run(DigitsUpTo::<T, true>::new(self.largest), &self.ends, op, io, at),
+            false => run(DigitsUpTo::<T, false>::new(self.largest), &self.ends, op, io, at),
+        };
+        carry.map_err(|done| done * size_of::<T>())
+    }
+
+    fn grain(&self) -> usize {
+        size_of::<T>()
     }
 
     fn chains(&self) -> bool {

@@ -1,125 +1,229 @@
-//! Runs a kernel over a whole slice: shares it among threads, and undoes a failed run in place.
+//! Runs a kernel over a whole slice: feeds it constants, shares it among threads, and undoes a
+//! failed run in place.
 
-use super::{Cursor, Kernel, Operands, Sign};
+use num_integer::Integer;
+
+use super::scratch::with_scratch;
+use super::{Cursor, Kernel, Op, Operand, Operands, unaligned_head};
 use crate::progress::Meter;
 use crate::threads;
 
 /// Below this many bytes, waking a thread costs more than it saves.
 const THREADS_FROM: usize = 4 << 20;
 const PIECE_BYTES: usize = 1 << 20;
+/// Long enough to hide a call, and small beside the first-level cache.
+const TILE_BYTES: usize = 8 << 10;
 
-/// Why a run ended early. An in-place operand is as it was.
+/// Why a run ended early. If the job [can be undone](Job::can_undo), it has been.
 pub(crate) enum Stop {
     OutOfRange,
     Cancelled(crate::Error),
 }
 
-struct Piece<'a, T> {
-    io: Operands<'a, T>,
-    at: Cursor,
+/// The bytes that a kernel should get at a time, in multiples of `period`.
+pub(crate) fn tile_bytes(kernel: &dyn Kernel, period: usize) -> usize {
+    let batch = kernel.batch();
+    if batch.is_power_of_two() && period.is_power_of_two() {
+        // Spares short calls on words three divisions.
+        return TILE_BYTES.max(batch).max(period);
+    }
+    TILE_BYTES.next_multiple_of(batch.lcm(&period))
+}
+
+/// Fills `tile` with copies of `period`.
+pub(crate) fn repeat(period: &[u8], tile: &mut [u8]) {
+    let word = match *period {
+        [a] => u64::from_ne_bytes([a; 8]),
+        [a, b] => u64::from_ne_bytes([a, b, a, b, a, b, a, b]),
+        [a, b, c, d] => u64::from_ne_bytes([a, b, c, d, a, b, c, d]),
+        _ => {
+            let mut filled = period.len().min(tile.len());
+            tile[..filled].copy_from_slice(&period[..filled]);
+            while filled < tile.len() {
+                let count = filled.min(tile.len() - filled);
+                tile.copy_within(..count, filled);
+                filled += count;
+            }
+            return;
+        }
+    };
+    let (words, rest) = tile.as_chunks_mut();
+    words.fill(word.to_ne_bytes());
+    rest.iter_mut().zip(word.to_ne_bytes()).for_each(|(byte, value)| *byte = value);
+}
+
+pub(crate) struct Job<'a> {
+    pub(crate) kernel: &'a dyn Kernel,
+    pub(crate) op: Op,
+    /// The fewest bytes that hold whole vectors, and so the length of a constant.
+    pub(crate) period: usize,
+    pub(crate) x: Operand<'a, u8>,
+    pub(crate) y: Operand<'a, u8>,
+    pub(crate) out: &'a mut [u8],
+    pub(crate) at: Cursor,
+}
+
+impl Job<'_> {
+    /// Subtraction inverts addition on any prefix, so no pass is spent on checking beforehand.
+    pub(crate) fn can_undo(&self) -> bool {
+        match (self.x, self.y) {
+            (_, Operand::Output) => false,
+            (Operand::Output, _) => self.op.inverse().is_some(),
+            _ => true,
+        }
+    }
+
+    /// The operands, if a kernel takes them as they are.
+    fn slices(&mut self) -> Option<Operands<'_>> {
+        match (self.x, self.y) {
+            (Operand::Slice(x), Operand::Slice(y)) => Some(Operands::new(x, y, self.out)),
+            (Operand::Output, Operand::Slice(y)) => Some(Operands::in_place(self.out, y)),
+            _ => None,
+        }
+    }
+
+    /// As [`Kernel::run`].
+    fn run_here(&mut self) -> Result<bool, usize> {
+        let Self { kernel, op, period, x, y, at, .. } = *self;
+        if let Some(io) = self.slices() {
+            return kernel.run(op, io, at);
+        }
+        let len = self.out.len();
+        let step = tile_bytes(kernel, period).min(len);
+        // A short first tile aligns all the others.
+        let head = if step < len { unaligned_head(self.out) } else { 0 };
+        let head = if head > 0 && head.is_multiple_of(period) { head } else { step };
+        with_scratch(step, |[left, right]| {
+            for (operand, tile) in [(x, &mut *left), (y, &mut *right)] {
+                if let Operand::Constant(vector) = operand {
+                    repeat(vector, tile);
+                }
+            }
+            let (mut range, mut carry) = (0..head, at.carry);
+            while !range.is_empty() {
+                let (out, right) = (&mut self.out[range.clone()], &mut right[..range.len()]);
+                let x = match x.part(range.clone()) {
+                    Operand::Slice(x) => Some(x),
+                    Operand::Constant(_) => Some(&left[..range.len()]),
+                    Operand::Output => None,
+                };
+                let y = match y.part(range.clone()) {
+                    Operand::Slice(y) => y,
+                    Operand::Constant(_) => right,
+                    Operand::Output => {
+                        right.copy_from_slice(out);
+                        right
+                    }
+                };
+                let at = Cursor { position: at.position + range.start as u64, carry };
+                carry = kernel
+                    .run(op, Operands { x, y, out }, at)
+                    .map_err(|done| range.start + done)?;
+                range = range.end..len.min(range.end + step);
+            }
+            Ok(carry)
+        })
+    }
+
+    fn undo(&mut self, done: usize) {
+        if let (Operand::Output, Some(op), true) = (self.x, self.op.inverse(), self.can_undo()) {
+            let (y, out) = (self.y.part(0..done), &mut self.out[..done]);
+            // It fails only if another thread has changed an operand meanwhile.
+            _ = Job { op, y, out, ..*self }.run_here();
+        }
+    }
+
+    /// The carry out, unless the job merely passes on its carry in. Looks back from the end, and
+    /// all but always stops in the first window.
+    fn own_carry(&mut self) -> Option<bool> {
+        let Self { kernel, op, at, .. } = *self;
+        // Other jobs are cut between vectors.
+        let Some(io) = self.slices() else { return Some(false) };
+        with_scratch(TILE_BYTES, |[scratch]| {
+            let (mut end, mut window) = (io.len(), 128);
+            while end > 0 {
+                let start = end.saturating_sub(window);
+                let (x, y) = (&io.left()[start..end], &io.y[start..end]);
+                let position = at.position + start as u64;
+                let [without, with] = [false, true].map(|carry| {
+                    let io = Operands::new(x, y, &mut scratch[..end - start]);
+                    kernel.run(op, io, Cursor { position, carry }).unwrap_or(false)
+                });
+                if without == with {
+                    return Some(with);
+                }
+                (end, window) = (start, TILE_BYTES);
+            }
+            None
+        })
+    }
+
+    /// Returns the carry out of the last element.
+    pub(crate) fn run(mut self) -> Result<bool, Stop> {
+        if self.out.len() >= THREADS_FROM {
+            return self.run_in_pieces();
+        }
+        self.run_here().map_err(|done| {
+            self.undo(done);
+            Stop::OutOfRange
+        })
+    }
+
+    fn run_in_pieces(mut self) -> Result<bool, Stop> {
+        let (kernel, at) = (self.kernel, self.at);
+        let period = if self.slices().is_some() { 1 } else { self.period };
+        let step = PIECE_BYTES.next_multiple_of(kernel.batch().lcm(&period));
+        // An operand that cannot be restored must not be left half done.
+        let may_stop = self.can_undo();
+        let mut pieces: Vec<_> = (self.out.chunks_mut(step).zip((0..).step_by(step)))
+            .map(|(out, start)| {
+                let [x, y] = [self.x, self.y].map(|side| side.part(start..start + out.len()));
+                let at = Cursor { position: at.position + start as u64, carry: false };
+                let job = Job { kernel, op: self.op, period: self.period, x, y, out, at };
+                Piece { job, carry_out: None, done: 0, stop: None }
+            })
+            .collect();
+        let meter = Meter::start(pieces.len() as u64);
+        let run_piece = |piece: &mut Piece<'_>| match meter.advance(1) {
+            Err(error) if may_stop => piece.stop = Some(Stop::Cancelled(error)),
+            _ => piece.run(),
+        };
+        let shared = threads::count() > 1;
+        if shared && kernel.chains() {
+            threads::for_each(&mut pieces, |piece| piece.carry_out = piece.job.own_carry());
+        }
+        let mut carry = at.carry;
+        for piece in &mut pieces {
+            piece.job.at.carry = carry;
+            if !shared {
+                run_piece(piece);
+            }
+            carry = piece.carry_out.unwrap_or(carry);
+        }
+        if shared {
+            threads::for_each(&mut pieces, run_piece);
+        }
+        let Some(stop) = pieces.iter_mut().find_map(|piece| piece.stop.take()) else {
+            return Ok(pieces.last().and_then(|piece| piece.carry_out).unwrap_or(false));
+        };
+        pieces.iter_mut().for_each(|piece| piece.job.undo(piece.done));
+        Err(stop)
+    }
+}
+
+struct Piece<'a> {
+    job: Job<'a>,
     /// The carry that leaves the piece, once known.
     carry_out: Option<bool>,
     done: usize,
     stop: Option<Stop>,
 }
 
-impl<'a, T: Copy + Default> Piece<'a, T> {
-    fn new(io: Operands<'a, T>, at: Cursor) -> Self {
-        Self { io, at, carry_out: None, done: 0, stop: None }
-    }
-
-    fn run(&mut self, kernel: &dyn Kernel<T>, sign: Sign) {
-        let len = self.io.len();
-        match kernel.run(sign, self.io.part(0..len), self.at) {
-            Ok(carry) => (self.carry_out, self.done) = (Some(carry), len),
+impl Piece<'_> {
+    fn run(&mut self) {
+        match self.job.run_here() {
+            Ok(carry) => (self.carry_out, self.done) = (Some(carry), self.job.out.len()),
             Err(done) => (self.stop, self.done) = (Some(Stop::OutOfRange), done),
-        }
-    }
-
-    /// Subtraction inverts addition on any prefix, so no pass is spent on checking beforehand.
-    fn undo(&mut self, kernel: &dyn Kernel<T>, sign: Sign) {
-        if self.io.x.is_none() {
-            let inverse = if sign == Sign::Plus { Sign::Minus } else { Sign::Plus };
-            let undone = kernel.run(inverse, self.io.part(0..self.done), self.at);
-            debug_assert!(undone.is_ok());
-        }
-    }
-
-    /// The carry out, unless the piece merely passes on its carry in. Looks back from the end, and
-    /// all but always stops in the first window.
-    fn own_carry(&self, kernel: &dyn Kernel<T>, sign: Sign) -> Option<bool> {
-        let mut scratch = [T::default(); 2048];
-        let (mut end, mut window) = (self.io.len(), 64);
-        while end > 0 {
-            let start = end.saturating_sub(window);
-            let (x, y) = (&self.io.left()[start..end], &self.io.y[start..end]);
-            let position = self.at.position + start as u64;
-            let [without, with] = [false, true].map(|carry| {
-                let io = Operands::new(x, y, &mut scratch[..end - start]);
-                kernel.run(sign, io, Cursor { position, carry }).unwrap_or(false)
-            });
-            if without == with {
-                return Some(with);
-            }
-            (end, window) = (start, scratch.len());
-        }
-        None
-    }
-}
-
-/// Returns the carry out of the last element.
-pub(crate) fn run<T: Copy + Default + Send + Sync>(
-    kernel: &dyn Kernel<T>,
-    sign: Sign,
-    io: Operands<'_, T>,
-    at: Cursor,
-) -> Result<bool, Stop> {
-    if size_of_val(io.y) < THREADS_FROM {
-        let mut whole = [Piece::new(io, at)];
-        whole[0].run(kernel, sign);
-        return finish(kernel, sign, &mut whole);
-    }
-    let step = (PIECE_BYTES / size_of::<T>()).next_multiple_of(kernel.grain());
-    let mut pieces: Vec<_> = (io.out.chunks_mut(step).zip(io.y.chunks(step)).enumerate())
-        .map(|(i, (out, y))| {
-            let x = io.x.map(|x| &x[i * step..][..y.len()]);
-            let position = at.position + (i * step) as u64;
-            Piece::new(Operands { x, y, out }, Cursor { position, carry: false })
-        })
-        .collect();
-    let meter = Meter::start(pieces.len() as u64);
-    let run_piece = |piece: &mut Piece<'_, T>| match meter.advance(1) {
-        Ok(()) => piece.run(kernel, sign),
-        Err(error) => piece.stop = Some(Stop::Cancelled(error)),
-    };
-    let shared = threads::count() > 1;
-    if shared && kernel.chains() {
-        threads::for_each(&mut pieces, |piece| piece.carry_out = piece.own_carry(kernel, sign));
-    }
-    let mut carry = at.carry;
-    for piece in &mut pieces {
-        piece.at.carry = carry;
-        if !shared {
-            run_piece(piece);
-        }
-        carry = piece.carry_out.unwrap_or(carry);
-    }
-    if shared {
-        threads::for_each(&mut pieces, run_piece);
-    }
-    finish(kernel, sign, &mut pieces)
-}
-
-fn finish<T: Copy + Default>(
-    kernel: &dyn Kernel<T>,
-    sign: Sign,
-    pieces: &mut [Piece<'_, T>],
-) -> Result<bool, Stop> {
-    match pieces.iter_mut().find_map(|piece| piece.stop.take()) {
-        None => Ok(pieces.last().and_then(|piece| piece.carry_out).unwrap_or(false)),
-        Some(stop) => {
-            pieces.iter_mut().for_each(|piece| piece.undo(kernel, sign));
-            Err(stop)
         }
     }
 }

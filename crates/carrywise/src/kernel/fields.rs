@@ -2,9 +2,7 @@
 
 use std::num::Wrapping;
 
-use num_traits::AsPrimitive;
-
-use super::{Cursor, Kernel, Operands, Sign, packed};
+use super::{Cursor, Kernel, Op, Operands, packed};
 
 /// A modulus from 1 to 2^128, kept as the largest residue.
 #[derive(Clone, Copy, Debug)]
@@ -82,13 +80,13 @@ impl Field {
     }
 
     #[inline]
-    fn apply(&self, sign: Sign, x: u128, y: u128) -> u128 {
+    fn apply(&self, op: Op, x: u128, y: u128) -> u128 {
         let Self { modulus, units: [unit, inverse], .. } = *self;
-        match sign {
-            Sign::Plus if unit == 1 => modulus.add(x, y),
-            Sign::Plus => modulus.mul(modulus.add(x, y), unit),
-            Sign::Minus if unit == 1 => modulus.sub(x, y),
-            Sign::Minus => modulus.sub(modulus.mul(x, inverse), y),
+        match op {
+            Op::Add if unit == 1 => modulus.add(x, y),
+            Op::Add => modulus.mul(modulus.add(x, y), unit),
+            Op::Sub if unit == 1 => modulus.sub(x, y),
+            Op::Sub => modulus.sub(modulus.mul(x, inverse), y),
         }
     }
 }
@@ -105,36 +103,37 @@ pub(crate) struct Fields {
 
 impl Fields {
     #[inline]
-    pub(crate) fn apply(&self, sign: Sign, mut x: u128, mut y: u128) -> u128 {
+    pub(crate) fn apply(&self, op: Op, mut x: u128, mut y: u128) -> u128 {
         if let Some(tops) = self.tops {
-            return packed(sign == Sign::Minus, Wrapping(x), Wrapping(y), Wrapping(tops)).0;
+            return packed(op == Op::Sub, Wrapping(x), Wrapping(y), Wrapping(tops)).0;
         }
         let mut word = 0;
         for field in &self.fields {
             if self.consecutive {
                 let (left, right);
                 ((x, left), (y, right)) = (field.modulus.div_rem(x), field.modulus.div_rem(y));
-                word += field.apply(sign, left, right) * field.stretches[0].0;
+                word += field.apply(op, left, right) * field.stretches[0].0;
             } else {
-                word += field.write(field.apply(sign, field.read(x), field.read(y)));
+                word += field.write(field.apply(op, field.read(x), field.read(y)));
             }
         }
         word
     }
 }
 
-impl<T: Copy + Into<u128> + 'static> Kernel<T> for Fields
-where
-    u128: AsPrimitive<T>,
-{
-    fn run(&self, sign: Sign, io: Operands<'_, T>, _: Cursor) -> Result<bool, usize> {
+/// Makes a kernel for `u128` of a function that gives `None` for an operand out of range.
+pub(crate) struct OneByOne<F>(pub(crate) F);
+
+impl<F: Fn(Op, u128, u128) -> Option<u128> + Send + Sync> Kernel for OneByOne<F> {
+    fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
+        let io = io.cast::<u128>();
         for i in 0..io.len() {
-            let (x, y): (u128, u128) = (io.left()[i].into(), io.y[i].into());
-            if x.max(y) > self.largest {
-                return Err(i);
-            }
-            io.out[i] = self.apply(sign, x, y).as_();
+            io.out[i] = self.0(op, io.left()[i], io.y[i]).ok_or(i * self.grain())?;
         }
         Ok(false)
+    }
+
+    fn grain(&self) -> usize {
+        size_of::<u128>()
     }
 }

@@ -1,10 +1,7 @@
-//! The loop shared by all kernels whose elements are independent of each other.
+//! Vectors of unsigned integers, in groups.
 
 use fearless_simd::{SimdIntElement, prelude::*};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
-
-use super::level::dispatch;
-use super::{Cursor, Kernel, LINE, Operands, Sign};
 
 /// An unsigned integer that vectors can hold.
 pub(crate) trait Lane:
@@ -25,114 +22,132 @@ macro_rules! lanes {
 }
 lanes!(u8, u16, u32, u64);
 
+/// Evaluates `$body` with `$type` naming the unsigned integer of so many bytes, up to 8.
+macro_rules! by_size {
+    ($size:expr, $type:ident => $body:expr) => {
+        match $size {
+            1 => {
+                type $type = u8;
+                $body
+            }
+            2 => {
+                type $type = u16;
+                $body
+            }
+            4 => {
+                type $type = u32;
+                $body
+            }
+            _ => {
+                type $type = u64;
+                $body
+            }
+        }
+    };
+}
+
+/// As [`by_size!`], up to 16 bytes.
+macro_rules! by_word {
+    ($size:expr, $type:ident => $body:expr) => {
+        if $size == 16 {
+            type $type = u128;
+            $body
+        } else {
+            $crate::kernel::by_size!($size, $type => $body)
+        }
+    };
+}
+pub(crate) use {by_size, by_word};
+
 pub(super) type Vector<T, S> = <T as SimdIntElement>::Native<S>;
 
-/// Vectors per step: enough to pay for a range check, and for loading each block's constants.
+/// Vectors per step: enough to pay for a range check, a branch, and loading a block's constants.
 pub(super) const GROUP: usize = 4;
 pub(super) type Group<T, S> = [Vector<T, S>; GROUP];
 
-/// A sum of words, lane by lane.
-pub(crate) trait Formula<T: Lane>: Send + Sync {
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool;
-    fn apply<S: Simd, const SUB: bool>(&self, x: Group<T, S>, y: Group<T, S>) -> Group<T, S>;
+/// A group, from an expression for its vector `$i`. A closure would not be inlined for certain.
+macro_rules! each {
+    ($i:ident => $vector:expr) => {
+        [
+            {
+                let $i = 0;
+                $vector
+            },
+            {
+                let $i = 1;
+                $vector
+            },
+            {
+                let $i = 2;
+                $vector
+            },
+            {
+                let $i = 3;
+                $vector
+            },
+        ]
+    };
 }
+pub(super) use each;
 
-/// Makes a kernel of a formula.
-pub(crate) struct Vectorised<F>(pub(crate) F);
-
+/// The vector at the start of `bytes`.
 #[inline(always)]
-pub(super) fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Vector<T, S>; N] {
-    let lanes = Vector::<T, S>::LEN;
-    let mut group = [Vector::<T, S>::splat(simd, T::zero()); N];
-    for (i, vector) in group.iter_mut().enumerate() {
-        *vector = Vector::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
-    }
-    group
-}
-
-#[inline(always)]
-fn step<T: Lane, S: Simd, const SUB: bool>(
-    formula: &impl Formula<T>,
-    x: Group<T, S>,
-    y: Group<T, S>,
-    out: &mut [T],
-) -> bool {
-    if !formula.in_range::<S>(&x, &y) {
-        return false;
-    }
-    let lanes = Vector::<T, S>::LEN;
-    for (i, vector) in formula.apply::<S, SUB>(x, y).iter().enumerate() {
-        vector.store_slice(&mut out[i * lanes..][..lanes]);
-    }
-    true
+pub(super) fn load<S: Simd, V: SimdBase<S>>(simd: S, bytes: &[u8]) -> V {
+    V::from_bytes(V::ByteVector::from_slice(simd, &bytes[..V::ByteVector::LEN]))
 }
 
 #[inline(always)]
-fn sweep<T: Lane, S: Simd, const SUB: bool>(
-    simd: S,
-    formula: &impl Formula<T>,
-    io: Operands<'_, T>,
-) -> Result<(), usize> {
-    let width = GROUP * Vector::<T, S>::LEN;
-    let steps = io.out.chunks_exact_mut(width).zip(io.y.chunks_exact(width));
-    let mut done = 0;
-    if let Some(x) = io.x {
-        for ((out, y), x) in steps.zip(x.chunks_exact(width)) {
-            if !step::<T, S, SUB>(formula, load(simd, x), load(simd, y), out) {
-                return Err(done);
-            }
-            done += width;
-        }
-    } else {
-        for (out, y) in steps {
-            if !step::<T, S, SUB>(formula, load(simd, out), load(simd, y), out) {
-                return Err(done);
-            }
-            done += width;
-        }
-    }
-    Ok(())
+pub(super) fn store<S: Simd, V: SimdBase<S>>(vector: V, bytes: &mut [u8]) {
+    vector.to_bytes().store_slice(&mut bytes[..V::ByteVector::LEN]);
 }
 
-impl<F> Vectorised<F> {
-    /// The length must be a multiple of `GROUP` cache lines.
-    #[inline(never)]
-    fn whole<T: Lane>(&self, sign: Sign, io: Operands<'_, T>) -> Result<(), usize>
-    where
-        F: Formula<T>,
-    {
-        match sign {
-            Sign::Plus => dispatch!(simd => sweep::<T, _, false>(simd, &self.0, io)),
-            Sign::Minus => dispatch!(simd => sweep::<T, _, true>(simd, &self.0, io)),
-        }
-    }
-
-    /// Runs fewer elements than one step takes, padded with zeros.
-    fn padded<T: Lane>(&self, sign: Sign, io: Operands<'_, T>) -> Result<(), usize>
-    where
-        F: Formula<T>,
-    {
-        let (len, width) = (io.len(), GROUP * LINE / size_of::<T>());
-        if len > 0 {
-            let [mut x, mut y] = [[T::zero(); GROUP * LINE]; 2];
-            x[..len].copy_from_slice(io.left());
-            y[..len].copy_from_slice(io.y);
-            self.whole(sign, Operands::in_place(&mut x[..width], &y[..width]))
-                .map_err(|_| 0usize)?;
-            io.out.copy_from_slice(&x[..len]);
-        }
-        Ok(())
-    }
+#[inline(always)]
+pub(super) fn load_group<S: Simd, V: SimdBase<S>>(simd: S, bytes: &[u8]) -> [V; GROUP] {
+    let bytes = &bytes[..GROUP * V::ByteVector::LEN];
+    each!(i => load(simd, &bytes[i * V::ByteVector::LEN..]))
 }
 
-impl<T: Lane, F: Formula<T>> Kernel<T> for Vectorised<F> {
-    fn run(&self, sign: Sign, mut io: Operands<'_, T>, _: Cursor) -> Result<bool, usize> {
-        let (len, width) = (io.len(), GROUP * LINE / size_of::<T>());
-        let head = if len > 8 * width { io.unaligned_head() } else { 0 };
-        let tail = len - (len - head) % width;
-        self.padded(sign, io.part(0..head))?;
-        self.whole(sign, io.part(head..tail)).map_err(|done| head + done)?;
-        self.padded(sign, io.part(tail..len)).map_err(|_| tail)?;
-        Ok(false)
+#[inline(always)]
+pub(super) fn store_group<S: Simd, V: SimdBase<S>>(group: [V; GROUP], bytes: &mut [u8]) {
+    let bytes = &mut bytes[..GROUP * V::ByteVector::LEN];
+    each!(i => store(group[i], &mut bytes[i * V::ByteVector::LEN..]));
+}
+
+/// Whether no lane is above `largest`.
+#[inline(always)]
+pub(super) fn at_most<T: Lane, S: Simd>(largest: T, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+    if const { size_of::<T>() < 8 } {
+        let top = each!(i => x[i].max(y[i]));
+        return !top[0].max(top[1]).max(top[2].max(top[3])).simd_gt(largest).any_true();
     }
+    // AVX2 cannot compare these. But the top bits of a word and of `largest` minus it tell.
+    let bound = Vector::<T, S>::splat(x[0].token(), largest);
+    let signs = match largest.leading_zeros() {
+        0 => each!(i => (x[i] & (bound - x[i])) | (y[i] & (bound - y[i]))),
+        _ => each!(i => x[i] | (bound - x[i]) | y[i] | (bound - y[i])),
+    };
+    !is_negative(signs[0] | signs[1] | signs[2] | signs[3]).any_true()
+}
+
+#[inline(always)]
+pub(super) fn is_negative<S: Simd, V: SimdInt<S>>(vector: V) -> V::Mask {
+    vector.cast_signed().simd_lt(V::Signed::splat(vector.token(), Default::default()))
+}
+
+/// The same bytes as other lanes.
+#[inline(always)]
+pub(super) fn cast<S: Simd, A: SimdBase<S>, B: SimdBase<S>>(vector: A) -> B {
+    load(vector.token(), vector.to_bytes().as_slice())
+}
+
+/// All ones where the mask is set.
+#[inline(always)]
+pub(super) fn ones<S: Simd, V: SimdBase<S>>(mask: impl SimdMask<S>) -> V {
+    cast(mask.to_vector())
+}
+
+/// A mask for words of `size` bytes, repeated to fill 64 bits.
+pub(crate) fn spread(mask: u64, size: usize) -> u64 {
+    let word = u64::MAX >> (64 - 8 * size);
+    (mask & word) * (u64::MAX / word)
 }

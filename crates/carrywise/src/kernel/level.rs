@@ -35,6 +35,17 @@ pub(crate) fn level() -> Level {
     choice().0
 }
 
+/// Bytes in a vector of that level.
+pub(crate) fn vector_bytes() -> usize {
+    match level() {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512(_) => 64,
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2(_) => 32,
+        _ => 16,
+    }
+}
+
 /// The instruction set in use: `"avx512"`, `"avx2"` or `"baseline"`.
 ///
 /// It is the best that the processor has, capped by the environment variable `CARRYWISE_SIMD`.
@@ -75,4 +86,27 @@ macro_rules! dispatch {
     };
 }
 
-pub(crate) use dispatch;
+/// As [`dispatch!`], with vectors of at most 32 bytes: for loops that wider ones would not speed up.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch_narrow {
+    ($simd:ident => $body:expr) => {{
+        use fearless_simd::Simd as _;
+        let level = $crate::kernel::level::level();
+        match level.as_avx2() {
+            Some($simd) => $simd.vectorize(
+                #[inline(always)]
+                || $body,
+            ),
+            None => level.as_sse2().map(|$simd| $body).expect("x86-64 has SSE2"),
+        }
+    }};
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! dispatch_narrow {
+    ($($all:tt)*) => {
+        $crate::kernel::level::dispatch!($($all)*)
+    };
+}
+
+pub(crate) use {dispatch, dispatch_narrow};

@@ -2,51 +2,43 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Group, Lane};
+use super::Op;
+use super::formula::Formula;
+use super::lanes::{Group, each, spread};
 
-pub(crate) struct Network<T> {
+/// Permutes the bits of x.
+pub(super) struct Network {
     /// Each swaps the bits of the mask with those `distance` above them.
-    swaps: Vec<(u32, T)>,
+    pub(super) swaps: Vec<(u32, u64)>,
 }
 
-impl<T: Lane> Network<T> {
-    /// The network whose `gather` brings bit `sources[i]` to bit `i`. Higher bits stay.
-    pub(crate) fn new(sources: &[u32]) -> Self {
+impl Network {
+    /// Brings bit `sources[i]` to bit `i` in words of `size` bytes. Higher bits stay.
+    pub(super) fn new(sources: &[u32], size: usize) -> Self {
         let bits = sources.len().next_power_of_two();
         let mut source: Vec<usize> =
             (0..bits).map(|i| sources.get(i).map_or(i, |&bit| bit as usize)).collect();
         let (mut entering, mut leaving) = (Vec::new(), Vec::new());
         for level in (0..bits.ilog2()).rev() {
             let (first, last) = peel(&mut source, 1 << level);
-            entering.push((1 << level, T::truncate(first)));
-            leaving.push((1 << level, T::truncate(last)));
+            entering.push((1 << level, spread(first, size)));
+            leaving.push((1 << level, spread(last, size)));
         }
         let swaps = entering.into_iter().chain(leaving.into_iter().rev());
-        Self { swaps: swaps.filter(|&(_, mask)| mask != T::zero()).collect() }
-    }
-
-    #[inline(always)]
-    pub(super) fn gather<S: Simd>(&self, mut words: Group<T, S>) -> Group<T, S> {
-        for &(distance, mask) in &self.swaps {
-            swap::<T, S>(&mut words, distance, mask);
-        }
-        words
-    }
-
-    #[inline(always)]
-    pub(super) fn scatter<S: Simd>(&self, mut words: Group<T, S>) -> Group<T, S> {
-        for &(distance, mask) in self.swaps.iter().rev() {
-            swap::<T, S>(&mut words, distance, mask);
-        }
-        words
+        Self { swaps: swaps.filter(|&(_, mask)| mask != 0).collect() }
     }
 }
 
-#[inline(always)]
-fn swap<T: Lane, S: Simd>(words: &mut Group<T, S>, distance: u32, mask: T) {
-    for word in words {
-        let differing = ((*word >> distance) ^ *word) & mask;
-        *word ^= differing ^ (differing << distance);
+impl Formula for Network {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, mut x: Group<u64, S>, _: Group<u64, S>) -> Group<u64, S> {
+        for &(distance, mask) in &self.swaps {
+            let differing = each!(i => ((x[i] >> distance) ^ x[i]) & mask);
+            x = each!(i => x[i] ^ differing[i] ^ (differing[i] << distance));
+        }
+        x
     }
 }
 

@@ -1,73 +1,92 @@
-//! A stream of bits, served by a kernel for words or digits: each tile is unpacked and packed again.
+//! A stream of bits, served by kernels for words or digits: each tile is unpacked and packed again.
 
-use std::sync::Arc;
+use std::marker::PhantomData;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_integer::Integer;
 
-use super::rows::{TILE, with_scratch};
-use super::{Cursor, Kernel, Lane, Operands, Sign};
-use crate::number::read_bits;
+use super::level::dispatch_narrow;
+use super::stream::{Writer, read_every};
+use super::{Cursor, Kernel, Lane, Op, Operands, Shared, with_scratch};
 
+/// Bytes of one segment's elements in a tile.
+const TILE_BYTES: usize = 2 << 10;
+
+/// The stream is cut into records, and each record into the same segments of at most an element.
 pub(crate) struct Repacked<T> {
-    pub(crate) inner: Arc<dyn Kernel<T>>,
-    /// Bits in each of the inner kernel's elements.
-    pub(crate) bits: usize,
+    /// Each one's bits, and the kernel for that segment of many records.
+    segments: Vec<(usize, Shared)>,
+    record_bits: usize,
+    /// The fewest records that fill whole bytes and suit the kernels.
+    grain_records: usize,
+    element: PhantomData<T>,
 }
 
 impl<T: Lane> Repacked<T> {
-    fn is_plain_copy(&self) -> bool {
-        self.bits == 8 * size_of::<T>() && cfg!(target_endian = "little")
+    pub(crate) fn new(segments: Vec<(usize, Shared)>) -> Self {
+        let record_bits: usize = segments.iter().map(|segment| segment.0).sum();
+        let grain_records =
+            (segments[0].1.grain() / size_of::<T>()).lcm(&(8 / record_bits.gcd(&8)));
+        Self { segments, record_bits, grain_records, element: PhantomData }
+    }
+
+    fn tile_records(&self) -> usize {
+        let batch = self.segments[0].1.batch() / size_of::<T>();
+        (TILE_BYTES / size_of::<T>()).next_multiple_of(self.grain_records.lcm(&batch))
     }
 
     /// Bits past the end read as zero, which adds a cut block modulo what is left of it.
-    fn unpack(&self, bytes: &[u8], elements: &mut [T]) {
-        if self.is_plain_copy() {
-            let (used, padding) = bytemuck::cast_slice_mut(elements).split_at_mut(bytes.len());
-            used.copy_from_slice(bytes);
-            return padding.fill(0);
-        }
-        for (i, element) in elements.iter_mut().enumerate() {
-            *element = T::truncate(read_bits(bytes, i * self.bits, self.bits));
-        }
+    #[inline(never)]
+    fn unpack(&self, bytes: &[u8], start: usize, width: usize, elements: &mut [u8]) {
+        let (places, elements) = ((start, self.record_bits, width), cast_slice_mut(elements));
+        dispatch_narrow!(_simd => read_every(bytes, places, elements, T::truncate));
     }
 
+    #[inline(always)]
     fn pack(&self, elements: &[T], bytes: &mut [u8]) {
-        if self.is_plain_copy() {
-            return bytes.copy_from_slice(&bytemuck::cast_slice(elements)[..bytes.len()]);
-        }
-        let (mut elements, mut window, mut held) = (elements.iter(), 0u128, 0);
-        for chunk in bytes.chunks_mut(8) {
-            while held < 64 {
-                window |= u128::from(elements.next().map_or(0, |&element| element.into())) << held;
-                held += self.bits;
+        let (mut writer, records) = (Writer::new(bytes), elements.len() / self.segments.len());
+        if let [(width, _)] = self.segments[..] {
+            for &element in elements {
+                writer.push(element.into(), width);
             }
-            chunk.copy_from_slice(&window.to_le_bytes()[..chunk.len()]);
-            (window, held) = (window >> 64, held - 64);
+        } else {
+            for record in 0..records {
+                for (i, &(width, _)) in self.segments.iter().enumerate() {
+                    writer.push(elements[i * records + record].into(), width);
+                }
+            }
         }
+        writer.flush();
     }
 }
 
-impl<T: Lane> Kernel<u8> for Repacked<T> {
-    fn run(&self, sign: Sign, mut io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {
-        let per_grain = self.grain() * 8 / self.bits;
-        let elements = (TILE / per_grain).max(1) * per_grain;
-        let step = elements * self.bits / 8;
-        with_scratch(elements, |x, y| {
-            for start in (0..io.len()).step_by(step) {
-                let tile = io.part(start..io.len().min(start + step));
-                let used =
-                    (tile.len() * 8).div_ceil(self.bits).next_multiple_of(self.inner.grain());
-                let (x, y) = (&mut x[..used], &mut y[..used]);
-                self.unpack(tile.left(), x);
-                self.unpack(tile.y, y);
-                self.inner.run(sign, Operands::in_place(x, y), at).map_err(|_| start)?;
-                self.pack(x, tile.out);
-            }
-            Ok(false)
-        })
+impl<T: Lane> Kernel for Repacked<T> {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let step = self.batch();
+        for start in (0..io.len()).step_by(step) {
+            let tile = io.part(start..io.len().min(start + step));
+            let records = (8 * tile.len()).div_ceil(self.record_bits);
+            let column = (records * size_of::<T>()).next_multiple_of(self.segments[0].1.grain());
+            with_scratch(column * self.segments.len(), |[x, y]| {
+                let (mut bit, y) = (0, &mut y[..column]);
+                for ((width, kernel), x) in self.segments.iter().zip(x.chunks_mut(column)) {
+                    self.unpack(tile.left(), bit, *width, x);
+                    self.unpack(tile.y, bit, *width, y);
+                    kernel.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
+                    bit += width;
+                }
+                dispatch_narrow!(_simd => self.pack(cast_slice(x), tile.out));
+                Ok::<_, usize>(())
+            })?;
+        }
+        Ok(false)
     }
 
     fn grain(&self) -> usize {
-        (self.inner.grain() * self.bits).lcm(&8) / 8
+        self.grain_records * self.record_bits / 8
+    }
+
+    fn batch(&self) -> usize {
+        self.tile_records() * self.record_bits / 8
     }
 }

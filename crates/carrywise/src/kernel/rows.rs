@@ -1,10 +1,11 @@
-//! Digit rows whose blocks are scattered or multiplied. A tile of rows is put in block order, added
-//! by the plain kernel, multiplied and put back.
+//! Digit rows whose blocks are scattered or multiplied, where they are too few or too long for
+//! columns. A tile of rows is put in block order, added by the plain kernel, multiplied and put back.
 
+use bytemuck::cast_slice_mut;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::{Cursor, DigitChain, Kernel, Lane, Operands, Sign};
+use super::{Cursor, DigitChain, Kernel, Lane, Op, Operands, with_scratch};
 use crate::number::{from_digits, power, to_digits};
 
 /// Multiplies blocks of one width by a constant.
@@ -92,25 +93,30 @@ impl<T: Lane> Rows<T> {
     }
 }
 
-impl<T: Lane> Kernel<T> for Rows<T> {
-    fn run(&self, sign: Sign, mut io: Operands<'_, T>, _: Cursor) -> Result<bool, usize> {
+impl<T: Lane> Kernel for Rows<T> {
+    fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
+        /// Elements in a tile: two of them fit the first-level cache.
+        const TILE: usize = 1024;
+        let mut io = io.cast::<T>();
         let step = (TILE / self.length).max(1) * self.length;
-        with_scratch(step, |x, y| {
+        with_scratch(step.min(io.len()) * size_of::<T>(), |[x, y]| {
+            let (x, y): (&mut [T], &mut [T]) = (cast_slice_mut(x), cast_slice_mut(y));
             for start in (0..io.len()).step_by(step) {
-                let tile = io.part(start..io.len().min(start + step));
+                let (tile, done) =
+                    (io.part(start..io.len().min(start + step)), start * size_of::<T>());
                 let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
                 gather(self.order.as_deref(), tile.left(), x);
                 gather(self.order.as_deref(), tile.y, y);
-                if sign == Sign::Minus {
+                if op == Op::Sub {
                     // Multiplying would hide a bad digit from the plain kernel's check.
                     if x.iter().fold(T::zero(), |top, &digit| top.max(digit)) > self.plain.largest {
-                        return Err(start);
+                        return Err(done);
                     }
                     self.multiply(x, 1);
                 }
-                let sum = self.plain.run(sign, Operands::in_place(x, y), Cursor::default());
-                sum.map_err(|_| start)?;
-                if sign == Sign::Plus {
+                let sum = self.plain.run(op, Operands::in_place(x, y).cast(), Cursor::default());
+                sum.map_err(|_| done)?;
+                if op == Op::Add {
                     self.multiply(x, 0);
                 }
                 scatter(self.order.as_deref(), x, tile.out);
@@ -120,20 +126,6 @@ impl<T: Lane> Kernel<T> for Rows<T> {
     }
 
     fn grain(&self) -> usize {
-        self.length
+        self.length * size_of::<T>()
     }
-}
-
-/// Elements in a tile: two of them fit the stack and the first-level cache.
-pub(super) const TILE: usize = 1024;
-
-/// Lends two buffers of `len` elements. Only a vector longer than a tile needs the heap.
-pub(super) fn with_scratch<T: Lane, R>(
-    len: usize,
-    work: impl FnOnce(&mut [T], &mut [T]) -> R,
-) -> R {
-    if len > TILE {
-        return work(&mut vec![T::zero(); len], &mut vec![T::zero(); len]);
-    }
-    work(&mut [T::zero(); TILE][..len], &mut [T::zero(); TILE][..len])
 }

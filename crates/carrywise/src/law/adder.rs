@@ -3,15 +3,18 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use num_integer::Integer;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use num_bigint::BigInt;
 
 use super::Law;
+use super::bulk::Bulk;
 use super::element::{Digit, Word};
-use super::plan::{self, Shared};
+use super::plan::Layout;
 use super::shape::Shape;
-use crate::error::{ensure, error};
-use crate::kernel::{self, Cursor, Operands, Sign, Stop};
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::zeros;
+use crate::kernel::{Cursor, Op, Operand, Operands};
 
 /// A plan for adding slices in one layout, from [`Law::words`], [`Law::digits`] or [`Law::bits`].
 ///
@@ -32,74 +35,91 @@ use crate::{Error, Result};
 /// ```
 #[derive(Clone)]
 pub struct Adder<T, O = Law> {
-    kernel: Shared<T>,
-    pub(super) layout: Layout,
+    pub(super) bulk: Bulk,
     /// The largest element allowed.
     pub(crate) largest: T,
-    /// What an element must be below, as messages say it.
-    bound: String,
-    /// The base, and the widest block: together, the group's exponent.
-    pub(super) exponent: (u32, u32),
     operation: PhantomData<O>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Layout {
-    Words,
-    Digits { length: usize },
-    Bits { bits: usize, wired: bool },
-}
-
 impl<T: Word, O> Adder<T, O> {
-    fn new(shape: &Shape, layout: Layout, largest: u128, bound: String, kernel: Shared<T>) -> Self {
-        let exponent = (shape.base, shape.runs.iter().fold(1, |widest, run| run.width.max(widest)));
-        Self {
-            kernel,
-            layout,
-            largest: T::truncate(largest),
-            bound,
-            exponent,
-            operation: PhantomData,
-        }
+    fn new(shape: &Shape, layout: Layout) -> Result<Self> {
+        let bulk = Bulk::new(shape, layout, size_of::<T>())?;
+        Ok(Self { largest: T::truncate(bulk.limit.largest), bulk, operation: PhantomData })
     }
 
     pub(crate) fn words(shape: &Shape) -> Result<Self> {
-        let largest = shape.check_word_bits(T::BITS)?;
-        Ok(Self::new(shape, Layout::Words, largest, shape.describe_size(), T::word_kernel(shape)))
+        Self::new(shape, Layout::Words)
     }
 
     pub(crate) fn digits(shape: &Shape) -> Result<Self>
     where
         T: Digit,
     {
-        shape.check_digit_bits(T::BITS)?;
-        let (layout, bound) =
-            (Layout::Digits { length: shape.length as usize }, format!("base {}", shape.base));
-        Ok(Self::new(shape, layout, (shape.base - 1).into(), bound, T::digit_kernel(shape)?))
+        Self::new(shape, Layout::Digits)
     }
 
-    /// `out = x + y`.
+    /// `out = op(x, y)`, where either operand may be a slice, a constant or the output itself.
+    ///
+    /// ```
+    /// use carrywise::{Law, Op, Operand};
+    ///
+    /// let rgb565 = "5+6+5".parse::<Law>()?.words::<u16>()?;
+    /// let mut pixels = [0x7bff, 0xffff];
+    /// rgb565.apply(Op::Add, Operand::Output, Operand::Constant(&[0x0821]), &mut pixels)?;
+    /// assert_eq!(pixels, [0x8400, 0x0000]);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the lengths differ, or [`check`](Self::check) refuses an operand. So too for the others.
+    /// If the lengths differ, a constant is not one vector, or [`check`](Self::check) refuses an
+    /// operand. So too for the others.
+    pub fn apply(&self, op: Op, x: Operand<'_, T>, y: Operand<'_, T>, out: &mut [T]) -> Result<()> {
+        self.bulk.apply(op, x.bytes(), y.bytes(), cast_slice_mut(out))
+    }
+
+    /// `out = x + y`.
     pub fn add(&self, x: &[T], y: &[T], out: &mut [T]) -> Result<()> {
-        self.run_whole(Sign::Plus, Operands::new(x, y, out))
+        self.apply(Op::Add, Operand::Slice(x), Operand::Slice(y), out)
     }
 
     /// `x = x + y`.
     pub fn add_assign(&self, x: &mut [T], y: &[T]) -> Result<()> {
-        self.run_whole(Sign::Plus, Operands::in_place(x, y))
+        self.apply(Op::Add, Operand::Output, Operand::Slice(y), x)
     }
 
     /// `out = x - y`: the vectors that give `x` when `y` is added.
     pub fn sub(&self, x: &[T], y: &[T], out: &mut [T]) -> Result<()> {
-        self.run_whole(Sign::Minus, Operands::new(x, y, out))
+        self.apply(Op::Sub, Operand::Slice(x), Operand::Slice(y), out)
     }
 
     /// `x = x - y`.
     pub fn sub_assign(&self, x: &mut [T], y: &[T]) -> Result<()> {
-        self.run_whole(Sign::Minus, Operands::in_place(x, y))
+        self.apply(Op::Sub, Operand::Output, Operand::Slice(y), x)
+    }
+
+    /// `total = op(total, v)` for each vector v of `x` in turn. `total` is one vector, as a
+    /// [constant](Operand::Constant) is. A last vector of bits that is cut short counts as padded
+    /// with zeros, unless it is all zeros.
+    ///
+    /// It is vectorised where the order of the steps does not matter, as for a law's addition.
+    pub fn fold(&self, op: Op, total: &mut [T], x: &[T]) -> Result<()> {
+        self.bulk.fold(op, cast_slice_mut(total), cast_slice(x))
+    }
+
+    /// Replaces each vector by the [fold](Self::fold) of those up to it: for addition, the
+    /// running sums.
+    ///
+    /// ```
+    /// use carrywise::{Law, Op};
+    ///
+    /// let mut steps = [4u8; 7];
+    /// "3/reversed".parse::<Law>()?.words()?.accumulate(Op::Add, &mut steps)?;
+    /// assert_eq!(steps, [4, 2, 6, 1, 5, 3, 7]);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    pub fn accumulate(&self, op: Op, x: &mut [T]) -> Result<()> {
+        self.bulk.accumulate(op, cast_slice_mut(x))
     }
 
     /// Checks an operand without adding it.
@@ -109,122 +129,75 @@ impl<T: Word, O> Adder<T, O> {
     /// For an element out of range, with its [`index`](Error::index), and for a row of digits or a
     /// wired vector of bits that is cut short.
     pub fn check(&self, x: &[T]) -> Result<()> {
-        self.check_whole_vectors(x.len() as u64)?;
-        self.check_range(x, 0)
+        self.bulk.check(cast_slice(x))
     }
 
     pub(crate) fn check_whole_vectors(&self, len: u64) -> Result<()> {
-        match self.layout {
-            Layout::Digits { length } => {
-                ensure!(
-                    len.is_multiple_of(length as u64),
-                    Mismatch,
-                    "{len} digits are no whole number of rows of {length}"
-                );
-            }
-            Layout::Bits { bits, wired: true } => {
-                ensure!(
-                    len.is_multiple_of(self.period() as u64),
-                    Mismatch,
-                    "a wired law needs whole vectors, but {len} bytes are no whole number of {bits}-bit vectors"
-                );
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    /// `offset` is the number of elements before the slice.
-    pub(crate) fn check_range(&self, x: &[T], offset: u64) -> Result<()> {
-        // A maximum vectorises; a search does not.
-        const STEP: usize = 1024;
-        let too_large =
-            |part: &[T]| part.iter().fold(self.largest, |top, &x| top.max(x)) > self.largest;
-        let Some(part) = x.chunks(STEP).position(too_large) else { return Ok(()) };
-        let index =
-            part * STEP + x[part * STEP..].iter().take_while(|&&x| x <= self.largest).count();
-        let (value, place): (u128, _) = (x[index].into(), offset + index as u64);
-        let (subject, place) = match self.layout {
-            Layout::Digits { length } => {
-                let (row, position) = place.div_rem(&(length as u64));
-                (format!("digit {value}"), format!("row {row}, position {position}"))
-            }
-            _ => (format!("value {value}"), format!("index {place}")),
-        };
-        Err(Error::out_of_range(subject, format!("is not below {}", self.bound))
-            .with_index(index)
-            .at(place))
+        self.bulk.check_whole_vectors(len)
     }
 
     /// The fewest elements that hold a whole number of vectors.
     pub(crate) fn period(&self) -> usize {
-        match self.layout {
-            Layout::Words => 1,
-            Layout::Digits { length } => length,
-            Layout::Bits { bits, .. } => bits.lcm(&8) / 8,
-        }
+        self.bulk.period / size_of::<T>()
     }
 
     /// A stream may be cut at multiples of this, with the carry handed on through [`Self::run`].
     pub(crate) fn grain(&self) -> usize {
-        self.kernel.grain()
-    }
-
-    fn run_whole(&self, sign: Sign, io: Operands<'_, T>) -> Result<()> {
-        let (x, y, out) = (io.left().len(), io.y.len(), io.len());
-        ensure!(
-            x == y,
-            Mismatch,
-            "the operands differ in length: x has {x} elements and y has {y}"
-        );
-        check_output(x, out)?;
-        self.check_whole_vectors(x as u64)?;
-        self.run(sign, io, Cursor::default()).map(drop)
+        self.bulk.kernel.grain().div_ceil(size_of::<T>())
     }
 
     /// Runs one piece of a stream, and returns the place of the next.
-    pub(crate) fn run(&self, sign: Sign, mut io: Operands<'_, T>, at: Cursor) -> Result<Cursor> {
-        let len = io.len();
-        match kernel::run(&*self.kernel, sign, io.part(0..len), at) {
-            Ok(carry) => Ok(Cursor { position: at.position + len as u64, carry }),
-            Err(Stop::Cancelled(error)) => Err(error),
-            Err(Stop::OutOfRange) => {
-                self.check_range(io.left(), at.position).map_err(|error| error.within("x"))?;
-                self.check_range(io.y, at.position).map_err(|error| error.within("y"))?;
-                Err(error!(OutOfRange, "an operand was changed while it was being added"))
-            }
-        }
+    pub(crate) fn run(&self, op: Op, io: Operands<'_, T>, at: Cursor) -> Result<Cursor> {
+        let Operands { x, y, out } = io.cast();
+        self.bulk.run(op, [x.map_or(Operand::Output, Operand::Slice), Operand::Slice(y)], out, at)
     }
 }
 
-pub(crate) fn check_output(operand: usize, out: usize) -> Result<()> {
-    ensure!(
-        operand == out,
-        Mismatch,
-        "the output has {out} elements, but the result has {operand}"
-    );
-    Ok(())
+impl<T: Word> Adder<T, Law> {
+    /// `out = -x`.
+    pub fn neg(&self, x: &[T], out: &mut [T]) -> Result<()> {
+        self.bulk.neg(Operand::Slice(x).bytes(), cast_slice_mut(out))
+    }
+
+    /// `x = -x`.
+    pub fn neg_assign(&self, x: &mut [T]) -> Result<()> {
+        self.bulk.neg(Operand::Output, cast_slice_mut(x))
+    }
+
+    /// `out = k·x`, for any integer `k`. On words it costs about as much as a twisted addition, and
+    /// in the other layouts two additions for each bit of `k`.
+    pub fn scale(&self, x: &[T], k: impl Into<BigInt>, out: &mut [T]) -> Result<()> {
+        self.bulk.scale(Operand::Slice(x).bytes(), k.into(), cast_slice_mut(out))
+    }
+
+    /// `x = k·x`.
+    pub fn scale_assign(&self, x: &mut [T], k: impl Into<BigInt>) -> Result<()> {
+        self.bulk.scale(Operand::Output, k.into(), cast_slice_mut(x))
+    }
+
+    /// `out[i] = k[i]·x[i]`, on words. Any `k` is allowed. Under a composition in a base that is a
+    /// power of 2 it costs a multiplication for each block, and else two additions for each bit of
+    /// the largest `k`.
+    pub fn scale_each(&self, x: &[T], k: &[T], out: &mut [T]) -> Result<()> {
+        self.bulk.scale_each(cast_slice(x), cast_slice(k), cast_slice_mut(out))
+    }
+
+    /// The sum of all vectors in `x`, as one vector in the same layout: a word, a row, or as many
+    /// bytes as its bits need. A last vector of bits that is cut short counts as padded with zeros.
+    pub fn sum(&self, x: &[T]) -> Result<Vec<T>> {
+        let mut total = zeros(self.bulk.vector_bits.div_ceil(8 * size_of::<T>()))?;
+        self.fold(Op::Add, &mut total, x).map(|()| total)
+    }
 }
 
 impl<O> Adder<u8, O> {
     pub(crate) fn bits(shape: &Shape) -> Result<Self> {
-        let digit_bits = shape.digit_bits().ok_or_else(|| {
-            error!(
-                Invalid,
-                "packed bits need a base that is a power of 2, not {}: use words or digits",
-                shape.base
-            )
-        })?;
-        let layout = Layout::Bits {
-            bits: (shape.length * digit_bits) as usize,
-            wired: shape.order.is_some(),
-        };
-        Ok(Self::new(shape, layout, 255, String::new(), plan::bits(shape, digit_bits)?))
+        Self::new(shape, Layout::Bits)
     }
 }
 
 impl<T, O> fmt::Debug for Adder<T, O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Adder").field("layout", &self.layout).finish_non_exhaustive()
+        f.debug_struct("Adder").field("layout", &self.bulk.layout).finish_non_exhaustive()
     }
 }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::convert::{integers, integers_mut};
 use super::shape::{MAX_LENGTH, Shape};
 use super::single::Packed;
 use super::{Adder, Digit, Law, Twisted, Value, Word};
 use crate::Result;
 use crate::error::{ensure, zeros};
-use crate::kernel::Sign;
+use crate::kernel::Op;
 use crate::number::{from_digits, power};
 
 /// The most rows of an operation table.
@@ -96,13 +97,20 @@ macro_rules! common {
             /// If an operand is not below b^m, or its type cannot hold every vector.
             #[inline]
             pub fn add<V: Value>(&self, x: V, y: V) -> Result<V::Owned> {
-                V::combine(&self.shape, &self.packed, Sign::Plus, x, y)
+                V::combine(&self.shape, &self.packed, Op::Add, x, y)
             }
 
             /// `x - y`: the vector that gives `x` when `y` is added. Fails as [`add`](Self::add) does.
             #[inline]
             pub fn sub<V: Value>(&self, x: V, y: V) -> Result<V::Owned> {
-                V::combine(&self.shape, &self.packed, Sign::Minus, x, y)
+                V::combine(&self.shape, &self.packed, Op::Sub, x, y)
+            }
+
+            /// `op(x, y)`, for an operation that is chosen at run time. Fails as [`add`](Self::add)
+            /// does.
+            #[inline]
+            pub fn apply<V: Value>(&self, op: Op, x: V, y: V) -> Result<V::Owned> {
+                V::combine(&self.shape, &self.packed, op, x, y)
             }
 
             /// The digits of `x`, digit 0 first: the paper's map dig.
@@ -134,7 +142,7 @@ macro_rules! common {
                 words: &[T],
                 rows: &mut [D],
             ) -> Result<()> {
-                self.shape.to_digit_rows(words, rows)
+                self.shape.to_digit_rows(integers(words), integers_mut(rows))
             }
 
             /// The inverse of [`to_digit_rows`](Self::to_digit_rows), which fails likewise.
@@ -143,7 +151,7 @@ macro_rules! common {
                 rows: &[D],
                 words: &mut [T],
             ) -> Result<()> {
-                self.shape.join_digit_rows(rows, words)
+                self.shape.join_digit_rows(integers(rows), integers_mut(words))
             }
 
             /// The operation table, row by row: `x + y` is at `x * size + y`.

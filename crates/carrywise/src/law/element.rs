@@ -5,11 +5,10 @@ use std::num::Wrapping;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
-use super::plan::{self, Shared};
 use super::shape::Shape;
 use super::single::Packed;
 use crate::Result;
-use crate::kernel::{Sign, packed};
+use crate::kernel::{Op, packed};
 
 pub(super) mod sealed {
     use super::*;
@@ -17,15 +16,12 @@ pub(super) mod sealed {
     pub trait Word: Copy + Default + Ord + Into<u128> + bytemuck::Pod + Send + Sync {
         const BITS: u32;
         fn truncate(value: u128) -> Self;
-        fn word_kernel(shape: &Shape) -> Shared<Self>;
     }
 
-    pub trait Digit: Into<u64> {
-        fn digit_kernel(shape: &Shape) -> Result<Shared<Self>>;
-    }
+    pub trait Digit: Into<u64> {}
 
     pub trait Value<Owned>: Sized {
-        fn combine(shape: &Shape, masks: &Packed, sign: Sign, x: Self, y: Self) -> Result<Owned>;
+        fn combine(shape: &Shape, masks: &Packed, op: Op, x: Self, y: Self) -> Result<Owned>;
         fn scale(self, shape: &Shape, k: &BigInt) -> Result<Owned>;
         fn into_big(self) -> BigUint;
         fn from_big(shape: &Shape, value: BigUint) -> Result<Owned>;
@@ -45,7 +41,7 @@ pub trait Value: sealed::Value<Self::Owned> {
 }
 
 macro_rules! words {
-    ($($type:ty: $plan:path),*) => {$(
+    ($($type:ty),*) => {$(
         impl sealed::Word for $type {
             const BITS: u32 = <$type>::BITS;
 
@@ -53,16 +49,12 @@ macro_rules! words {
             fn truncate(value: u128) -> Self {
                 value as Self
             }
-
-            fn word_kernel(shape: &Shape) -> Shared<Self> {
-                $plan(shape)
-            }
         }
 
         impl sealed::Value<$type> for $type {
             #[inline]
-            fn combine(shape: &Shape, masks: &Packed, sign: Sign, x: Self, y: Self) -> Result<Self> {
-                let sum = packed(sign == Sign::Minus, Wrapping(x), Wrapping(y), Wrapping(masks.tops as Self)).0;
+            fn combine(shape: &Shape, masks: &Packed, op: Op, x: Self, y: Self) -> Result<Self> {
+                let sum = packed(op == Op::Sub, Wrapping(x), Wrapping(y), Wrapping(masks.tops as Self)).0;
                 // A test of the law alone can leave the caller's loop, which then vectorises.
                 if masks.bits == Self::BITS {
                     return Ok(sum);
@@ -71,7 +63,7 @@ macro_rules! words {
                     return Ok(sum);
                 }
                 std::hint::cold_path();
-                shape.combine_words(sign, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
+                shape.combine_words(op, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
             }
 
             fn scale(self, shape: &Shape, k: &BigInt) -> Result<Self> {
@@ -96,15 +88,11 @@ macro_rules! words {
         }
     )*};
 }
-words!(u8: plan::words_u8, u16: plan::words, u32: plan::words, u64: plan::words_u64, u128: plan::scalar_words);
+words!(u8, u16, u32, u64, u128);
 
 macro_rules! digits {
     ($($type:ty),*) => {$(
-        impl sealed::Digit for $type {
-            fn digit_kernel(shape: &Shape) -> Result<Shared<Self>> {
-                plan::digits(shape)
-            }
-        }
+        impl sealed::Digit for $type {}
 
         impl Digit for $type {}
     )*};
@@ -112,8 +100,8 @@ macro_rules! digits {
 digits!(u8, u16, u32, u64);
 
 impl sealed::Value<BigUint> for &BigUint {
-    fn combine(shape: &Shape, _: &Packed, sign: Sign, x: Self, y: Self) -> Result<BigUint> {
-        shape.combine_big(sign, x, y)
+    fn combine(shape: &Shape, _: &Packed, op: Op, x: Self, y: Self) -> Result<BigUint> {
+        shape.combine_big(op, x, y)
     }
 
     fn scale(self, shape: &Shape, k: &BigInt) -> Result<BigUint> {

@@ -1,9 +1,11 @@
 //! Laws, twisted operations and their groups.
 
 mod adder;
+mod bulk;
 mod common;
 mod convert;
 mod element;
+mod folds;
 mod group;
 mod multiples;
 mod notation;
@@ -18,14 +20,14 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 pub use adder::Adder;
-pub(crate) use adder::check_output;
+pub(crate) use bulk::check_output;
 pub(crate) use common::MAX_TABLE;
 pub use element::{Digit, Value, Word};
 pub use group::Group;
 pub(crate) use group::check_count_bits;
 pub use twisted::Twisted;
 
-use crate::kernel::Sign;
+use crate::kernel::Op;
 use crate::number::{power, totient};
 use crate::{Error, Result};
 use shape::{Builder, Shape};
@@ -80,10 +82,7 @@ impl Law {
 
     /// `-x`. Fails as [`add`](Self::add) does.
     pub fn neg<V: Value>(&self, x: V) -> Result<V::Owned> {
-        V::from_big(
-            &self.shape,
-            self.shape.combine_big(Sign::Minus, &BigUint::ZERO, &x.into_big())?,
-        )
+        V::from_big(&self.shape, self.shape.combine_big(Op::Sub, &BigUint::ZERO, &x.into_big())?)
     }
 
     /// `k·x`, for any integer `k`. Fails as [`add`](Self::add) does.
@@ -96,7 +95,7 @@ impl Law {
     pub fn sum<V: Value>(&self, vectors: impl IntoIterator<Item = V>) -> Result<V::Owned> {
         let mut total = BigUint::ZERO;
         for (index, x) in vectors.into_iter().enumerate() {
-            let sum = self.shape.combine_big(Sign::Plus, &total, &x.into_big());
+            let sum = self.shape.combine_big(Op::Add, &total, &x.into_big());
             total =
                 sum.map_err(|error| error.with_index(index).at(format_args!("index {index}")))?;
         }

@@ -1,134 +1,144 @@
-//! Bulk negation, multiples and sums, all made of additions on tiles that stay in cache.
+//! Bulk negation and multiples.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_bigint::{BigInt, BigUint};
-use num_traits::Signed;
+use num_traits::{One, Signed, ToPrimitive};
 
-use super::Law;
-use super::adder::{Adder, Layout, check_output};
-use super::element::Word;
-use crate::Result;
-use crate::error::zeros;
-use crate::kernel::Sign;
-use crate::number::{is_below_power, power, read_bits};
+use super::bulk::{Bulk, changed, check_output};
+use super::plan::{self, Layout};
+use crate::error::ensure;
+use crate::kernel::{
+    Cursor, Op, Operand, Operands, Shared, by_size, by_word, tile_bytes, with_scratch,
+};
+use crate::number::{is_below_power, power};
 use crate::progress::Meter;
+use crate::{Progress, Result};
 
-const TILE_BYTES: usize = 8 << 10;
-
-impl<T: Word> Adder<T, Law> {
-    /// `out = -x`.
-    pub fn neg(&self, x: &[T], out: &mut [T]) -> Result<()> {
-        self.scale(x, -1, out)
+impl Bulk {
+    fn with_kernel(&self, kernel: Shared) -> Self {
+        Self { kernel, ..self.clone() }
     }
 
-    /// `x = -x`.
-    pub fn neg_assign(&self, x: &mut [T]) -> Result<()> {
-        self.scale_assign(x, -1)
-    }
-
-    /// `out = k·x`, for any integer `k`. Costs about two additions for each bit of `k`.
-    pub fn scale(&self, x: &[T], k: impl Into<BigInt>, out: &mut [T]) -> Result<()> {
-        check_output(x.len(), out.len())?;
-        self.check(x)?;
-        let ((sign, k), tile) = (self.reduce(k.into()), self.tile());
-        let mut scratch = zeros(tile.min(x.len()))?;
-        let meter = Meter::start(x.len() as u64);
-        for (x, out) in x.chunks(tile).zip(out.chunks_mut(tile)) {
-            meter.advance(x.len() as u64)?;
-            self.multiply(x, sign, &k, out, &mut scratch[..x.len()])?;
+    /// `out = op(x, y)`, with x named in no error, since it is the only operand to speak of.
+    fn unary(&self, op: Op, [x, y]: [Operand<'_, u8>; 2], out: &mut [u8]) -> Result<()> {
+        let operand = if matches!(x, Operand::Constant(_)) { y } else { x };
+        if let Operand::Slice(slice) = operand {
+            check_output(self.elements(slice.len()), self.elements(out.len()))?;
         }
-        Ok(())
+        self.check_whole_vectors(self.elements(out.len()) as u64)?;
+        let Err(error) = self.run(op, [x, y], out, Cursor::default()) else { return Ok(()) };
+        let operand = if let Operand::Slice(slice) = operand { slice } else { out };
+        self.check_range(operand, 0).and(Err(error))
     }
 
-    /// `x = k·x`.
-    pub fn scale_assign(&self, x: &mut [T], k: impl Into<BigInt>) -> Result<()> {
-        self.check(x)?;
-        let ((sign, k), tile) = (self.reduce(k.into()), self.tile());
-        let (mut copy, mut scratch) = (zeros(tile.min(x.len()))?, zeros(tile.min(x.len()))?);
-        // Half a result cannot be undone, so this is not to be cancelled.
-        crate::Progress::new().run(|| {
-            x.chunks_mut(tile).try_for_each(|x| {
-                let len = x.len();
-                copy[..len].copy_from_slice(x);
-                self.multiply(&copy[..len], sign, &k, x, &mut scratch[..len])
-            })
+    pub(super) fn neg(&self, x: Operand<'_, u8>, out: &mut [u8]) -> Result<()> {
+        with_scratch(self.period, |[zero]| {
+            zero.fill(0);
+            self.unary(Op::Sub, [Operand::Constant(zero), x], out)
         })
     }
 
-    /// The sum of all vectors in `x`, as one vector in the same layout: a word, a row, or as many
-    /// bytes as its bits need. A last vector of bits that is cut short counts as padded with zeros.
-    pub fn sum(&self, x: &[T]) -> Result<Vec<T>> {
-        self.check_whole_vectors(x.len() as u64)?;
-        let period = self.period();
-        let mut total = zeros(self.tile().min(x.len().max(1).next_multiple_of(period)))?;
-        let meter = Meter::start(x.len() as u64);
-        let mut padded;
-        for mut part in x.chunks(total.len()) {
-            meter.advance(part.len() as u64)?;
-            if !part.len().is_multiple_of(period) {
-                padded = zeros(part.len().next_multiple_of(period))?;
-                padded[..part.len()].copy_from_slice(part);
-                part = &padded;
+    /// `x` is a slice or the output.
+    pub(super) fn scale(&self, x: Operand<'_, u8>, k: BigInt, out: &mut [u8]) -> Result<()> {
+        if k.is_negative() && k.magnitude().is_one() {
+            return self.neg(x, out);
+        }
+        if self.layout != Layout::Words {
+            return self.scale_by_doubling(x, k, out);
+        }
+        // Half a product cannot be undone.
+        if matches!(x, Operand::Output) {
+            self.check(out)?;
+        }
+        let (size, mut constant) = (self.limit.size, [0u128]);
+        let kernel = match plan::multiples(&self.shape, size) {
+            Some(kernel) => {
+                let low = (k & BigInt::from(u64::MAX)).to_u64().unwrap_or_default();
+                by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
+                kernel
             }
-            self.add_assign(&mut total[..part.len()], part)
-                .map_err(|error| self.check(x).err().unwrap_or(error))?;
-        }
-        while total.len() > period {
-            let kept = (total.len() / period).div_ceil(2) * period;
-            let (low, high) = total.split_at_mut(kept);
-            self.add_assign(&mut low[..high.len()], high)?;
-            total.truncate(kept);
-        }
-        match self.layout {
-            Layout::Bits { bits, .. } => self.sum_within_period(bytemuck::cast_slice(&total), bits),
-            _ => Ok(total),
-        }
-    }
-
-    /// Adds up the vectors, at most eight, that share one period of bytes.
-    fn sum_within_period(&self, period: &[u8], bits: usize) -> Result<Vec<T>> {
-        let (mut total, mut vector) = (zeros(period.len())?, zeros(period.len())?);
-        for start in (0..period.len() * 8).step_by(bits) {
-            for (byte, bit) in vector.iter_mut().zip((0..bits).step_by(8)) {
-                *byte = T::truncate(read_bits(period, start + bit, (bits - bit).min(8)).into());
-            }
-            self.add_assign(&mut total, &vector)?;
-        }
-        total.truncate(bits.div_ceil(8));
-        Ok(total)
-    }
-
-    fn tile(&self) -> usize {
-        (TILE_BYTES / size_of::<T>()).next_multiple_of(self.period())
-    }
-
-    /// Splits off the sign, and drops multiples of the group's exponent.
-    fn reduce(&self, k: BigInt) -> (Sign, BigUint) {
-        let sign = if k.is_negative() { Sign::Minus } else { Sign::Plus };
-        let ((base, width), k) = (self.exponent, k.into_parts().1);
-        (sign, if is_below_power(&k, base, width) { k } else { k % power(base, width) })
+            None => plan::kernel(&self.shape.scaled(&k), self.layout, size)?,
+        };
+        let operands = [x, Operand::Constant(&cast_slice(&constant)[..size])];
+        let run = || self.with_kernel(kernel).unary(Op::Add, operands, out);
+        if matches!(x, Operand::Output) { Progress::new().run(run) } else { run() }
     }
 
     /// Doubles and adds, from the top bit of `k` down.
-    fn multiply(
-        &self,
-        x: &[T],
-        sign: Sign,
-        k: &BigUint,
-        out: &mut [T],
-        scratch: &mut [T],
-    ) -> Result<()> {
-        out.fill(T::default());
-        for bit in (0..k.bits()).rev() {
-            if bit + 1 < k.bits() {
-                scratch.copy_from_slice(out);
-                self.add_assign(out, scratch)?;
+    fn scale_by_doubling(&self, x: Operand<'_, u8>, k: BigInt, out: &mut [u8]) -> Result<()> {
+        let x = if let Operand::Slice(x) = x { Some(x) } else { None };
+        check_output(self.elements(x.unwrap_or(out).len()), self.elements(out.len()))?;
+        self.check(x.unwrap_or(out))?;
+        let (op, k) = self.reduce(k);
+        let (tile, meter) =
+            (tile_bytes(&*self.kernel, self.period), Meter::start(out.len() as u64));
+        with_scratch(tile.min(out.len()), |[copy, scratch]| {
+            for (start, out) in (0..).step_by(tile).zip(out.chunks_mut(tile)) {
+                // Half a result in place cannot be undone, so that is not to be cancelled.
+                meter.advance(out.len() as u64).or_else(|stop| x.map_or(Ok(()), |_| Err(stop)))?;
+                let (copy, scratch) = (&mut copy[..out.len()], &mut scratch[..out.len()]);
+                copy.copy_from_slice(x.map_or(out, |x| &x[start..][..out.len()]));
+                out.fill(0);
+                for bit in (0..k.bits()).rev() {
+                    if bit + 1 < k.bits() {
+                        self.double(out, scratch)?;
+                    }
+                    if k.bit(bit) {
+                        self.step(op, out, copy)?;
+                    }
+                }
             }
-            match (k.bit(bit), sign) {
-                (true, Sign::Plus) => self.add_assign(out, x)?,
-                (true, Sign::Minus) => self.sub_assign(out, x)?,
-                (false, _) => {}
-            }
-        }
-        Ok(())
+            Ok(())
+        })
     }
+
+    fn double(&self, x: &mut [u8], scratch: &mut [u8]) -> Result<()> {
+        scratch.copy_from_slice(x);
+        self.step(Op::Add, x, scratch)
+    }
+
+    /// Splits off the sign, and drops multiples of the group's exponent.
+    fn reduce(&self, k: BigInt) -> (Op, BigUint) {
+        let op = if k.is_negative() { Op::Sub } else { Op::Add };
+        let width = self.shape.runs.iter().fold(1, |widest, run| run.width.max(widest));
+        let (base, k) = (self.shape.base, k.into_parts().1);
+        (op, if is_below_power(&k, base, width) { k } else { k % power(base, width) })
+    }
+
+    pub(super) fn scale_each(&self, x: &[u8], k: &[u8], out: &mut [u8]) -> Result<()> {
+        let size = self.limit.size;
+        let [words, factors] = [x, k].map(|slice| self.elements(slice.len()));
+        ensure!(self.layout == Layout::Words, Invalid, "a factor for each vector needs words");
+        ensure!(words == factors, Mismatch, "x has {words} elements and k has {factors}");
+        check_output(words, self.elements(out.len()))?;
+        if let Some(kernel) = self.multiples.get_or_init(|| plan::multiples(&self.shape, size)) {
+            let done = kernel.run(Op::Add, Operands::new(x, k, out), Cursor::default());
+            return done.map(drop).or_else(|_| self.check(x).and(Err(changed())));
+        }
+        self.check(x)?;
+        let (tile, meter) = (tile_bytes(&*self.kernel, size), Meter::start(out.len() as u64));
+        with_scratch(tile.min(out.len()), |[scratch]| {
+            for ((x, k), out) in x.chunks(tile).zip(k.chunks(tile)).zip(out.chunks_mut(tile)) {
+                meter.advance(out.len() as u64)?;
+                let scratch = &mut scratch[..out.len()];
+                out.fill(0);
+                for bit in (0..by_word!(size, T => bits_used::<T>(cast_slice(k)))).rev() {
+                    self.double(out, scratch)?;
+                    by_word!(size, T => {
+                        let pairs = cast_slice::<_, T>(x).iter().zip(cast_slice::<_, T>(k));
+                        for (chosen, (&x, &k)) in cast_slice_mut(scratch).iter_mut().zip(pairs) {
+                            *chosen = x & (k >> bit & 1).wrapping_neg();
+                        }
+                    });
+                    self.step(Op::Add, out, scratch)?;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+fn bits_used<T: num_traits::PrimInt>(words: &[T]) -> u32 {
+    8 * size_of::<T>() as u32
+        - words.iter().fold(T::zero(), |all, &word| all | word).leading_zeros()
 }

@@ -5,14 +5,14 @@ use std::hash::{Hash, Hasher};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive};
 
 use crate::Result;
 use crate::error::{ensure, zeros};
 use crate::kernel::Fields;
-use crate::number::{is_below_power, show};
+use crate::number::{is_below_power, power, show};
 
 pub(crate) const MAX_LENGTH: u32 = 1 << 26;
 
@@ -207,6 +207,39 @@ impl Shape {
         self.with(runs, self.order.clone())
     }
 
+    /// The same blocks side by side.
+    pub(crate) fn unwired(&self) -> Self {
+        self.with(self.runs.clone(), None)
+    }
+
+    /// These blocks side by side, in this shape's base.
+    pub(crate) fn of_blocks<'a>(&self, blocks: impl IntoIterator<Item = Block<'a>>) -> Self {
+        let (mut runs, mut length) = (Vec::new(), 0);
+        for Block { width, unit, .. } in blocks {
+            append(&mut runs, Run { width, count: 1, unit: unit.cloned() });
+            length += width;
+        }
+        Self { length, ..self.with(runs, None) }
+    }
+
+    /// `count` vectors side by side as one.
+    pub(crate) fn repeated(&self, count: u32) -> Self {
+        let order = self.order.as_ref().map(|order| {
+            let copy = |copy| order.iter().map(move |position| copy * self.length + position);
+            (0..count).flat_map(copy).collect()
+        });
+        Self { order, ..self.of_blocks((0..count).flat_map(|_| self.blocks())) }
+    }
+
+    /// The shape whose sum of x and 0 is k·x. Its multipliers need not be units.
+    pub(crate) fn scaled(&self, k: &BigInt) -> Self {
+        let scaled = |run: &Run| {
+            let unit = k.mod_floor(&power(self.base, run.width).into()).into_parts().1;
+            Run { unit: (!unit.is_one()).then(|| Arc::new(unit)), ..*run }
+        };
+        self.with(self.runs.iter().map(scaled).collect(), self.order.clone())
+    }
+
     /// The same blocks on the given positions, sorted by their first position.
     pub(crate) fn wired(&self, order: &[u32]) -> Result<Self> {
         self.check_order(order)?;
@@ -253,6 +286,12 @@ impl Shape {
 pub(crate) fn largest(base: u32, width: u32) -> Option<u128> {
     let top = u128::from(base).checked_pow(width - 1)?;
     top.checked_mul(u128::from(base) - 1)?.checked_add(top - 1)
+}
+
+impl Clone for Shape {
+    fn clone(&self) -> Self {
+        self.with(self.runs.clone(), self.order.clone())
+    }
 }
 
 impl PartialEq for Shape {

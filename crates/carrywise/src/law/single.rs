@@ -10,7 +10,7 @@ use super::element::Digit;
 use super::plan;
 use super::shape::Shape;
 use crate::error::{ensure, error, zeros};
-use crate::kernel::{Cursor, Factor, Fields, Lane, Operands, Sign, gather, scatter};
+use crate::kernel::{Cursor, Factor, Fields, Lane, Op, Operands, gather, scatter};
 use crate::number::{self, factorise, is_below_power, power, show, valuation};
 use crate::{Error, Result};
 
@@ -85,11 +85,22 @@ impl Shape {
         Ok(())
     }
 
+    /// The bits in a digit, which the bits layout needs.
+    pub(super) fn check_binary(&self) -> Result<u32> {
+        self.digit_bits().ok_or_else(|| {
+            error!(
+                Invalid,
+                "packed bits need a base that is a power of 2, not {}: use words or digits",
+                self.base
+            )
+        })
+    }
+
     #[inline(never)]
-    pub(super) fn combine_words(&self, sign: Sign, x: u128, y: u128, bits: u32) -> Result<u128> {
+    pub(super) fn combine_words(&self, op: Op, x: u128, y: u128, bits: u32) -> Result<u128> {
         match self.scalar() {
             Some(fields) if x.max(y) <= fields.largest && fields.largest.ilog2() < bits => {
-                Ok(fields.apply(sign, x, y))
+                Ok(fields.apply(op, x, y))
             }
             _ => {
                 let largest = self.check_word_bits(bits)?;
@@ -98,28 +109,28 @@ impl Shape {
         }
     }
 
-    pub(crate) fn combine_big(&self, sign: Sign, x: &BigUint, y: &BigUint) -> Result<BigUint> {
+    pub(crate) fn combine_big(&self, op: Op, x: &BigUint, y: &BigUint) -> Result<BigUint> {
         if let (Some(_), Some(x), Some(y)) = (self.scalar(), x.to_u128(), y.to_u128()) {
-            return self.combine_words(sign, x, y, 128).map(BigUint::from);
+            return self.combine_words(op, x, y, 128).map(BigUint::from);
         }
         self.check_value(x)?;
         self.check_value(y)?;
         let Some(bits) = self.digit_bits().filter(|_| self.is_plain()) else {
-            return by_digit!(self.combine_digits(sign, x, y));
+            return by_digit!(self.combine_digits(op, x, y));
         };
         let [mut x, mut y] = [x, y].map(BigUint::to_bytes_le);
         // A sum is at most one bit longer than its operands; a borrow may run to the end.
         let whole = (self.length * bits).div_ceil(8) as usize;
-        let len = if sign == Sign::Plus { whole.min(x.len().max(y.len()) + 1) } else { whole };
+        let len = if op == Op::Add { whole.min(x.len().max(y.len()) + 1) } else { whole };
         x.resize(len, 0);
         y.resize(len, 0);
-        Adder::<u8>::bits(self)?.run(sign, Operands::in_place(&mut x, &y), Cursor::default())?;
+        Adder::<u8>::bits(self)?.run(op, Operands::in_place(&mut x, &y), Cursor::default())?;
         Ok(BigUint::from_bytes_le(&x))
     }
 
-    fn combine_digits<D: Digit>(&self, sign: Sign, x: &BigUint, y: &BigUint) -> Result<BigUint> {
+    fn combine_digits<D: Digit>(&self, op: Op, x: &BigUint, y: &BigUint) -> Result<BigUint> {
         let (mut x, y) = (self.to_digits::<D>(x)?, self.to_digits::<D>(y)?);
-        Adder::<D>::digits(self)?.run(sign, Operands::in_place(&mut x, &y), Cursor::default())?;
+        Adder::<D>::digits(self)?.run(op, Operands::in_place(&mut x, &y), Cursor::default())?;
         Ok(number::from_digits(&x, self.base.into()))
     }
 
@@ -158,7 +169,7 @@ impl Shape {
     pub(super) fn scale_big(&self, x: &BigUint, k: &BigInt) -> Result<BigUint> {
         let product = by_digit!(self.multiply(x, k.magnitude()))?;
         if k.is_negative() {
-            self.combine_big(Sign::Minus, &BigUint::ZERO, &product)
+            self.combine_big(Op::Sub, &BigUint::ZERO, &product)
         } else {
             Ok(product)
         }

@@ -5,7 +5,7 @@ use std::io::Write;
 use num_bigint::BigUint;
 
 use crate::error::{ensure, error, zeros};
-use crate::kernel::{Cursor, Operands, Sign};
+use crate::kernel::{Cursor, Op, Operands};
 use crate::text::decode::numeral::{Style, write_digits};
 use crate::text::decode::rows::Rows;
 use crate::text::readers::npy::{Class, Dtype, MAGIC, Npy, tuple, write_header};
@@ -30,7 +30,7 @@ pub fn add_files(
     format: Format,
     mut out: impl Write,
 ) -> Result<()> {
-    Job { operation, sign: Sign::Plus, out: &mut out }.run([x, y], format)
+    Job { operation, op: Op::Add, out: &mut out }.run([x, y], format)
 }
 
 /// As [`add_files`], for the differences.
@@ -41,12 +41,12 @@ pub fn sub_files(
     format: Format,
     mut out: impl Write,
 ) -> Result<()> {
-    Job { operation, sign: Sign::Minus, out: &mut out }.run([x, y], format)
+    Job { operation, op: Op::Sub, out: &mut out }.run([x, y], format)
 }
 
 struct Job<'a> {
     operation: &'a Twisted,
-    sign: Sign,
+    op: Op,
     out: &'a mut dyn Write,
 }
 
@@ -136,7 +136,7 @@ impl Job<'_> {
             if len < piece {
                 adder.check_whole_vectors(x.position())?;
             }
-            at = adder.run(self.sign, Operands::in_place(&mut left[..len], &right[..len]), at)?;
+            at = adder.run(self.op, Operands::in_place(&mut left[..len], &right[..len]), at)?;
             self.out.write_all(&left[..len])?;
             if len < piece {
                 return Ok(());
@@ -166,11 +166,7 @@ impl Job<'_> {
                         .get_or_insert_with(|| operation.digits())
                         .as_ref()
                         .map_err(Error::clone)?;
-                    adder.run(
-                        self.sign,
-                        Operands::in_place(&mut left, &right),
-                        Cursor::default(),
-                    )?;
+                    adder.run(self.op, Operands::in_place(&mut left, &right), Cursor::default())?;
                     write_digits(&mut line, &left, separator);
                 }
                 (left, right) => {
@@ -181,10 +177,8 @@ impl Job<'_> {
                             .map(|value| (value, Form(Style::Digits { separator }))),
                     };
                     let ((left, form), (right, _)) = (valued(left)?, valued(right)?);
-                    line = form.format(
-                        &operation.shape.combine_big(self.sign, &left, &right)?,
-                        operation,
-                    )?;
+                    line = form
+                        .format(&operation.shape.combine_big(self.op, &left, &right)?, operation)?;
                 }
             }
             line.push('\n');
@@ -262,7 +256,7 @@ impl Job<'_> {
             let (left, right) = (&mut left[..len], &mut right[..len]);
             x.read_words(left, adder.largest, refuse)?;
             y.read_words(right, adder.largest, refuse)?;
-            at = adder.run(self.sign, Operands::in_place(left, right), at)?;
+            at = adder.run(self.op, Operands::in_place(left, right), at)?;
             self.out.write_all(bytemuck::cast_slice(left))?;
         }
         Ok(())

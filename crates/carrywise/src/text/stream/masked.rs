@@ -5,7 +5,7 @@ use std::io::Write;
 use super::files::{PIECE_BYTES, Vector, result_dtype};
 use crate::cipher::Mask;
 use crate::error::{ensure, zeros};
-use crate::kernel::{Cursor, Sign};
+use crate::kernel::{Cursor, Op};
 use crate::text::decode::numeral::{parse_vector, write_digits};
 use crate::text::decode::rows::Rows;
 use crate::text::readers::npy::{Npy, tuple, write_header};
@@ -14,7 +14,7 @@ use crate::{Digit, Error, Result, Twisted};
 
 struct Job<'a> {
     mask: &'a Mask,
-    sign: Sign,
+    op: Op,
     offset: u64,
     out: &'a mut dyn Write,
 }
@@ -36,7 +36,7 @@ pub fn mask_file(
     offset: u64,
     mut out: impl Write,
 ) -> Result<()> {
-    Job { mask, sign: Sign::Plus, offset, out: &mut out }.run(source, format)
+    Job { mask, op: Op::Add, offset, out: &mut out }.run(source, format)
 }
 
 /// Undoes [`mask_file`], and fails as it does.
@@ -47,7 +47,7 @@ pub fn unmask_file(
     offset: u64,
     mut out: impl Write,
 ) -> Result<()> {
-    Job { mask, sign: Sign::Minus, offset, out: &mut out }.run(source, format)
+    Job { mask, op: Op::Sub, offset, out: &mut out }.run(source, format)
 }
 
 /// Up to base 10, a run of digits without a prefix is in the operation's own base.
@@ -82,7 +82,7 @@ impl Job<'_> {
             if len < piece.len() {
                 adder.check_whole_vectors(source.position())?;
             }
-            at = self.mask.stream(self.sign, &mut piece[..len], at)?;
+            at = self.mask.stream(self.op, &mut piece[..len], at)?;
             self.out.write_all(&piece[..len])?;
             if len < piece.len() {
                 return Ok(());
@@ -100,7 +100,7 @@ impl Job<'_> {
                     (operation.to_digits(&value)?, Some(form.padded(operation)))
                 }
             };
-            self.mask.rows(self.sign, &mut digits, row)?;
+            self.mask.rows(self.op, &mut digits, row)?;
             let mut line = String::new();
             match form {
                 Some(form) => line = form.format(&operation.from_digits(&digits)?, operation)?,
@@ -143,7 +143,7 @@ impl Job<'_> {
         for done in (0..total).step_by(step) {
             let piece = &mut piece[..(total - done).min(step as u64) as usize];
             npy.read_words(piece, D::truncate((base - 1).into()), refuse)?;
-            self.mask.rows(self.sign, piece, self.offset.saturating_add(done / length as u64))?;
+            self.mask.rows(self.op, piece, self.offset.saturating_add(done / length as u64))?;
             self.out.write_all(bytemuck::cast_slice(piece))?;
         }
         Ok(())
