@@ -9,7 +9,7 @@ use crate::reference::{Noise, Reference};
 use crate::{law, operation, refused, seeded};
 
 /// All four calls, on slices that start `offset` elements into their allocation.
-fn check_calls<T: Word + Debug, O>(adder: &Adder<T, O>, [x, y, z]: [Vec<T>; 3], offset: usize) {
+pub fn check_calls<T: Word + Debug, O>(adder: &Adder<T, O>, [x, y, z]: [Vec<T>; 3], offset: usize) {
     let mut out = vec![T::default(); offset + x.len()];
     let out = &mut out[offset..];
     adder.add(&x, &y, out).unwrap();
@@ -22,20 +22,20 @@ fn check_calls<T: Word + Debug, O>(adder: &Adder<T, O>, [x, y, z]: [Vec<T>; 3], 
     assert!(*out == x, "sub");
 }
 
-fn rows(reference: &Reference, noise: &mut Noise, count: usize) -> [Vec<u64>; 3] {
+pub fn rows(reference: &Reference, noise: &mut Noise, count: usize) -> [Vec<u64>; 3] {
     let (x, y) = noise.operands(reference.base, count * reference.length());
     let z = reference.add_rows(&x, &y);
     [x, y, z]
 }
 
-fn as_words<T: TryFrom<u128, Error: Debug>>(reference: &Reference, rows: &[u64]) -> Vec<T> {
+pub fn as_words<T: TryFrom<u128, Error: Debug>>(reference: &Reference, rows: &[u64]) -> Vec<T> {
     let value = |row: &[u64]| {
         row.iter().rfold(0, |value, &digit| value * u128::from(reference.base) + u128::from(digit))
     };
     rows.chunks(reference.length()).map(|row| value(row).try_into().unwrap()).collect()
 }
 
-fn as_bytes(digits: &[u64], bits: u32) -> Vec<u8> {
+pub fn as_bytes(digits: &[u64], bits: u32) -> Vec<u8> {
     let stream: Vec<_> = digits
         .iter()
         .flat_map(|digit| (0..bits).map(move |bit| (digit >> bit & 1) as u8))
@@ -58,7 +58,7 @@ fn check_words<T: Word + Debug + TryFrom<u128, Error: Debug>>(
     }
 }
 
-fn check_digits<T: Digit + Debug + TryFrom<u64, Error: Debug>>(
+pub fn check_digits<T: Digit + Debug + TryFrom<u64, Error: Debug>>(
     reference: &Reference,
     rows: &[Vec<u64>; 3],
     offset: usize,
@@ -72,7 +72,7 @@ fn check_digits<T: Digit + Debug + TryFrom<u64, Error: Debug>>(
     }
 }
 
-fn check_all_words(reference: &Reference, rows: &[Vec<u64>; 3], offset: usize) {
+pub fn check_all_words(reference: &Reference, rows: &[Vec<u64>; 3], offset: usize) {
     check_words::<u8>(reference, rows, offset);
     check_words::<u16>(reference, rows, offset);
     check_words::<u32>(reference, rows, offset);
@@ -80,7 +80,7 @@ fn check_all_words(reference: &Reference, rows: &[Vec<u64>; 3], offset: usize) {
     check_words::<u128>(reference, rows, offset);
 }
 
-fn bases() -> impl Strategy<Value = u64> {
+pub fn bases() -> impl Strategy<Value = u64> {
     prop::sample::select(&[
         2,
         2,

@@ -90,6 +90,13 @@ impl Reference {
         z
     }
 
+    pub fn scale(&self, x: &[u64], k: u64) -> Vec<u64> {
+        (0..64 - k.leading_zeros()).rev().fold(vec![0; x.len()], |product, bit| {
+            let doubled = self.add(&product, &product);
+            if k >> bit & 1 == 1 { self.add(&doubled, x) } else { doubled }
+        })
+    }
+
     pub fn add_rows(&self, x: &[u64], y: &[u64]) -> Vec<u64> {
         x.chunks(self.length())
             .zip(y.chunks(self.length()))
