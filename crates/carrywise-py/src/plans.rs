@@ -1,0 +1,102 @@
+//! The adders of one operation, each made on first use.
+
+use std::sync::OnceLock;
+
+use carrywise::{Adder, Digit, Twisted};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Words,
+    Digits,
+}
+
+impl FromPyObject<'_, '_> for Layout {
+    type Error = PyErr;
+
+    fn extract(name: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        match name.extract()? {
+            "words" => Ok(Self::Words),
+            "digits" => Ok(Self::Digits),
+            other => Err(PyValueError::new_err(format!("arrays have no layout {other}"))),
+        }
+    }
+}
+
+impl Layout {
+    pub fn name(self) -> &'static str {
+        ["words", "digits"][self as usize]
+    }
+}
+
+type Plan<T> = OnceLock<carrywise::Result<Adder<T, Twisted>>>;
+type ByLayout<T> = [Plan<T>; 2];
+
+pub struct Plans {
+    pub operation: Twisted,
+    /// The bits of a word, or more than any has.
+    word_bits: u32,
+    elements: (ByLayout<u8>, ByLayout<u16>, ByLayout<u32>, ByLayout<u64>),
+    bits: Plan<u8>,
+}
+
+/// An integer that arrays hold.
+pub trait Element: Digit + Into<u64> + TryFrom<u64> {
+    fn plans(plans: &Plans) -> &ByLayout<Self>;
+}
+
+macro_rules! elements {
+    ($($type:ty: $field:tt),*) => {$(
+        impl Element for $type {
+            fn plans(plans: &Plans) -> &ByLayout<Self> {
+                &plans.elements.$field
+            }
+        }
+    )*};
+}
+elements!(u8: 0, u16: 1, u32: 2, u64: 3);
+
+/// Never waits for another thread, which a `fork` may have left in the middle of planning.
+fn planned<T>(
+    slot: &Plan<T>,
+    plan: impl FnOnce() -> carrywise::Result<Adder<T, Twisted>>,
+) -> carrywise::Result<&Adder<T, Twisted>> {
+    let made = slot.get().unwrap_or_else(|| {
+        let made = plan();
+        slot.get_or_init(|| made)
+    });
+    made.as_ref().map_err(Clone::clone)
+}
+
+impl Plans {
+    pub fn new(operation: Twisted) -> Self {
+        let word_bits = operation.word_bits().unwrap_or(u32::MAX);
+        Self { operation, word_bits, elements: Default::default(), bits: Plan::new() }
+    }
+
+    /// The bits that an element needs.
+    pub fn element_bits(&self, layout: Layout) -> u32 {
+        match layout {
+            Layout::Words => self.word_bits,
+            Layout::Digits => (self.operation.base() - 1).ilog2() + 1,
+        }
+    }
+
+    /// Whether a dtype holds every element. A negative number then reads as one too large.
+    pub fn holds(&self, layout: Layout, kind: u8, size: usize) -> bool {
+        matches!(kind, b'u' | b'i')
+            && 8 * size - usize::from(kind == b'i') >= self.element_bits(layout) as usize
+    }
+
+    pub fn adder<T: Element>(&self, layout: Layout) -> carrywise::Result<&Adder<T, Twisted>> {
+        planned(&T::plans(self)[layout as usize], || match layout {
+            Layout::Words => self.operation.words(),
+            Layout::Digits => self.operation.digits(),
+        })
+    }
+
+    pub fn bits(&self) -> carrywise::Result<&Adder<u8, Twisted>> {
+        planned(&self.bits, || self.operation.bits())
+    }
+}
