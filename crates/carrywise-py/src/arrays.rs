@@ -1,27 +1,18 @@
 //! NumPy arrays as slices.
 
-use std::ops::Range;
-
-use numpy::prelude::*;
-use numpy::{Element, PyArrayDyn, PyUntypedArray};
+use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
+use numpy::{Element, PyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
 
-use crate::jobs::Result;
+use crate::jobs::{self, Result};
+use crate::raw;
+pub use crate::raw::Array;
 
-pub type Array<'py> = Bound<'py, PyUntypedArray>;
-
-fn refusal(cause: impl std::fmt::Display) -> PyErr {
+fn refusal(cause: &str) -> PyErr {
     PyValueError::new_err(format!("an array cannot be used: {cause}"))
-}
-
-fn in_use(cause: numpy::BorrowError) -> PyErr {
-    match cause {
-        numpy::BorrowError::NotWriteable => refusal("it is read-only"),
-        _ => refusal("another thread is working on it, and one of the two writes"),
-    }
 }
 
 /// A subclass may give its elements another meaning, as a masked array does.
@@ -30,34 +21,54 @@ pub fn is_plain(array: &Array<'_>) -> bool {
     NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
 }
 
-fn typed<'a, 'py, T: Element>(array: &'a Array<'py>) -> PyResult<&'a Bound<'py, PyArrayDyn<T>>> {
-    Ok(array.cast()?)
-}
-
-/// The addresses of a contiguous array.
-pub fn span<T: Element>(array: &Array<'_>) -> PyResult<Range<usize>> {
-    let start = typed::<T>(array)?.data().addr();
-    Ok(start..start + array.len() * size_of::<T>())
-}
-
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
-    a.start < b.end && b.start < a.end
-}
-
-pub fn read<T: Element, R>(array: &Array<'_>, work: impl FnOnce(&[T]) -> Result<R>) -> Result<R> {
-    work(typed(array)?.try_readonly().map_err(in_use)?.as_slice().map_err(refusal)?)
+/// Reads an array's bytes as `T`, whatever its dtype.
+pub fn read_as<T: Pod, R>(array: &Array<'_>, work: impl FnOnce(&[T]) -> Result<R>) -> Result<R> {
+    let work =
+        |bytes: &[u8]| work(try_cast_slice(bytes).map_err(|_| refusal("it is not aligned"))?);
+    raw::read(array, work).map_err(refusal)?
 }
 
 /// The array must share no memory with one that is being read.
-pub fn write<T: Element, R>(
+pub fn write_as<T: Pod, R>(
     array: &Array<'_>,
     work: impl FnOnce(&mut [T]) -> Result<R>,
 ) -> Result<R> {
-    // Two empty arrays at one address would count as sharing memory.
-    if array.is_empty() {
-        return work(&mut []);
-    }
-    work(typed(array)?.try_readwrite().map_err(in_use)?.as_slice_mut().map_err(refusal)?)
+    let work = |bytes: &mut [u8]| {
+        work(try_cast_slice_mut(bytes).map_err(|_| refusal("it is not aligned"))?)
+    };
+    raw::write(array, work).map_err(refusal)?
+}
+
+/// As [`read_as`], for an array whose dtype must be `T`.
+pub fn read<T: Element + Pod, R>(
+    array: &Array<'_>,
+    work: impl FnOnce(&[T]) -> Result<R>,
+) -> Result<R> {
+    array.cast::<PyArrayDyn<T>>().map_err(PyErr::from)?;
+    read_as(array, work)
+}
+
+pub fn write<T: Element + Pod, R>(
+    array: &Array<'_>,
+    work: impl FnOnce(&mut [T]) -> Result<R>,
+) -> Result<R> {
+    array.cast::<PyArrayDyn<T>>().map_err(PyErr::from)?;
+    write_as(array, work)
+}
+
+type Conversion<'a, A, B> = &'a (dyn Fn(&[A], &mut [B]) -> carrywise::Result<()> + Sync);
+
+/// Runs a job from the bytes of one array to those of another.
+pub fn convert<A: Pod + Sync, B: Pod + Send>(
+    from: &Array<'_>,
+    to: &Array<'_>,
+    job: Conversion<'_, A, B>,
+) -> Result<()> {
+    read_as(from, |source| {
+        write_as(to, |target| {
+            jobs::run(to.py(), size_of_val(source) + size_of_val(target), || job(source, target))
+        })
+    })
 }
 
 /// Evaluates `$body` with `$type` naming the unsigned integer of so many bytes.

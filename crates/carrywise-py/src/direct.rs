@@ -1,176 +1,172 @@
-//! Adds arrays where they lie.
+//! Calls that need no converting or broadcasting, served without a detour through Python.
 
-use std::sync::OnceLock;
-
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use carrywise::{Adder, Digit, Twisted};
-use numpy::Element;
+use carrywise::{Adder, ErrorKind, Op, Operand, Twisted};
+use numpy::PyArrayDescr;
 use numpy::prelude::*;
-use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyInt, PyType};
 
-use crate::arrays::{self, Array, overlap, span};
+use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
+use crate::plans::{Element, Layout, Plans};
+use crate::raw::{overlap, span};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    Words,
-    Digits,
+type Object<'py> = Bound<'py, PyAny>;
+type Dtype<'py> = Bound<'py, PyArrayDescr>;
+
+pub enum Input<'a, 'py> {
+    Array(&'a Array<'py>),
+    /// One row of digits, for all rows.
+    Row(&'a Array<'py>),
+    /// A Python int has no dtype.
+    Word(u64, Option<Dtype<'py>>),
 }
 
-type Plan<T> = OnceLock<carrywise::Result<Adder<T, Twisted>>>;
-
-/// The adders of one operation, each made on first use.
-#[derive(Default)]
-pub struct Plans {
-    u8: [Plan<u8>; 2],
-    u16: [Plan<u16>; 2],
-    u32: [Plan<u32>; 2],
-    u64: [Plan<u64>; 2],
-    bits: Plan<u8>,
-}
-
-impl Plans {
-    pub fn bits(&self, operation: &Twisted) -> Result<&Adder<u8, Twisted>> {
-        Ok(self.bits.get_or_init(|| operation.bits()).as_ref().map_err(Clone::clone)?)
-    }
-}
-
-/// One addition or subtraction of arrays.
-pub struct Sum<'a, 'py> {
-    pub subtract: bool,
-    pub x: &'a Array<'py>,
-    pub y: &'a Array<'py>,
-}
-
-impl<'py> Sum<'_, 'py> {
-    /// Whether the arrays go element by element as they lie in memory.
-    fn lines_up(&self, out: Option<&Array<'py>>, layout: Layout) -> bool {
-        let all = |holds: fn(&Array<'py>) -> bool| {
-            holds(self.x) && holds(self.y) && out.is_none_or(holds)
-        };
-        let alike = |other: &Array<'py>| {
-            other.shape() == self.x.shape() && other.dtype().is_equiv_to(&self.x.dtype())
-        };
-        let by_columns = layout == Layout::Words && all(|array| array.is_fortran_contiguous());
-        alike(self.y)
-            && out.is_none_or(alike)
-            && self.x.ndim() > 0
-            && self.x.dtype().is_native_byteorder() != Some(false)
-            && all(|array| array.is_aligned())
-            && (all(|array| array.is_c_contiguous()) || by_columns)
-    }
-
-    /// The result, unless the arrays need converting, broadcasting or copying first.
-    pub fn direct(
-        &self,
-        (operation, plans): (&Twisted, &Plans),
-        layout: Layout,
-        out: Option<&Array<'py>>,
-    ) -> Result<Option<Array<'py>>> {
-        static EMPTY_LIKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-        let (dtype, length) = (self.x.dtype(), operation.length() as usize);
-        let bits = match layout {
-            Layout::Words => operation.word_bits().unwrap_or(u32::MAX),
-            Layout::Digits if self.x.shape().last() == Some(&length) => {
-                (operation.base() - 1).ilog2() + 1
-            }
-            Layout::Digits => return Ok(None),
-        };
-        // A negative number reads as one too large, provided that no valid one has the top bit.
-        let room = match dtype.kind() {
-            b'u' => 8 * dtype.itemsize(),
-            b'i' => 8 * dtype.itemsize() - 1,
-            _ => 0,
-        };
-        if room < bits as usize || !self.lines_up(out, layout) {
-            return Ok(None);
+impl<'a, 'py> Input<'a, 'py> {
+    fn of(value: &'a Object<'py>, layout: Layout) -> Option<Self> {
+        static INTEGER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let py = value.py();
+        if value.is_exact_instance_of::<PyInt>() {
+            return Some(Self::Word(
+                value.extract().ok().filter(|_| layout != Layout::Digits)?,
+                None,
+            ));
         }
-        let out = match out {
-            Some(out) => out.clone(),
-            None => {
-                let empty_like = EMPTY_LIKE.import(self.x.py(), "numpy", "empty_like")?;
-                empty_like.call1((self.x,))?.cast_into().map_err(PyErr::from)?
-            }
-        };
-        macro_rules! run {
-            ($element:ty, $word:ident) => {
-                self.run::<$element, $word>(adder(&plans.$word, operation, layout)?, &out)
-            };
+        if let Ok(array) = value.cast::<numpy::PyUntypedArray>() {
+            return (arrays::is_plain(array) && array.ndim() > 0).then_some(Self::Array(array));
         }
-        let done = match (dtype.kind(), dtype.itemsize()) {
-            (b'u', 1) => run!(u8, u8),
-            (b'u', 2) => run!(u16, u16),
-            (b'u', 4) => run!(u32, u32),
-            (b'u', _) => run!(u64, u64),
-            (_, 1) => run!(i8, u8),
-            (_, 2) => run!(i16, u16),
-            (_, 4) => run!(i32, u32),
-            (_, _) => run!(i64, u64),
-        }?;
-        Ok(done.then_some(out))
+        let integer = INTEGER.import(py, "numpy", "integer").ok()?;
+        if layout == Layout::Digits || !value.get_type().is_subclass(integer).ok()? {
+            return None;
+        }
+        let dtype = value.getattr(intern!(py, "dtype")).ok()?.cast_into().ok()?;
+        Some(Self::Word(value.extract().ok()?, Some(dtype)))
     }
 
-    /// False, with the operands unchanged, for one out of range or one that `out` overlaps awkwardly.
-    fn run<E: Element + Pod, T: Digit>(
-        &self,
-        adder: &Adder<T, Twisted>,
-        out: &Array<'py>,
-    ) -> Result<bool> {
-        let (x, y, target) = (span::<E>(self.x)?, span::<E>(self.y)?, span::<E>(out)?);
-        let (left, right) = match (overlap(&x, &target), overlap(&y, &target)) {
-            (false, false) => (Some(self.x), self.y),
-            (true, false) if x == target => (None, self.y),
-            (false, true) if y == target && !self.subtract => (None, self.x),
-            _ => return Ok(false),
-        };
-        let (py, subtract) = (out.py(), self.subtract);
-        let add = |x: Option<&[E]>, y: &[E], out: &mut [E]| {
-            let (x, y, out) = (x.map(cast_slice), cast_slice(y), cast_slice_mut(out));
-            jobs::run(py, target.len(), || match combine(adder, subtract, x, y, out) {
-                Err(error) if error.kind() == carrywise::ErrorKind::OutOfRange => Ok(false),
-                result => result.map(|()| true),
-            })
-        };
-        arrays::read(right, |y| {
-            arrays::write(out, |out| match left {
-                Some(left) => arrays::read(left, |x| add(Some(x), y, out)),
-                None => add(None, y, out),
+    fn array(&self) -> Option<&'a Array<'py>> {
+        if let Self::Array(array) = self { Some(array) } else { None }
+    }
+
+    fn dtype(&self) -> Option<Dtype<'py>> {
+        match self {
+            Self::Array(array) | Self::Row(array) => Some(array.dtype()),
+            Self::Word(_, dtype) => dtype.clone(),
+        }
+    }
+}
+
+/// The result, unless the call needs more than this module does, or fails a range check. The
+/// operands are then unchanged.
+pub fn call<'py>(
+    plans: &Plans,
+    (op, layout): (Op, Layout),
+    [x, y]: [&Object<'py>; 2],
+    out: Option<&Object<'py>>,
+) -> Result<Option<Object<'py>>> {
+    static EMPTY_LIKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let py = x.py();
+    let (Some(x), Some(y)) = (Input::of(x, layout), Input::of(y, layout)) else { return Ok(None) };
+    let dtype = match (x.dtype(), y.dtype()) {
+        (Some(left), Some(right)) if !left.is_equiv_to(&right) => return Ok(None),
+        (left, right) => left.or(right),
+    };
+    let is_usable = |dtype: &Dtype<'_>| {
+        plans.holds(layout, dtype.kind(), dtype.itemsize())
+            && dtype.is_native_byteorder() != Some(false)
+    };
+    if !dtype.as_ref().is_none_or(is_usable) {
+        return Ok(None);
+    }
+    if let (Input::Word(x, _), Input::Word(y, _), None) = (&x, &y, out) {
+        let Ok(word) = plans.operation.apply(op, *x, *y) else { return Ok(None) };
+        let word = PyInt::new(py, word).into_any();
+        return Ok(Some(dtype.map_or(Ok(word.clone()), |dtype| dtype.typeobj().call1((word,)))?));
+    }
+    let length = [plans.operation.length() as usize];
+    let is_row = |array: &Array<'_>| layout == Layout::Digits && array.shape() == length;
+    let inputs = match (x, y) {
+        (Input::Array(x), Input::Array(y)) if is_row(y) && x.ndim() > 1 => {
+            [Input::Array(x), Input::Row(y)]
+        }
+        (Input::Array(x), Input::Array(y)) if is_row(x) && y.ndim() > 1 => {
+            [Input::Row(x), Input::Array(y)]
+        }
+        (x, y) => [x, y],
+    };
+    let (Some(model), Some(dtype)) = (inputs.iter().find_map(Input::array), dtype) else {
+        return Ok(None);
+    };
+    let by_columns = layout != Layout::Digits && !model.is_c_contiguous();
+    let lines_up = |array: &Array<'_>| {
+        array.shape() == model.shape()
+            && array.is_aligned()
+            && if by_columns { array.is_fortran_contiguous() } else { array.is_c_contiguous() }
+    };
+    let is_ready = |input: &Input<'_, '_>| match input {
+        Input::Array(array) => lines_up(array),
+        Input::Row(row) => row.is_aligned() && row.is_c_contiguous(),
+        Input::Word(..) => true,
+    };
+    if !inputs.iter().all(is_ready) || layout == Layout::Digits && !model.shape().ends_with(&length)
+    {
+        return Ok(None);
+    }
+    let out = match out.map(|out| out.cast()) {
+        None => EMPTY_LIKE
+            .import(py, "numpy", "empty_like")?
+            .call1((model,))?
+            .cast_into()
+            .map_err(PyErr::from)?,
+        Some(Ok(out))
+            if arrays::is_plain(out) && lines_up(out) && out.dtype().is_equiv_to(&dtype) =>
+        {
+            out.clone()
+        }
+        Some(_) => return Ok(None),
+    };
+    let done = by_size!(dtype.itemsize(), T => run(plans.adder::<T>(layout)?, op, &inputs, &out))?;
+    Ok(done.then(|| out.into_any()))
+}
+
+/// False, with the operands unchanged, for one out of range or one that `out` overlaps awkwardly.
+pub fn run<T: Element>(
+    adder: &Adder<T, Twisted>,
+    op: Op,
+    [x, y]: &[Input<'_, '_>; 2],
+    out: &Array<'_>,
+) -> Result<bool> {
+    lend(x, out, &mut |x| {
+        lend(y, out, &mut |y| {
+            arrays::write_as(out, |elements: &mut [T]| {
+                jobs::run(out.py(), size_of_val(elements), || {
+                    match adder.apply(op, x, y, elements) {
+                        Err(error) if error.kind() == ErrorKind::OutOfRange => Ok(false),
+                        result => result.map(|()| true),
+                    }
+                })
             })
         })
-    }
+    })
+}
 
-    /// For arrays of bytes in the bits layout.
-    pub fn bits_into(&self, adder: &Adder<u8, Twisted>, out: &Array<'py>) -> Result<()> {
-        match self.run::<u8, u8>(adder, out)? {
-            true => Ok(()),
-            false => Err(PyValueError::new_err("the output overlaps an operand").into()),
+fn lend<T: Element>(
+    input: &Input<'_, '_>,
+    out: &Array<'_>,
+    work: &mut dyn FnMut(Operand<'_, T>) -> Result<bool>,
+) -> Result<bool> {
+    let array = match input {
+        Input::Word(word, _) => {
+            return T::try_from(*word).map_or(Ok(false), |word| work(Operand::Constant(&[word])));
         }
-    }
-}
-
-fn adder<'a, T: Digit>(
-    plans: &'a [Plan<T>; 2],
-    operation: &Twisted,
-    layout: Layout,
-) -> Result<&'a Adder<T, Twisted>> {
-    let plan = || if layout == Layout::Words { operation.words() } else { operation.digits() };
-    Ok(plans[layout as usize].get_or_init(plan).as_ref().map_err(Clone::clone)?)
-}
-
-/// Without `x`, the left operand is `out` itself.
-pub fn combine<T: Digit>(
-    adder: &Adder<T, Twisted>,
-    subtract: bool,
-    x: Option<&[T]>,
-    y: &[T],
-    out: &mut [T],
-) -> carrywise::Result<()> {
-    match (x, subtract) {
-        (Some(x), false) => adder.add(x, y, out),
-        (Some(x), true) => adder.sub(x, y, out),
-        (None, false) => adder.add_assign(out, y),
-        (None, true) => adder.sub_assign(out, y),
+        Input::Array(array) | Input::Row(array) => array,
+    };
+    let (Ok(place), Ok(target)) = (span(array), span(out)) else { return Ok(false) };
+    match input {
+        Input::Array(_) if place == target => work(Operand::Output),
+        _ if overlap(&place, &target) => Ok(false),
+        Input::Array(_) => arrays::read_as(array, |slice| work(Operand::Slice(slice))),
+        _ => arrays::read_as(array, |row| work(Operand::Constant(row))),
     }
 }

@@ -18,7 +18,7 @@ fn norm(index: usize) -> Norm {
     [Norm::Backward, Norm::Ortho, Norm::Forward][index % 3]
 }
 
-fn in_place<T: numpy::Element>(
+fn in_place<T: numpy::Element + bytemuck::Pod>(
     data: &Array<'_>,
     job: impl FnOnce(&mut [T]) -> carrywise::Result<()> + Send,
 ) -> Result<()> {
@@ -27,7 +27,7 @@ fn in_place<T: numpy::Element>(
     })
 }
 
-fn of_pair<'py, T: numpy::Element>(
+fn of_pair<'py, T: numpy::Element + bytemuck::Pod>(
     f: &Array<'py>,
     g: &Array<'py>,
     job: impl FnOnce(&[T], &[T]) -> carrywise::Result<Vec<T>> + Send,

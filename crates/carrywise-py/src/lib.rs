@@ -10,7 +10,10 @@ mod direct;
 mod fourier;
 mod jobs;
 mod operation;
+mod plans;
 mod qmc;
+mod raw;
+mod ufunc;
 
 use pyo3::prelude::*;
 

@@ -1,17 +1,23 @@
 //! The base class of `Law` and `Twisted`.
 
+use std::ffi::CString;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
-use carrywise::{BigInt, BigUint, Law, Twisted};
+use carrywise::{BigInt, BigUint, Law, Op, Operand, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
+use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyDict};
 
 use crate::arrays::{self, Array, by_size};
-use crate::direct::{self, Layout, Plans, Sum};
+use crate::direct::{self, Input};
 use crate::jobs::{self, Result};
+use crate::plans::{Layout, Plans};
+use crate::ufunc;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -31,14 +37,14 @@ fn runs(values: impl Iterator<Item = BigUint>) -> Runs {
 #[pyclass(frozen, subclass, module = "carrywise._core")]
 pub struct Operation {
     pub inner: Twisted,
-    fits_u64: bool,
-    plans: Plans,
+    plans: Arc<Plans>,
+    /// The ufuncs behind the methods, by name and layout.
+    ufuncs: PyOnceLock<Py<PyDict>>,
 }
 
 impl From<Twisted> for Operation {
     fn from(inner: Twisted) -> Self {
-        let fits_u64 = inner.word_bits().is_some_and(|bits| bits <= 64);
-        Self { inner, fits_u64, plans: Plans::default() }
+        Self { plans: Arc::new(Plans::new(inner.clone())), inner, ufuncs: PyOnceLock::new() }
     }
 }
 
@@ -56,36 +62,19 @@ impl Operation {
         jobs::run(py, (self.inner.length() as usize).saturating_mul(64), job)
     }
 
-    fn small(&self, subtract: bool, x: &Object<'_>, y: &Object<'_>) -> Option<u64> {
-        let word = |value: &Object<'_>| value.cast_exact::<PyInt>().ok()?.extract::<u64>().ok();
-        let (x, y) = (word(x)?, word(y)?);
-        if subtract { self.inner.sub(x, y) } else { self.inner.add(x, y) }.ok()
-    }
-
-    /// Serves small ints and arrays that line up, and hands all else to the subclass.
+    /// Serves what needs no converting, and hands all else to the subclass.
     fn combine<'py>(
         this: &Bound<'py, Self>,
-        (layout, subtract): (Layout, bool),
+        (op, layout): (Op, Layout),
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        let (py, operation) = (this.py(), this.get());
-        if layout == Layout::Words
-            && out.is_none()
-            && operation.fits_u64
-            && let Some(sum) = operation.small(subtract, x, y)
-        {
-            return Ok(PyInt::new(py, sum).into_any());
+        if let Some(result) = direct::call(&this.get().plans, (op, layout), [x, y], out)? {
+            return Ok(result);
         }
-        let digits = layout == Layout::Digits;
-        if let (Ok(x), Ok(y), Ok(out)) = (x.cast(), y.cast(), out.map(|out| out.cast()).transpose())
-            && [x, y].into_iter().chain(out).all(arrays::is_plain)
-            && let Some(sum) = operation._direct(digits, subtract, x, y, out)?
-        {
-            return Ok(sum.into_any());
-        }
-        Ok(this.call_method1(intern!(py, "_combine"), (digits, subtract, x, y, out))?)
+        let arguments = (op.to_string(), layout.name(), x, y, out);
+        Ok(this.call_method1(intern!(this.py(), "_combine"), arguments)?)
     }
 }
 
@@ -126,7 +115,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Layout::Words, false), x, y, out)
+        Self::combine(this, (Op::Add, Layout::Words), x, y, out)
     }
 
     /// x - y: the vectors that give x when y is added. See `add`.
@@ -140,7 +129,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Layout::Words, true), x, y, out)
+        Self::combine(this, (Op::Sub, Layout::Words), x, y, out)
     }
 
     /// x + y, where the last axis holds the digits, digit 0 first. The other axes broadcast.
@@ -154,7 +143,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Layout::Digits, false), x, y, out)
+        Self::combine(this, (Op::Add, Layout::Digits), x, y, out)
     }
 
     /// x - y, on rows of digits. See `add_digits`.
@@ -165,59 +154,65 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Layout::Digits, true), x, y, out)
+        Self::combine(this, (Op::Sub, Layout::Digits), x, y, out)
     }
 
+    /// The result, or None if the call needs converting or fails a range check.
     fn _direct<'py>(
         &self,
-        digits: bool,
-        subtract: bool,
-        x: &Array<'py>,
-        y: &Array<'py>,
-        out: Option<&Array<'py>>,
-    ) -> Result<Option<Array<'py>>> {
-        let layout = if digits { Layout::Digits } else { Layout::Words };
-        Sum { subtract, x, y }.direct((&self.inner, &self.plans), layout, out)
+        op: &str,
+        layout: Layout,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Option<Object<'py>>> {
+        direct::call(&self.plans, (op.parse()?, layout), [x, y], out)
     }
 
-    fn _bits<'py>(
+    /// `guard` gets the arguments and the keywords of each call, and returns the arguments to use.
+    fn _make_ufunc<'py>(
         &self,
-        subtract: bool,
-        x: &Array<'py>,
-        y: &Array<'py>,
-    ) -> Result<Bound<'py, PyBytes>> {
-        let (py, adder) = (x.py(), self.plans.bits(&self.inner)?);
+        py: Python<'py>,
+        op: &str,
+        layout: Layout,
+        name_and_doc: (CString, CString),
+        guard: Option<Py<PyAny>>,
+    ) -> Result<Object<'py>> {
+        let op = if op == "neg" { self.law().map(|_| None) } else { op.parse().map(Some) }?;
+        self.plans.adder::<u64>(layout)?;
+        Ok(ufunc::make(py, (&self.plans, layout), op, name_and_doc.into(), guard)?)
+    }
+
+    #[getter]
+    fn _ufuncs(&self, py: Python<'_>) -> &Py<PyDict> {
+        self.ufuncs.get_or_init(py, || PyDict::new(py).unbind())
+    }
+
+    fn _bits<'py>(&self, op: &str, x: &Array<'py>, y: &Array<'py>) -> Result<Bound<'py, PyBytes>> {
+        let (py, op, adder) = (x.py(), op.parse()?, self.plans.bits()?);
         let fill = |out: &mut [u8]| {
             arrays::read(x, |x| {
                 arrays::read(y, |y| {
-                    jobs::run(py, x.len(), || direct::combine(adder, subtract, Some(x), y, out))
+                    jobs::run(py, x.len(), || {
+                        adder.apply(op, Operand::Slice(x), Operand::Slice(y), out)
+                    })
                 })
             })
         };
         Ok(PyBytes::new_with(py, x.len(), |out| Ok(fill(out)?))?)
     }
 
-    fn _bits_into<'py>(
-        &self,
-        subtract: bool,
-        x: &Array<'py>,
-        y: &Array<'py>,
-        out: &Array<'py>,
-    ) -> Result<()> {
-        Sum { subtract, x, y }.bits_into(self.plans.bits(&self.inner)?, out)
+    fn _bits_into(&self, op: &str, x: &Array<'_>, y: &Array<'_>, out: &Array<'_>) -> Result<()> {
+        let inputs = [Input::Array(x), Input::Array(y)];
+        match direct::run(self.plans.bits()?, op.parse()?, &inputs, out)? {
+            true => Ok(()),
+            false => Err(PyValueError::new_err("the output overlaps an operand").into()),
+        }
     }
 
-    fn _combine_ints(
-        &self,
-        py: Python<'_>,
-        subtract: bool,
-        x: BigUint,
-        y: BigUint,
-    ) -> Result<BigUint> {
-        self.on_vector(
-            py,
-            || if subtract { self.inner.sub(&x, &y) } else { self.inner.add(&x, &y) },
-        )
+    fn _combine_ints(&self, py: Python<'_>, op: &str, x: BigUint, y: BigUint) -> Result<BigUint> {
+        let op = op.parse()?;
+        self.on_vector(py, || self.inner.apply(op, &x, &y))
     }
 
     fn _scale_int(&self, py: Python<'_>, x: BigUint, k: BigInt) -> Result<BigUint> {
@@ -226,9 +221,18 @@ impl Operation {
 
     fn _scale_words(&self, k: BigInt, x: &Array<'_>, out: &Array<'_>) -> Result<()> {
         let (py, law) = (x.py(), self.law()?);
-        by_size!(x.dtype().itemsize(), T => arrays::read::<T, _>(x, |x| {
-            arrays::write(out, |out| jobs::run(py, size_of_val(x), || law.words()?.scale(x, k, out)))
+        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| {
+            arrays::write_as(out, |out| jobs::run(py, size_of_val(x), || law.words()?.scale(x, k, out)))
         }))
+    }
+
+    fn _scale_each(&self, x: &Array<'_>, k: &Array<'_>, out: &Array<'_>) -> Result<()> {
+        let (py, law) = (x.py(), self.law()?);
+        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| arrays::read_as(k, |k| {
+            arrays::write_as(out, |out| {
+                jobs::run(py, 16 * size_of_val(x), || law.words()?.scale_each(x, k, out))
+            })
+        })))
     }
 
     fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {
@@ -246,19 +250,15 @@ impl Operation {
     }
 
     fn _to_rows(&self, words: &Array<'_>, rows: &Array<'_>) -> Result<()> {
-        arrays::read::<u64, _>(words, |from| {
-            arrays::write::<u32, _>(rows, |to| {
-                jobs::run(rows.py(), to.len(), || self.inner.to_digit_rows(from, to))
-            })
-        })
+        by_size!(words.dtype().itemsize(), T => by_size!(rows.dtype().itemsize(), D => {
+            arrays::convert(words, rows, &|from: &[T], to: &mut [D]| self.inner.to_digit_rows(from, to))
+        }))
     }
 
     fn _from_rows(&self, rows: &Array<'_>, words: &Array<'_>) -> Result<()> {
-        arrays::read::<u32, _>(rows, |from| {
-            arrays::write::<u64, _>(words, |to| {
-                jobs::run(rows.py(), from.len(), || self.inner.from_digit_rows(from, to))
-            })
-        })
+        by_size!(words.dtype().itemsize(), T => by_size!(rows.dtype().itemsize(), D => {
+            arrays::convert(rows, words, &|from: &[D], to: &mut [T]| self.inner.from_digit_rows(from, to))
+        }))
     }
 
     fn _table<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<u32>>> {
@@ -331,9 +331,16 @@ impl Operation {
         self.on_vector(py, || Ok(self.inner.size()))
     }
 
+    /// The size as far as dtypes go.
+    #[getter]
+    fn _bound(&self) -> u128 {
+        let size = || u128::from(self.inner.base()).pow(self.inner.length());
+        if self._fits_u64() { size() } else { 1 << 65 }
+    }
+
     #[getter]
     fn _fits_u64(&self) -> bool {
-        self.fits_u64
+        self.plans.holds(Layout::Words, b'u', 8)
     }
 
     fn __str__(&self) -> String {

@@ -1,0 +1,283 @@
+//! An operation as a ufunc. NumPy broadcasts, casts and reduces, and calls these loops on strided
+//! runs of elements.
+
+use std::ffi::CString;
+use std::sync::Arc;
+
+use carrywise::{Adder, Op, Operand, Twisted};
+use numpy::prelude::*;
+use numpy::{PyArrayDescr, dtype};
+use pyo3::prelude::*;
+
+use crate::arrays::by_size;
+use crate::plans::{Element, Layout, Plans};
+use crate::raw::{self, Arguments, Body, Strided, overlap};
+
+/// Bytes that are gathered at a time.
+const TILE_BYTES: usize = 4 << 10;
+/// Up to this many elements, the mask formula on one word at a time beats a call of a kernel.
+const FEW: usize = 12;
+
+const X: usize = 0;
+const Y: usize = 1;
+
+/// Why a loop stopped. The element at fault is then looked for.
+struct Refused;
+
+impl From<carrywise::Error> for Refused {
+    fn from(_: carrywise::Error) -> Self {
+        Self
+    }
+}
+
+type Done = Result<(), Refused>;
+
+/// How the output lies to the inputs.
+#[derive(PartialEq)]
+enum Flow {
+    /// No element is read after it was written.
+    Independent,
+    /// `out = op(out, y[i])`, as in `reduce`.
+    Fold,
+    /// `out[i] = op(out[i - 1], y[i])`, as in `accumulate`.
+    Running,
+    Tangled,
+}
+
+fn flow([x, y]: [Strided<'_>; 2], out: Strided<'_>) -> Flow {
+    let apart = |input: Strided<'_>| !overlap(&input.span(), &out.span());
+    let independent = |input| out.stride != 0 && input == out || apart(input);
+    if out.stride != 0 && independent(x) && independent(y) {
+        Flow::Independent
+    } else if out.stride == 0 && x == out && apart(y) {
+        Flow::Fold
+    } else if out.stride != 0
+        && x.stride == out.stride
+        && x.address().wrapping_add_signed(x.stride) == out.address()
+        && independent(y)
+    {
+        Flow::Running
+    } else {
+        Flow::Tangled
+    }
+}
+
+struct Loop {
+    plans: Arc<Plans>,
+    layout: Layout,
+    op: Op,
+    /// For `neg`: x is 0, and the input is y.
+    is_unary: bool,
+    signed: [bool; 2],
+    /// Whether a negative number would pass for a vector.
+    uses_top_bit: bool,
+    has_mask_formula: bool,
+}
+
+impl Loop {
+    fn run<T: Element>(&self, mut arguments: Arguments<'_>) -> Result<(), String> {
+        let adder = self.plans.adder::<T>(self.layout).map_err(|error| error.to_string())?;
+        let done = self.check_signs::<T>(&arguments).and_then(|()| {
+            let (inputs, out) = arguments.places();
+            match flow(inputs, out) {
+                _ if self.has_mask_formula && arguments.len() <= FEW => {
+                    self.one_by_one(adder, &mut arguments)
+                }
+                Flow::Independent => self.map(adder, &mut arguments),
+                Flow::Fold if !self.is_unary => self.fold(adder, &mut arguments),
+                Flow::Running if !self.is_unary => self.accumulate(adder, &mut arguments),
+                _ => self.one_by_one(adder, &mut arguments),
+            }
+        });
+        done.map_err(|Refused| self.fault(adder, &arguments))
+    }
+
+    fn is_negative<T: Element>(&self, input: usize, value: T) -> bool {
+        self.signed[input] && Into::<u64>::into(value) >> (8 * size_of::<T>() - 1) != 0
+    }
+
+    fn check_signs<T: Element>(&self, arguments: &Arguments<'_>) -> Done {
+        let any_negative = |input| {
+            self.signed[input]
+                && arguments.read::<T>(input).any(|value| self.is_negative(input, value))
+        };
+        if self.uses_top_bit && (any_negative(X) || any_negative(Y)) {
+            Err(Refused)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn fault<T: Element>(&self, adder: &Adder<T, Twisted>, arguments: &Arguments<'_>) -> String {
+        let complaint = |input: usize, name: &str, value: T| {
+            if self.is_negative(input, value) {
+                let value = i128::from(Into::<u64>::into(value)) - (1 << (8 * size_of::<T>()));
+                return Some(format!("{name}: value {value} is negative"));
+            }
+            // NumPy does not say where in the array a run lies.
+            let error = adder.check(&[value]).err()?;
+            Some(error.within(name).to_string().replace(" at index 0", ""))
+        };
+        let pairs = arguments.read(X).zip(arguments.read(Y));
+        let mut faults = pairs.map(|(x, y)| complaint(X, "x", x).or_else(|| complaint(Y, "y", y)));
+        let fault = faults.find_map(|fault| fault);
+        fault.unwrap_or_else(|| "an operand was changed while it was being added".into())
+    }
+
+    fn one_by_one<T: Element>(
+        &self,
+        adder: &Adder<T, Twisted>,
+        arguments: &mut Arguments<'_>,
+    ) -> Done {
+        for i in 0..arguments.len() {
+            let mut one = arguments.part(i..i + 1);
+            let [x, y] = self.firsts::<T>(&one);
+            let mut result = [x];
+            if self.has_mask_formula {
+                let word = self.plans.operation.apply::<u64>(self.op, x.into(), y.into())?;
+                result[0] = T::try_from(word).map_err(|_| Refused)?;
+            } else {
+                adder.apply(self.op, Operand::Output, Operand::Slice(&[y]), &mut result)?;
+            }
+            one.write(&result);
+        }
+        Ok(())
+    }
+
+    fn firsts<T: Element>(&self, arguments: &Arguments<'_>) -> [T; 2] {
+        let [x, y] = [X, Y].map(|input| arguments.read(input).next().unwrap_or_default());
+        [if self.is_unary { T::default() } else { x }, y]
+    }
+
+    fn map<T: Element>(&self, adder: &Adder<T, Twisted>, arguments: &mut Arguments<'_>) -> Done {
+        let ((inputs, out), firsts) = (arguments.places(), self.firsts::<T>(arguments));
+        let is_dense = |place: Strided<'_>| place.stride == size_of::<T>() as isize;
+        let constant = [self.is_unary || inputs[X].stride == 0, inputs[Y].stride == 0];
+        let gathered = [X, Y].map(|input| !constant[input] && !is_dense(inputs[input]));
+        let len = arguments.len();
+        let step =
+            if gathered == [false; 2] && is_dense(out) { len } else { TILE_BYTES / size_of::<T>() };
+        let (mut tiles, mut results) = ([Vec::new(), Vec::new()], Vec::new());
+        for start in (0..len).step_by(step) {
+            let mut part = arguments.part(start..len.min(start + step));
+            for input in [X, Y].into_iter().filter(|&input| gathered[input]) {
+                tiles[input].clear();
+                tiles[input].extend(part.read::<T>(input));
+            }
+            let count = part.len();
+            let (slices, dense_out) = part.slices();
+            let [x, y] = [X, Y].map(|input| match slices[input] {
+                _ if constant[input] => Operand::Constant(&firsts[input..=input]),
+                _ if gathered[input] => Operand::Slice(&tiles[input]),
+                Some(slice) => Operand::Slice(slice),
+                None => Operand::Output,
+            });
+            if let Some(out) = dense_out {
+                adder.apply(self.op, x, y, out)?;
+            } else {
+                results.resize(count, T::default());
+                adder.apply(self.op, x, y, &mut results)?;
+                part.write(&results);
+            }
+        }
+        Ok(())
+    }
+
+    fn fold<T: Element>(&self, adder: &Adder<T, Twisted>, arguments: &mut Arguments<'_>) -> Done {
+        let (mut total, len) = ([self.firsts::<T>(arguments)[X]], arguments.len());
+        if let Some(y) = arguments.slices().0[Y] {
+            adder.fold(self.op, &mut total, y)?;
+        } else {
+            let (step, mut tile) = (TILE_BYTES / size_of::<T>(), Vec::new());
+            for start in (0..len).step_by(step) {
+                tile.clear();
+                tile.extend(arguments.part(start..len.min(start + step)).read::<T>(Y));
+                adder.fold(self.op, &mut total, &tile)?;
+            }
+        }
+        arguments.write(&total);
+        Ok(())
+    }
+
+    fn accumulate<T: Element>(
+        &self,
+        adder: &Adder<T, Twisted>,
+        arguments: &mut Arguments<'_>,
+    ) -> Done {
+        // With the result before it, a tile is a power of 2.
+        let (len, step) = (arguments.len(), 2 * TILE_BYTES / size_of::<T>() - 1);
+        let mut tile = Vec::with_capacity(step.min(len) + 1);
+        for start in (0..len).step_by(step) {
+            let mut part = arguments.part(start..len.min(start + step));
+            tile.clear();
+            tile.push(self.firsts::<T>(&part)[X]);
+            tile.extend(part.read::<T>(Y));
+            adder.accumulate(self.op, &mut tile)?;
+            part.write(&tile[1..]);
+        }
+        Ok(())
+    }
+}
+
+/// The dtypes of the inputs and the output of each loop. NumPy takes the first that the inputs can
+/// be cast to without loss.
+fn signatures<'py>(
+    py: Python<'py>,
+    plans: &Plans,
+    layout: Layout,
+) -> Vec<[Bound<'py, PyArrayDescr>; 3]> {
+    let (signed, unsigned) = (dtype::<i64>(py), dtype::<u64>(py));
+    let narrow = [
+        dtype::<u8>(py),
+        dtype::<i8>(py),
+        dtype::<u16>(py),
+        dtype::<i16>(py),
+        dtype::<u32>(py),
+        dtype::<i32>(py),
+    ];
+    let holds =
+        |dtype: &Bound<'py, PyArrayDescr>| plans.holds(layout, dtype.kind(), dtype.itemsize());
+    let alike =
+        narrow.iter().chain([&unsigned]).filter(|dtype| holds(dtype)).map(|dtype| [dtype; 3]);
+    let wide = [
+        [&signed, &signed, if holds(&signed) { &signed } else { &unsigned }],
+        [&unsigned, &signed, &unsigned],
+        [&signed, &unsigned, &unsigned],
+    ];
+    alike.chain(wide).map(|dtypes| dtypes.map(Clone::clone)).collect()
+}
+
+/// `op` is `None` for `neg`. An element must fit 64 bits.
+pub fn make<'py>(
+    py: Python<'py>,
+    (plans, layout): (&Arc<Plans>, Layout),
+    op: Option<Op>,
+    texts: [CString; 2],
+    guard: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    const IDENTITY_ZERO: i32 = 0;
+    const IN_ORDER: i32 = -1;
+    let (operation, is_unary) = (&plans.operation, op.is_none());
+    let identity = match op {
+        Some(Op::Add) if operation.is_group() => IDENTITY_ZERO,
+        _ => IN_ORDER,
+    };
+    let is_plain = operation.is_group() && operation.wiring().is_none();
+    let signatures = signatures(py, plans, layout).into_iter();
+    let loops = signatures.filter(|[x, y, _]| !is_unary || x.is_equiv_to(y)).map(|dtypes| {
+        let size = dtypes[0].itemsize();
+        let body = Loop {
+            plans: plans.clone(),
+            layout,
+            op: op.unwrap_or(Op::Sub),
+            is_unary,
+            signed: [X, Y].map(|input| dtypes[input].kind() == b'i'),
+            uses_top_bit: !plans.holds(layout, b'i', size),
+            has_mask_formula: is_plain && operation.base().is_power_of_two(),
+        };
+        let body: Body = by_size!(size, T => Box::new(move |arguments| body.run::<T>(arguments)));
+        (dtypes[usize::from(is_unary)..].to_vec(), body)
+    });
+    raw::ufunc(py, texts, identity, loops.collect(), guard)
+}
