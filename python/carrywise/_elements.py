@@ -1,0 +1,128 @@
+"""What the elements of an array are in each layout, and so which arrays are valid."""
+
+import math
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _core
+from ._arrays import Array
+
+
+class Elements:
+    """The elements of one operation's arrays."""
+
+    layout: str
+    # Axes at the end that make one vector.
+    vector_axes = 0
+
+    def __init__(self, operation: _core.Operation, bound: int) -> None:
+        self.operation = operation
+        # What an element is below, or 2**65 for all that is past 64 bits.
+        self.bound = bound
+
+    def convert(self, name: str, value: Any) -> Array:
+        """The array, whose values are still to be checked."""
+        return _arrays.integers(name, value)
+
+    def check(self, name: str, array: Array) -> None:
+        raise NotImplementedError
+
+    def read(self, name: str, value: Any) -> Array:
+        array = self.convert(name, value)
+        self.check(name, array)
+        return array
+
+    def work_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
+        """The dtype nearest to this one that the loops take."""
+        if not _arrays.holds(dtype, self.bound):
+            return _arrays.smallest_dtype(self.bound)
+        return dtype if dtype.isnative else dtype.newbyteorder()
+
+    def checking(
+        self, operands: dict[str, Array], work: np.dtype[Any], out: Array | None = None
+    ) -> "Checking":
+        return Checking(self, operands, work, out)
+
+
+class Checking:
+    """A context for a loop that checks ranges itself, but does not know where in an array it is.
+
+    Only what the loop cannot see, or would see too late, is checked beforehand. After an error the
+    operands are searched for its place.
+    """
+
+    def __init__(
+        self, elements: Elements, operands: dict[str, Array], work: np.dtype[Any], out: Array | None
+    ) -> None:
+        self.elements, self.operands, self.work, self.out = elements, operands, work, out
+
+    def check(self) -> None:
+        for name, array in self.operands.items():
+            self.elements.check(name, array)
+
+    def __enter__(self) -> None:
+        for array in self.operands.values():
+            # A cast may wrap, an empty array hides the other, and `out` must not be left half done.
+            if (
+                (array.dtype != self.work and not np.can_cast(array.dtype, self.work))
+                or array.size == 0
+                or (
+                    self.out is not None
+                    and (self.out.size == 0 or np.may_share_memory(array, self.out))
+                )
+                or self.work.kind == "O"
+            ):
+                self.check()
+                return
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(error, ValueError):
+            try:
+                self.check()
+            except ValueError as located:
+                raise located from None
+
+
+class Words(Elements):
+    layout = "words"
+
+    def __init__(self, operation: _core.Operation) -> None:
+        super().__init__(operation, operation._bound)
+
+    def check(self, name: str, array: Array) -> None:
+        operation, size = self.operation, self.bound
+        if not operation._fits_u64:
+            # The size of a long law takes long to compute, and small values do not need it.
+            bits = int(array.max(initial=0)).bit_length()
+            is_small = bits < operation.length * math.log2(operation.base) - 1
+            size = 1 << bits if is_small else operation.size
+        power = f"{operation.base}^{operation.length}" + (
+            f" = {size}" if operation._fits_u64 else ""
+        )
+        _arrays.check_range(name, array, size, "value", power)
+
+
+class Digits(Elements):
+    layout = "digits"
+    vector_axes = 1
+
+    def __init__(self, operation: _core.Operation) -> None:
+        super().__init__(operation, operation.base)
+
+    def convert(self, name: str, value: Any) -> Array:
+        array, length = _arrays.integers(name, value), self.operation.length
+        if array.shape[-1:] != (length,):
+            raise ValueError(
+                f"{name} has shape {array.shape}, but rows of digits need a last axis of {length}"
+            )
+        return array
+
+    def check(self, name: str, array: Array) -> None:
+        _arrays.check_range(name, array, self.bound, "digit", f"base {self.bound}")
+
+
+BY_LAYOUT = {"words": Words, "digits": Digits}
