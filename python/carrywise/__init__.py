@@ -5,7 +5,9 @@
 195
 """
 
-from . import cipher, fourier, qmc
+from typing import TYPE_CHECKING
+
+from . import _ufuncs, cipher, fourier, qmc
 from ._census import (
     GroupClass,
     Identification,
@@ -40,3 +42,12 @@ __all__ = [
     "sample",
     "simd_level",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """A ufunc pickles as a name in this module, such as `add[5+6+5]`."""
+        ufunc = _ufuncs.named(name)
+        if ufunc is None:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return ufunc

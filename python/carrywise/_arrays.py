@@ -1,18 +1,22 @@
-"""What makes a loop over contiguous words behave like a ufunc."""
+"""Arrays as arguments: their conversion, their checks, and the dtypes of results."""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from . import _core, _labels
 from ._arguments import check_room, integer, shown
 
 Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
+
+# NumPy's annotations of this do not allow for a list of operands.
+_iterate: Callable[..., Any] = np.nditer
 
 # Elements converted at a time: few enough to stay in cache, many enough to hide the interpreter.
 PIECE = 1 << 16
@@ -36,6 +40,7 @@ def integers(name: str, value: Any) -> Array:
     array = as_array(name, value)
     if array.dtype.kind in "iub":
         return array
+    _labels.check_complete(name, value)
     if isinstance(value, list | tuple | range):
         if array.size == 0:
             return array.astype(np.int64)
@@ -47,36 +52,19 @@ def integers(name: str, value: Any) -> Array:
     return np.array(exact, object).reshape(array.shape)
 
 
-def pieces(shape: Shape, limit: int = PIECE) -> Iterator[tuple[Any, ...]]:
-    """Indices that cover `shape` in C order, each with at most `limit` elements."""
-    axis, inner = len(shape), 1
-    while axis and inner * shape[axis - 1] <= max(limit, 1):
-        axis -= 1
-        inner *= shape[axis]
-    if 0 in shape:
-        return
-    if axis == 0:
-        yield (...,)
-        return
-    step = max(limit // inner, 1)
-    for outer in np.ndindex(shape[: axis - 1]):
-        for start in range(0, shape[axis - 1], step):
-            yield (*outer, slice(start, start + step))
-
-
 def check_range(name: str, array: Array, bound: int, noun: str, described: str) -> None:
     """Names the first element that is negative or not below `bound`."""
     # A broadcast axis repeats its first entry, perhaps a trillion times.
     array = array[(..., *(slice(1 if stride == 0 else None) for stride in array.strides))]
     if array.size == 0 or array.dtype.kind == "b":
         return
-    may_be_large = array.dtype == object or np.iinfo(array.dtype).max >= bound
+    may_be_large = array.dtype == object or holds(array.dtype, bound + 1)
     too_large = may_be_large and int(array.max()) >= bound
     if not too_large and (array.dtype.kind == "u" or int(array.min()) >= 0):
         return
     before = 0
-    for piece in pieces(array.shape):
-        part = array[piece].ravel()
+    flags = ["external_loop", "buffered", "refs_ok"]
+    for part in _iterate(array, flags, order="C", buffersize=PIECE):
         wrong = (part < 0) | (part >= bound if too_large else False)
         if wrong.any():
             value = int(part[wrong.argmax()])
@@ -87,8 +75,15 @@ def check_range(name: str, array: Array, bound: int, noun: str, described: str) 
         before += part.size
 
 
+def too_long(operation: _core.Operation) -> ValueError:
+    return ValueError(
+        f"no dtype holds all {operation.base}^{operation.length} vectors: past 64 bits, use "
+        "Python ints, or arrays in the digits or bits layout"
+    )
+
+
 def holds(dtype: np.dtype[Any], bound: int) -> bool:
-    return dtype.kind in "iu" and np.iinfo(dtype).max >= bound - 1
+    return dtype.kind in "iu" and bound <= 1 << (8 * dtype.itemsize - (dtype.kind == "i"))
 
 
 def smallest_dtype(bound: int) -> np.dtype[Any]:
@@ -104,6 +99,9 @@ def result_dtype(given: Sequence[Any], arrays: Sequence[Array], bound: int) -> n
 
 
 def common_shape(**shapes: Shape) -> Shape:
+    distinct = set(shapes.values()) - {()}
+    if len(distinct) < 2:
+        return distinct.pop() if distinct else ()
     # NumPy's own function stops at 32 axes, and at sizes that it cannot address.
     axes = zip_longest(*(shape[::-1] for shape in shapes.values()), fillvalue=1)
     lengths = [set(axis) - {1} for axis in axes]
@@ -121,16 +119,24 @@ def check_output(out: Any) -> Array:
     return out.view(np.ndarray)
 
 
-def integer_output(out: Any, shape: Shape, bound: int) -> Array:
-    array = check_output(out)
+def integer_output(out: Any, bound: int) -> Array:
+    array = check_output(out[0] if isinstance(out, tuple) and len(out) == 1 else out)
     if array.dtype.kind not in "iuO":
         raise TypeError(f"out must hold integers, not {array.dtype}")
     if array.dtype != object and not holds(array.dtype, bound):
         largest = bound - 1 if bound <= 1 << 64 else "every vector"
         raise ValueError(f"out has dtype {array.dtype}, which cannot hold {largest}")
-    if common_shape(**{"the result": shape, "out": array.shape}) != array.shape:
-        raise ValueError(f"out has shape {array.shape}, but the result has shape {shape}")
     return array
+
+
+def check_fit(out: Array, shape: Shape, whole_axes: int = 0) -> None:
+    """The result may broadcast to `out`, but not along its last `whole_axes`."""
+    if out.shape == shape:
+        return
+    last = slice(-whole_axes or len(shape) + out.ndim, None)
+    broadcast = common_shape(**{"the result": shape, "out": out.shape})
+    if broadcast != out.shape or shape[last] != out.shape[last]:
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
 
 
 def empty(shape: Shape, dtype: DTypeLike, by_columns: bool = False) -> Array:
@@ -156,31 +162,72 @@ def contiguous(array: Array, dtype: DTypeLike) -> Array:
     return array if array.flags.aligned else array.copy()
 
 
+def is_ready(array: Array, dtype: DTypeLike) -> bool:
+    flags = array.flags
+    return flags.c_contiguous and flags.aligned and array.dtype == dtype
+
+
 def map_pieces(
     loop: Callable[..., object],
     operands: Sequence[Array],
     out: Array,
     dtypes: tuple[DTypeLike, DTypeLike],
-    shape: Shape,
+    row: int = 1,
 ) -> None:
     """Calls `loop(*operands, out)` on contiguous pieces, with `dtypes` for operands and output.
 
-    All arrays start with `shape`; any further axis is kept whole.
+    The operands broadcast to `out`. A piece holds whole rows, if the last axis is one `row`.
     """
-    arrays = [*operands, out]
-    if all(array.shape == shape for array in arrays) and np.isfortran(out):
-        arrays, shape = [array.T for array in arrays], shape[::-1]
-    row = max(math.prod(array.shape[len(shape) :]) for array in arrays)
-    for piece in pieces(shape, PIECE // row):
-        *parts, target = (array[piece] for array in arrays)
-        inputs = [contiguous(part, dtypes[0]) for part in parts]
-        is_ready = target.dtype == dtypes[1] and target.flags.carray and target.ndim > 0
-        if is_ready and not any(np.may_share_memory(target, part) for part in inputs):
-            loop(*inputs, target)
-        else:
-            result = np.empty(target.shape or (1,), dtypes[1])
+    if is_ready(out, dtypes[1]) and all(
+        array.shape == out.shape
+        and is_ready(array, dtypes[0])
+        and not np.may_share_memory(array, out)
+        for array in operands
+    ):
+        loop(*operands, out)
+        return
+    common = ["contig", "aligned", "overlap_assume_elementwise"]
+    with _iterate(
+        [*operands, out],
+        ["external_loop", "buffered", "refs_ok", "zerosize_ok", "copy_if_overlap"],
+        [["readonly", *common]] * len(operands) + [["writeonly", *common]],
+        [dtypes[0]] * len(operands) + [dtypes[1]],
+        order="K" if row == 1 else "C",
+        casting="unsafe",
+        buffersize=max(min(PIECE, out.size) // row, 1) * row,
+    ) as pieces:
+        for *parts, target in pieces:
+            # Before NumPy 2.3, a piece may have strides in spite of "contig".
+            inputs = [contiguous(part, dtypes[0]) for part in parts]
+            is_apart = not any(np.may_share_memory(target, part) for part in inputs)
+            result = (
+                target
+                if is_apart and target.flags.c_contiguous
+                else np.empty_like(inputs[0], dtypes[1])
+            )
             loop(*inputs, result)
-            target[...] = result.reshape(target.shape)
+            if result is not target:
+                target[...] = result
+
+
+def convert(
+    loop: Callable[[Array, Array], object], array: Array, dtype: DTypeLike, out: Array, row: int = 1
+) -> None:
+    """Calls `loop(piece, out)` on pieces of `dtype`, each with its share of a new `out`."""
+    if is_ready(array, dtype):
+        loop(array, out)
+        return
+    flat, done = out.reshape(-1), 0
+    flags, size = (
+        ["external_loop", "buffered", "refs_ok", "zerosize_ok"],
+        max(PIECE // row, 1) * row,
+    )
+    for part in _iterate(
+        array, flags, op_dtypes=[dtype], order="C", casting="unsafe", buffersize=size
+    ):
+        share = slice(done * out.size // array.size, (done + part.size) * out.size // array.size)
+        loop(contiguous(part, dtype), flat[share])
+        done += part.size
 
 
 def byte_view(name: str, buffer: Any) -> Array:

@@ -1,17 +1,17 @@
 """Laws and twisted operations."""
 
 import math
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from itertools import chain, repeat, starmap
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core
+from . import _arrays, _calls, _core, _ufuncs
 from ._arguments import integer, natural, optional, public
 from ._arrays import Array
+from ._elements import Digits, Words
 
 LawLike: TypeAlias = _core.Operation | str | Iterable[int]
 
@@ -69,90 +69,23 @@ class _Operation(_core.Operation):
         order = self._wiring()
         return None if order is None else tuple(order)
 
-    @property
-    def _bound(self) -> int:
-        """The size as far as dtypes go."""
-        return self.size if self._fits_u64 else 1 << 65
+    def ufunc(self, name: str) -> np.ufunc:
+        """A real NumPy ufunc on words of up to 64 bits: "add", "sub" or, for a law, "neg".
 
-    def _words(self, name: str, value: Any) -> Array:
-        array = _arrays.integers(name, value)
-        size = self._bound
-        if not self._fits_u64:
-            # The size of a long law takes long to compute, and small values do not need it.
-            bits = int(array.max(initial=0)).bit_length()
-            size = 1 << bits if bits < self.length * math.log2(self.base) - 1 else self.size
-        power = f"{self.base}^{self.length}" + (f" = {size}" if self._fits_u64 else "")
-        _arrays.check_range(name, array, size, "value", power)
-        return array
+        It has `reduce`, `accumulate`, `reduceat`, `outer`, `at` and `where=`, and it pickles.
+        pandas, xarray, Dask and masked arrays keep their labels, laziness and masks. Unlike the
+        methods it follows NumPy in the dtype of the result, and `out` holds nothing of use after
+        an error. A value out of range is still an error.
 
-    def _rows(self, name: str, value: Any) -> Array:
-        array = _arrays.integers(name, value)
-        if array.shape[-1:] != (self.length,):
-            raise ValueError(
-                f"{name} has shape {array.shape}, but rows of digits need a last axis of "
-                f"{self.length}"
-            )
-        _arrays.check_range(name, array, self.base, "digit", f"base {self.base}")
-        return array
+        >>> Law("2+1").ufunc("add").outer([1, 4], [3, 7])
+        array([[0, 4],
+               [7, 3]])
+        """
+        return _ufuncs.public(self, name)
 
-    def _refuse_narrow_arrays(self, given: Iterable[Any]) -> None:
-        for value in given:
-            if isinstance(value, np.ndarray) and value.ndim and value.dtype != object:
-                raise ValueError(
-                    f"no dtype holds all {self.base}^{self.length} vectors: past 64 bits, use "
-                    "Python ints, or arrays in the digits or bits layout"
-                )
-
-    def _elementwise(
-        self, given: dict[str, Any], out: Any, digits: bool, loop: Callable[..., object]
-    ) -> Any:
-        """Checks and broadcasts the operands, and runs `loop` on unsigned pieces of them."""
-        read, bound = (self._rows, self.base) if digits else (self._words, self._bound)
-        arrays = {name: read(name, value) for name, value in given.items()}
-        operands, values = list(arrays.values()), list(given.values())
-        shape = _arrays.common_shape(**{name: array.shape for name, array in arrays.items()})
-        if bound > 1 << 64:
-            self._refuse_narrow_arrays(values)
-        if out is None:
-            by_columns = not digits and all(array.flags.f_contiguous for array in operands)
-            dtype = _arrays.result_dtype(values, operands, bound)
-            result = _arrays.empty(shape, dtype, by_columns and any(map(np.isfortran, operands)))
-        else:
-            out = out[0] if isinstance(out, tuple) and len(out) == 1 else out
-            result = _arrays.integer_output(out, shape, bound)
-            if digits and result.shape[-1] != self.length:
-                raise ValueError(f"out has shape {result.shape}, but the result has shape {shape}")
-            operands = [_arrays.apart_from(result, array) for array in operands]
-        is_usable = result.dtype.isnative and _arrays.holds(result.dtype, bound)
-        work = result.dtype if is_usable else _arrays.smallest_dtype(bound)
-        operands = [np.broadcast_to(array, result.shape) for array in operands]
-        lead = result.shape[:-1] if digits else result.shape
-        _arrays.map_pieces(loop, operands, result, (work, work), lead)
-        return result[()] if out is None and result.ndim == 0 else result if out is None else out
-
-    def _combine(self, digits: bool, subtract: bool, x: Any, y: Any, out: Any) -> Any:
+    def _combine(self, op: str, layout: str, x: Any, y: Any, out: Any) -> Any:
         """`add` and its kin call this for whatever they cannot take as it is."""
-        if isinstance(x, int) and isinstance(y, int) and out is None and not digits:
-            if min(x, y) < 0:
-                self._words("x", x), self._words("y", y)
-            return self._combine_ints(subtract, x, y)
-
-        def loop(x: Array, y: Array, out: Array) -> None:
-            if out.dtype == object:
-                np.frompyfunc(partial(self._combine_ints, subtract), 2, 1)(x, y, out=out)
-            elif self._direct(digits, subtract, x, y, out) is None:
-                raise ValueError("an operand was changed while it was being added")
-
-        return self._elementwise({"x": x, "y": y}, out, digits, loop)
-
-    def _combine_bits(self, subtract: bool, x: Any, y: Any, out: Any) -> Any:
-        left, right = _arrays.byte_view("x", x), _arrays.byte_view("y", y)
-        if out is None:
-            return self._bits(subtract, left, right)
-        target = _arrays.byte_output(out)
-        right = right.copy() if np.may_share_memory(target, right) else right
-        self._bits_into(subtract, _arrays.apart_from(target, left), right, target)
-        return out
+        return _calls.combine(self, op, layout, x, y, out)
 
     def add_bits(self, x: Any, y: Any, out: Any = None) -> Any:
         r"""x + y, for buffers that hold vectors back to back, least significant bit first.
@@ -163,11 +96,11 @@ class _Operation(_core.Operation):
         >>> Law("4+4").add_bits(b"\x1f\x22", b"\x01\x11")
         b'\x103'
         """
-        return self._combine_bits(False, x, y, out)
+        return self._combine("add", "bits", x, y, out)
 
     def sub_bits(self, x: Any, y: Any, out: Any = None) -> Any:
         """x - y, on packed bits. See `add_bits`."""
-        return self._combine_bits(True, x, y, out)
+        return self._combine("sub", "bits", x, y, out)
 
     def to_digits(self, x: ArrayLike) -> Array:
         """The digits of words along a new last axis, digit 0 first: the paper's map dig.
@@ -175,10 +108,11 @@ class _Operation(_core.Operation):
         >>> Law("10:2+2").to_digits(1999)
         array([9, 9, 9, 1], dtype=uint8)
         """
-        words = self._words("x", x)
-        rows = _arrays.empty((*words.shape, self.length), _arrays.smallest_dtype(self.base))
+        kind, dtype = Words(self), _arrays.smallest_dtype(self.base)
+        words = kind.read("x", x)
+        rows = _arrays.empty((*words.shape, self.length), dtype)
         if self._fits_u64:
-            _arrays.map_pieces(self._to_rows, [words], rows, (np.uint64, np.uint32), words.shape)
+            _arrays.convert(self._to_rows, words, kind.work_dtype(words.dtype), rows)
         else:
             for index, word in np.ndenumerate(words):
                 rows[index] = self._to_digits(int(word))
@@ -190,17 +124,19 @@ class _Operation(_core.Operation):
         >>> Law("10:2+2").from_digits([9, 9, 9, 1])
         1999
         """
-        rows = self._rows("d", d)
-        shape = rows.shape[:-1]
-        if not shape:
-            return self._from_digits(_arrays.contiguous(rows, np.uint32))
-        words = _arrays.empty(shape, _arrays.smallest_dtype(self._bound))
-        if self._fits_u64:
-            _arrays.map_pieces(self._from_rows, [rows], words, (np.uint32, np.uint64), shape)
-        else:
-            for index in np.ndindex(shape):
-                words[index] = self.from_digits(rows[index])
-        return words
+        digits = Digits(self)
+        rows = digits.convert("d", d)
+        shape, work = rows.shape[:-1], digits.work_dtype(rows.dtype)
+        if shape and self._fits_u64:
+            words = _arrays.empty(shape, _arrays.smallest_dtype(self.size))
+            with digits.checking({"d": rows}, work):
+                _arrays.convert(self._from_rows, rows, work, words, self.length)
+            return words
+        digits.check("d", rows)
+        values = np.empty(shape, object)
+        for index in np.ndindex(shape):
+            values[index] = self._from_digits(_arrays.contiguous(rows[index], np.uint32))
+        return values if shape else values[()]
 
     def table(self) -> Array:
         """The operation table, for up to 4096 vectors: row x, column y holds x + y.
@@ -246,40 +182,21 @@ class Law(_Operation):
         >>> Law("3+2+1+1+1").neg(189)
         171
         """
-        return self.scale(x, -1, out)
+        return _calls.negate(self, x, out)
 
     @overload
     def scale(self, x: int, k: int, out: None = None) -> int: ...
     @overload
     def scale(self, x: ArrayLike, k: ArrayLike, out: Array | None = None) -> Any: ...
     def scale(self, x: ArrayLike, k: ArrayLike, out: Array | None = None) -> Any:
-        """k·x, on words, for any integer k. An array of k broadcasts, but is not vectorised.
+        """k·x, on words, for any integer k. An array of k broadcasts.
 
         >>> Law("3+2+1+1+1").scale(189, 3)
         175
         >>> Law("3/reversed").scale(4, range(8))
         array([0, 4, 2, 6, 1, 5, 3, 7], dtype=uint8)
         """
-        factors = _arrays.integers("k", k)
-        each = np.frompyfunc(lambda x, k: self._scale_int(int(x), int(k)), 2, 1)
-        if factors.ndim:
-            words = self._words("x", x)
-            _arrays.common_shape(x=words.shape, k=factors.shape)
-            if not self._fits_u64:
-                self._refuse_narrow_arrays([x])
-            dtype = _arrays.result_dtype([x], [words], self._bound)
-            return self.add(each(words, factors).astype(dtype), 0, out)
-        if isinstance(x, int) and out is None:
-            return self._scale_int(natural("x: value", x, None), int(factors))
-
-        def loop(x: Array, out: Array) -> None:
-            if out.dtype == object:
-                each(x, factors, out=out)
-            else:
-                unsigned = f"u{x.itemsize}"
-                self._scale_words(int(factors), x.view(unsigned), out.view(unsigned))
-
-        return self._elementwise({"x": x}, out, False, loop)
+        return _calls.scale(self, x, k, out)
 
     def sum(self, x: ArrayLike | Iterable[int], axis: int | tuple[int, ...] | None = None) -> Any:
         """The sum of words, over all axes or the given ones.
@@ -287,29 +204,16 @@ class Law(_Operation):
         >>> Law("1x8").sum([[1, 2], [3, 6]], axis=0)
         array([2, 4])
         """
-        words = self._words("x", list(x) if hasattr(x, "__next__") else x)  # type: ignore[arg-type]
-        if not self._fits_u64:
-            self._refuse_narrow_arrays([x])
-        dtype = _arrays.result_dtype([x], [words], self._bound)
-        listed = range(words.ndim) if axis is None else axis if isinstance(axis, tuple) else [axis]
-        axes = [integer("axis", each) for each in listed]
-        if any(not -words.ndim <= each < words.ndim for each in axes):
-            raise np.exceptions.AxisError(f"axis {axis} is out of bounds for shape {words.shape}")
-        words = np.moveaxis(words, axes, range(len(axes)))
-        summed, kept = words.shape[: len(axes)], words.shape[len(axes) :]
-        # Many partial sums side by side keep each addition long.
-        lanes = min(_arrays.PIECE // max(math.prod(kept), 1), math.prod(summed)) or 1
-        total = _arrays.empty((lanes, *kept), dtype)
-        total.fill(0)
-        for piece in _arrays.pieces(summed, lanes):
-            part = words[piece]
-            count = math.prod(part.shape[: part.ndim - len(kept)])
-            part = part.reshape(count, *kept)
-            self.add(total[:count], part.astype(object) if dtype == "O" else part, total[:count])
-        while lanes > 1:
-            half, lanes = lanes // 2, lanes - lanes // 2
-            self.add(total[:half], total[lanes : lanes + half], total[:half])
-        return total[0].copy() if kept and len(total) > 1 else total[0]
+        return _calls.fold(self, "reduce", x, axis)
+
+    def accumulate(self, x: ArrayLike | Iterable[int], axis: int = 0) -> Array:
+        """The running sums of words along an axis, with the dtype that `sum` has.
+
+        >>> Law("3/reversed").accumulate([4] * 7)
+        array([4, 2, 6, 1, 5, 3, 7])
+        """
+        sums: Array = _calls.fold(self, "accumulate", x, integer("axis", axis))
+        return sums
 
     @overload
     def order(self, x: int) -> int: ...
@@ -321,7 +225,7 @@ class Law(_Operation):
         >>> Law("10:1+2").order(25)
         50
         """
-        orders = np.frompyfunc(lambda x: self._order(int(x)), 1, 1)(self._words("x", x))
+        orders = np.frompyfunc(lambda x: self._order(int(x)), 1, 1)(Words(self).read("x", x))
         if isinstance(orders, int):
             return orders
         return orders.astype(_arrays.smallest_dtype(self.exponent() + 1))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core
 from ._arguments import natural, public
 from ._arrays import Array
+from ._elements import Digits
 from ._law import Law, LawLike, Twisted, wrap
 
 
@@ -65,7 +66,7 @@ class Mask:
         return self._mask.of_bytes(view, natural("offset", offset, 64), True)
 
     def _digits(self, rows: ArrayLike, offset: int, undo: bool) -> Array:
-        array = self._operation._rows("rows", rows)
+        array = Digits(self._operation).read("rows", rows)
         dtype = _arrays.result_dtype([rows], [array], self._operation.base)
         result = _arrays.empty(array.shape, dtype)
         np.copyto(result, array, casting="unsafe")

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import _arrays, _core
 from ._arguments import integer, natural, one_of
 from ._arrays import Array
+from ._elements import Words
 from ._law import Law, LawLike, as_law
 
 __all__ = ["character", "convolve", "fft", "fwht", "ifft", "ifwht"]
@@ -233,13 +234,11 @@ def character(law: LawLike, k: ArrayLike, x: ArrayLike) -> Any:
     law = as_law(law)
     if isinstance(k, int) and isinstance(x, int):
         return complex(*_core.character(law, natural("k", k, None), natural("x", x, None)))
-    words = [law._words("k", k), law._words("x", x)]
+    words = [Words(law).read("k", k), Words(law).read("x", x)]
     shape = _arrays.common_shape(k=words[0].shape, x=words[1].shape)
     words, result = [np.broadcast_to(w, shape) for w in words], _arrays.empty(shape, complex)
     if law._fits_u64:
-        _arrays.map_pieces(
-            partial(_core.characters, law), words, result, (np.uint64, complex), shape
-        )
+        _arrays.map_pieces(partial(_core.characters, law), words, result, (np.uint64, complex))
     else:
         for index in np.ndindex(shape):
             result[index] = character(law, int(words[0][index]), int(words[1][index]))
