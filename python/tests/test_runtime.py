@@ -82,3 +82,39 @@ threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 def test_a_wrong_instruction_set_is_named():
     script = "import os; os.environ['CARRYWISE_SIMD'] = 'mmx'; import carrywise"
     assert b"`mmx`" in subprocess.run([sys.executable, "-c", script], capture_output=True).stderr
+
+
+def run_beside_a_writer(action):
+    """Runs `action` again and again while another thread adds to `x` in place."""
+    script = f"""
+import os, threading, warnings, numpy as np, carrywise as cw
+warnings.simplefilter("ignore")
+law, x, running = cw.Law("32+32/reversed"), np.ones(1 << 18, np.uint64), True
+def write():
+    while running:
+        try:
+            law.add(x, 1, out=x)
+        except (ValueError, TypeError):
+            pass
+writer = threading.Thread(target=write)
+writer.start()
+try:
+    for _ in range(30):
+        {action}
+        writer.join(0.001)
+    assert writer.is_alive()
+finally:
+    running = False
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_dtype_may_change_during_a_call():
+    run_beside_a_writer("x.dtype = np.uint8 if x.itemsize == 8 else np.uint64")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_child_may_use_an_array_that_was_in_use_at_the_fork():
+    child = "os._exit(int(law.add(x, x, out=x) is not x))"
+    run_beside_a_writer(f"assert os.waitpid(os.fork() or {child}, 0)[1] == 0")
