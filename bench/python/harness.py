@@ -9,8 +9,9 @@ from collections.abc import Callable
 Job = Callable[[], object] | timeit.Timer
 
 FILTERS = [argument for argument in sys.argv[1:] if not argument.startswith("--")]
-# Targets are set for one thread and the best instruction set; other runs only report.
+# Targets are set for one thread; a run with more only reports.
 BRIEF, THREADS = "--brief" in sys.argv, "--threads" in sys.argv
+PATIENCE = 0.2 if "--quick" in sys.argv else 2
 
 
 def wants(work: str) -> bool:
@@ -28,7 +29,7 @@ def best_times(*jobs: Job) -> list[float]:
     timers = [job if isinstance(job, timeit.Timer) else timeit.Timer(job) for job in jobs]
     calls = [math.ceil(0.0005 / min(timer.repeat(2, 1))) for timer in timers]
     best, turns, start = [math.inf] * len(jobs), 0, time.perf_counter()
-    while time.perf_counter() - start < (2 if turns >= 15 else 8):
+    while time.perf_counter() - start < PATIENCE * (1 if turns >= 15 else 4):
         for i, timer in enumerate(timers):
             best[i] = min(best[i], timer.timeit(calls[i]) / calls[i])
         turns += 1
@@ -47,9 +48,9 @@ def row(
     faster |= at_least is not None
     figure = f"{theirs / ours:.2f}x as fast" if faster else f"{ours / theirs:.2f}x the time"
     goal = ""
-    if at_most is not None and not (BRIEF or THREADS):
+    if at_most is not None and not THREADS:
         goal = f"at most {at_most}x" + ("" if ours / theirs <= at_most else ": **missed**")
-    if at_least is not None and not (BRIEF or THREADS):
+    if at_least is not None and not THREADS:
         goal = f"at least {at_least}x" + ("" if theirs / ours >= at_least else ": **missed**")
     print(
         f"| {work} | {duration(ours)} | {peer} {duration(theirs)} | {figure} | {goal} |", flush=True

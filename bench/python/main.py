@@ -1,11 +1,13 @@
 """Prints Markdown rows of speed ratios. Arguments keep only the rows that contain one of them."""
 
 import arrays
+import calls
 import fourier
 import points
 import sboxes
 
 arrays.run()
+calls.run()
 fourier.run()
 points.run()
 sboxes.run()

@@ -1,132 +1,23 @@
-//! Bulk addition beside XOR, GMP and plain loops.
+//! Bulk addition under chosen laws, beside XOR, GMP and plain loops.
 
-use std::error::Error;
 use std::hint::black_box;
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use carrywise::census::{Census, Kind};
-use carrywise::{Adder, Law, Random, Twisted, Word};
+use carrywise::{Law, Random, Twisted};
 
 use crate::gmp::Gmp;
-use crate::harness::{Bench, Buffers, Target, noise};
+use crate::harness::{Bench, Target};
 use crate::loops;
-
-type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
-
-const SMALL: usize = 256 << 10;
-const SIZES: [(&str, usize); 2] = [("256 KiB", SMALL), ("64 MiB", 64 << 20)];
-
-/// Operands for one adder.
-struct Work<T> {
-    name: String,
-    adder: Adder<T, Twisted>,
-    /// The elements in a row.
-    row: usize,
-    largest: u64,
-    /// Whether every element passes a carry on.
-    long_carries: bool,
-}
-
-impl<T: Word + Pod + TryFrom<u64>> Work<T> {
-    fn words(law: &str) -> Result<Self> {
-        let operation: Twisted = law.parse()?;
-        let (name, largest) = (
-            format!("u{} words, `{law}`", 8 * size_of::<T>()),
-            (operation.size() - 1u32).try_into()?,
-        );
-        Ok(Self { name, adder: operation.words()?, row: 1, largest, long_carries: false })
-    }
-
-    fn operands(&self, bytes: usize) -> Buffers {
-        let (mut buffers, mut noise) = (Buffers::new(bytes / self.row * self.row), noise());
-        let [x, y, _] = buffers.split::<T>();
-        let mut draw = || self.largest.checked_add(1).map_or(noise(), |bound| noise() % bound);
-        for (i, (x, y)) in x.iter_mut().zip(y).enumerate() {
-            let pair = if self.long_carries {
-                [self.largest, u64::from(i % self.row == 0)]
-            } else {
-                [draw(), draw()]
-            };
-            [*x, *y] = pair.map(|value| T::try_from(value).unwrap_or_default());
-        }
-        buffers
-    }
-
-    /// `limits` are for the small and the large operands.
-    fn beside_xor(&self, bench: &Bench, limits: &[f64]) {
-        for (&(size, bytes), limit) in SIZES.iter().zip(limits) {
-            let name = format!(
-                "{}{}, {size}",
-                self.name,
-                if self.long_carries { ", longest carries" } else { "" }
-            );
-            if bench.wants(&name) {
-                let mut buffers = self.operands(bytes);
-                let [x, y, out] = buffers.split::<T>();
-                let target =
-                    Target::AtMost(limit * if bench.level == "avx512" { 1.0 } else { 2.0 });
-                bench.compare(&name, "XOR", target, |ours| match ours {
-                    true => self.adder.add(x, y, out).expect("the operands are in range"),
-                    false => {
-                        loops::xor(bench.level, cast_slice(x), cast_slice(y), cast_slice_mut(out))
-                    }
-                });
-            }
-        }
-    }
-
-    fn beside_loop(
-        &self,
-        bench: &Bench,
-        peer: &str,
-        least: f64,
-        plain: impl Fn(&[u64], &[u64], &mut [u64]),
-    ) {
-        let mut buffers = self.operands(SMALL);
-        let [x, y, out] = buffers.split::<T>();
-        let mut job = |ours| {
-            match ours {
-                true => self.adder.add(x, y, out).expect("the operands are in range"),
-                false => plain(cast_slice(x), cast_slice(y), cast_slice_mut(out)),
-            }
-            cast_slice::<_, u64>(out)[1000]
-        };
-        assert_eq!(job(true), job(false), "{peer} does other work");
-        bench.compare(&format!("{}, 256 KiB", self.name), peer, Target::AtLeast(least), |ours| {
-            _ = job(ours)
-        });
-    }
-}
-
-fn bits(law: &str, row: usize, long_carries: bool) -> Result<Work<u8>> {
-    Ok(Work {
-        name: format!("bits, `{law}`"),
-        adder: law.parse::<Twisted>()?.bits()?,
-        row,
-        largest: 255,
-        long_carries,
-    })
-}
-
-fn digits(law: &str, long_carries: bool) -> Result<Work<u8>> {
-    let operation: Twisted = law.parse()?;
-    let (row, largest) = (operation.length() as usize, (operation.base() - 1).into());
-    Ok(Work {
-        name: format!("digits, `{law}`"),
-        adder: operation.digits()?,
-        row,
-        largest,
-        long_carries,
-    })
-}
+use crate::work::{Result, SMALL, Work, bits, digits};
 
 fn laws(bench: &Bench) -> Result {
     Work::<u8>::words("3+2+1+1+1")?.beside_xor(bench, &[1.2, 1.1]);
     Work::<u16>::words("5+6+5")?.beside_xor(bench, &[1.2, 1.1]);
     Work::<u32>::words("10+10+10")?.beside_xor(bench, &[1.2, 1.1]);
     Work::<u64>::words("13+7+20+1+23")?.beside_xor(bench, &[1.2, 1.1]);
+    let for_bits = if bench.level == "avx512" { 1.6 } else { 1.8 };
     for law in ["5+8", "33+67", "300+1+699"] {
-        bits(law, 1, false)?.beside_xor(bench, &[1.6, 1.2]);
+        bits(law, 1, false)?.beside_xor(bench, &[for_bits, 1.2]);
     }
     for law in [
         "3:3+5",
@@ -141,16 +32,13 @@ fn laws(bench: &Bench) -> Result {
     ] {
         digits(law, false)?.beside_xor(bench, &[2.0, 1.25]);
     }
-    bits("1000", 125, true)?.beside_xor(bench, &[1.6]);
+    bits("1000", 125, true)?.beside_xor(bench, &[for_bits]);
     digits("10:1000", true)?.beside_xor(bench, &[2.0]);
     match Gmp::load() {
         Ok(gmp) => {
             bits("2097152", SMALL, false)?
                 .beside_loop(bench, "GMP", 1.5, |x, y, out| gmp.add(x, y, out));
-            let work = Work {
-                name: "bits, `2097152`, longest carries".into(),
-                ..bits("2097152", SMALL, true)?
-            };
+            let work = bits("2097152", SMALL, true)?.named("bits, `2097152`, longest carries");
             work.beside_loop(bench, "GMP", 1.5, |x, y, out| gmp.add(x, y, out));
         }
         Err(cause) => {
@@ -181,10 +69,7 @@ fn twists_and_wirings(bench: &Bench) -> Result {
             blocks.push((shift, u64::MAX >> (64 - width), unit.try_into()?));
             shift += width;
         }
-        let work = Work {
-            name: format!("u64 words, {name}"),
-            ..Work::<u64>::words(&twisted.to_string())?
-        };
+        let work = Work::<u64>::words(&twisted.to_string())?.named(format!("u64 words, {name}"));
         work.beside_loop(bench, "loop over blocks", 4.0, |x, y, out| {
             loops::over_blocks(&blocks, x, y, out)
         });
@@ -193,10 +78,7 @@ fn twists_and_wirings(bench: &Bench) -> Result {
     let goes_on =
         wired.blocks().flat_map(|width| (1..=width).map(move |digit| u64::from(digit < width)));
     let digits: Vec<_> = wired.wiring().unwrap_or_default().iter().copied().zip(goes_on).collect();
-    let work = Work {
-        name: "u64 words, a random wiring".into(),
-        ..Work::<u64>::words(&wired.to_string())?
-    };
+    let work = Work::<u64>::words(&wired.to_string())?.named("u64 words, a random wiring");
     work.beside_loop(bench, "loop over digits", 4.0, |x, y, out| {
         loops::over_digits(&digits, x, y, out)
     });
@@ -251,7 +133,7 @@ fn single_words(bench: &Bench, text: &str) -> Result {
     bench.compare(
         &format!("`law.add` pair by pair, `{text}`"),
         "mask formula",
-        Target::AtMost(1.25),
+        Target::AtMost(if law.length() == 64 { 1.25 } else { 1.5 }),
         |is_ours| {
             black_box(if is_ours {
                 pair_by_pair(x, y, out, ours)

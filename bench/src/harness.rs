@@ -16,6 +16,8 @@ pub struct Bench {
     filters: Vec<String>,
     /// Keeps only the rows whose operands fit the cache, where the instruction set shows.
     brief: bool,
+    /// The least time spent on a row.
+    patience: Duration,
     pub level: &'static str,
 }
 
@@ -37,7 +39,13 @@ fn duration(seconds: f64) -> String {
 impl Bench {
     pub fn new(mut filters: Vec<String>, level: &'static str) -> Self {
         let brief = filters.extract_if(.., |filter| filter == "--brief").count() > 0;
-        Self { filters, brief, level }
+        let quick = filters.extract_if(.., |filter| filter == "--quick").count() > 0;
+        Self {
+            filters,
+            brief,
+            patience: Duration::from_millis(if quick { 150 } else { 1500 }),
+            level,
+        }
     }
 
     pub fn wants(&self, work: &str) -> bool {
@@ -57,8 +65,7 @@ impl Bench {
             (0.0005 / time(&mut || job(ours), 1)).ceil() as u32
         });
         let start = Instant::now();
-        let turns =
-            (0..).take_while(|&turn| turn < 7 || start.elapsed() < Duration::from_millis(1500));
+        let turns = (0..).take_while(|&turn| turn < 7 || start.elapsed() < self.patience);
         let turns =
             turns.map(|_| (time(&mut || job(true), calls[0]), time(&mut || job(false), calls[1])));
         let (ours, theirs): (Vec<_>, Vec<_>) = turns.unzip();
