@@ -97,6 +97,11 @@ impl Formula for Adjacent {
     type Lane = u64;
 
     #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
+
+    #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
         none_set::<u64, S>(self.spare, x, y)
     }
@@ -112,13 +117,20 @@ impl Formula for Adjacent {
 }
 
 /// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
-pub(crate) struct Interleaved<T> {
-    pub(crate) fields: Vec<T>,
+#[derive(Clone)]
+pub(crate) struct Interleaved<T, Fields> {
+    /// An array for the common numbers of them, and else a `Vec`.
+    pub(crate) fields: Fields,
     pub(crate) spare: T,
 }
 
-impl<T: Lane> Formula for Interleaved<T> {
+impl<T: Lane, Fields: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T, Fields> {
     type Lane = T;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        (!std::mem::needs_drop::<Self>()).then(|| self.clone())
+    }
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
@@ -129,11 +141,11 @@ impl<T: Lane> Formula for Interleaved<T> {
     fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
         let mut sum = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
         if op == Op::Sub {
-            for &bits in &self.fields {
+            for &bits in self.fields.as_ref() {
                 sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
             }
         } else {
-            for &bits in &self.fields {
+            for &bits in self.fields.as_ref() {
                 sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
             }
         }

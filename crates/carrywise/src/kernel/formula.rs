@@ -9,12 +9,18 @@ use super::level::dispatch;
 use super::{Cursor, Kernel, LINE, Op, Operands, Shared, unaligned_head};
 
 /// Bytes in a group of the widest vectors.
-const STEP: usize = GROUP * LINE;
+pub(super) const STEP: usize = GROUP * LINE;
 
 /// Arithmetic on words, lane by lane. The operation is chosen anew for each group, which costs a
 /// predictable branch and saves a copy of the loop for each.
-pub(crate) trait Formula: Send + Sync {
+pub(crate) trait Formula: Send + Sync + Sized {
     type Lane: Lane;
+
+    /// A small formula gives a copy. No store can change that, so its constants stay in registers.
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        None
+    }
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, _x: &Group<Self::Lane, S>, _y: &Group<Self::Lane, S>) -> bool {
@@ -48,7 +54,8 @@ fn sweep<S: Simd>(
 ) -> Result<usize, usize> {
     let (width, len) = (GROUP * S::u8s::LEN, io.len());
     let (x, y) = (io.x.map(|x| &x[..len]), &io.y[..len]);
-    let mut done = 0;
+    let copy = formula.copied();
+    let (formula, mut done) = (copy.as_ref().unwrap_or(formula), 0);
     while done + width <= len {
         let left = load_group(simd, &x.unwrap_or(io.out)[done..]);
         let right = load_group(simd, &y[done..]);

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use super::Op;
 use super::binary::{Adjacent, none_set, packed};
 use super::formula::Formula;
-use super::lanes::{Group, Lane, Vector, cast, each};
+use super::lanes::{Group, Lane, Vector, cast, each, pattern};
 
 /// One multiplication of vectors. Each lane has a field and a unit of its own.
 #[derive(Clone, Copy, Default)]
@@ -62,7 +62,7 @@ fn run_passes<T: Lane, S: Simd>(
     mut products: Group<u64, S>,
 ) -> Group<u64, S> {
     for pass in passes {
-        let units: Vector<T, S> = cast(S::u64s::splat(words[0].token(), pass.units[which]));
+        let units: Vector<T, S> = pattern(words[0].token(), pass.units[which]);
         let values: Group<T, S> = each!(i => cast(words[i] & pass.fields));
         products =
             each!(i => products[i] | (cast::<S, _, S::u64s>(values[i] * units) & pass.fields));
@@ -89,6 +89,7 @@ impl Formula for Multiplied {
 
 /// Multiplied fields of a byte. Multiplying is a homomorphism, so a byte's image is the sum of the
 /// images of its halves, and each of those is one table lookup.
+#[derive(Clone, Copy)]
 pub(crate) struct ByteTwist {
     /// For the multiplication and then its inverse: the images of the low and of the high halves.
     pub(crate) images: [[[u8; 16]; 2]; 2],
@@ -113,6 +114,11 @@ impl ByteTwist {
 
 impl Formula for ByteTwist {
     type Lane = u8;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u8, S>, y: &Group<u8, S>) -> bool {

@@ -91,10 +91,14 @@ fn interleaved(shape: &Shape, size: usize) -> Option<Shared> {
     };
     let fields: Vec<u64> = shape.blocks().map(ascending).collect::<Option<_>>()?;
     (fields.len() <= FEW_FIELDS).then(|| {
-        by_size!(size, T => vectorised(size, Interleaved {
-            fields: fields.into_iter().map(T::truncate).collect(),
-            spare: T::truncate(!largest(shape)),
-        }))
+        by_size!(size, T => {
+            let (fields, spare) = (Vec::from_iter(fields.into_iter().map(T::truncate)), T::truncate(!largest(shape)));
+            match fields[..] {
+                [a, b] => vectorised(size, Interleaved { fields: [a, b], spare }),
+                [a, b, c] => vectorised(size, Interleaved { fields: [a, b, c], spare }),
+                _ => vectorised(size, Interleaved { fields, spare }),
+            }
+        })
     })
 }
 
