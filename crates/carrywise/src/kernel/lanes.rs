@@ -1,18 +1,31 @@
 //! Vectors of unsigned integers, in groups.
 
-use fearless_simd::{SimdIntElement, prelude::*};
+use fearless_simd::{SimdFloatElement, SimdIntElement, prelude::*};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 /// An unsigned integer that vectors can hold.
 pub(crate) trait Lane:
     SimdIntElement + PrimInt + WrappingAdd + WrappingSub + Into<u64> + bytemuck::Pod + Send + Sync
 {
+    /// The float of its size, or else the smallest.
+    type Float: SimdFloatElement + Send + Sync;
+    type Floats<S: Simd>: SimdFloat<S, Element = Self::Float>;
+
     fn truncate(value: u64) -> Self;
+    fn float(value: f64) -> Self::Float;
 }
 
 macro_rules! lanes {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $float:ty, $floats:ident);*) => {$(
         impl Lane for $type {
+            type Float = $float;
+            type Floats<S: Simd> = S::$floats;
+
+            #[inline(always)]
+            fn float(value: f64) -> $float {
+                value as $float
+            }
+
             #[inline(always)]
             fn truncate(value: u64) -> Self {
                 value as Self
@@ -20,7 +33,7 @@ macro_rules! lanes {
         }
     )*};
 }
-lanes!(u8, u16, u32, u64);
+lanes!(u8: f32, f32s; u16: f32, f32s; u32: f32, f32s; u64: f64, f64s);
 
 /// Evaluates `$body` with `$type` naming the unsigned integer of so many bytes, up to 8.
 macro_rules! by_size {
@@ -144,6 +157,12 @@ pub(super) fn cast<S: Simd, A: SimdBase<S>, B: SimdBase<S>>(vector: A) -> B {
 #[inline(always)]
 pub(super) fn ones<S: Simd, V: SimdBase<S>>(mask: impl SimdMask<S>) -> V {
     cast(mask.to_vector())
+}
+
+/// These 64 bits, over and over.
+#[inline(always)]
+pub(super) fn pattern<S: Simd, V: SimdBase<S>>(simd: S, bits: u64) -> V {
+    cast(S::u64s::splat(simd, bits))
 }
 
 /// A mask for words of `size` bytes, repeated to fill 64 bits.

@@ -1,4 +1,4 @@
-//! Words in a base that is no power of 2.
+//! Words in a base that is no power of 2, with blocks of any size. Cheaper kernels take the common cases.
 //!
 //! The plain loop divides a word into its blocks, and multiplies them back to their places. Only
 //! the remainders are needed: the difference of two is a block *at* its place value, and there it
@@ -7,9 +7,12 @@
 use fearless_simd::prelude::*;
 
 use super::Op;
-use super::divide::{Cycle, Divisor, Times, Unit};
+use super::divide::{Cycle, Divisor, Unit};
 use super::formula::Formula;
 use super::lanes::{Group, Lane, Vector, at_most, each};
+
+/// A block's modulus, with its unit and the inverse if it has one.
+pub(crate) type Part = (u64, Option<[u64; 2]>);
 
 struct Block<T> {
     /// Divides by the block's place value, unless that is 1.
@@ -46,10 +49,10 @@ pub(crate) struct Radix<T> {
 }
 
 impl<T: Lane> Radix<T> {
-    /// `blocks` are moduli with their units and inverses, least significant first.
-    pub(crate) fn new(blocks: impl Iterator<Item = (u64, Option<[u64; 2]>)>) -> Self {
+    /// The least significant part comes first.
+    pub(crate) fn new(parts: &[Part]) -> Self {
         let (mut made, mut place) = (Vec::new(), 1);
-        for (modulus, units) in blocks {
+        for &(modulus, units) in parts {
             let end = place * modulus;
             made.push(Block {
                 cut: (place > 1).then(|| Divisor::new(place, end - 1)),
@@ -82,51 +85,6 @@ impl<T: Lane> Formula for Radix<T> {
             }
             let result = block.apply::<S>(op, p, q);
             total = each!(i => total[i] + result[i]);
-        }
-        total
-    }
-}
-
-/// Moves the digits of x to other place values.
-pub(crate) struct Recode<T> {
-    /// For each stretch of digits from the most significant: what divides by its place value,
-    /// unless that is 1, and its new place value.
-    stretches: Vec<(Option<Divisor<T>>, Times<T>)>,
-    largest: T,
-}
-
-impl<T: Lane> Recode<T> {
-    /// `places` are each stretch's old and new place value, ascending by the old. A new one of 0
-    /// drops the stretch.
-    pub(crate) fn new(places: &[(u64, u64)], largest: u64) -> Self {
-        let stretches = places.iter().rev().scan(largest, |rest, &(from, to)| {
-            let stretch =
-                ((from > 1).then(|| Divisor::new(from, *rest)), Times::new(to, *rest / from));
-            *rest = from - 1;
-            Some(stretch)
-        });
-        Self { stretches: stretches.collect(), largest: T::truncate(largest) }
-    }
-}
-
-impl<T: Lane> Formula for Recode<T> {
-    type Lane = T;
-
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
-        at_most::<T, S>(self.largest, x, x)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd>(&self, _: Op, mut x: Group<T, S>, _: Group<T, S>) -> Group<T, S> {
-        let mut total = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
-        for (cut, place) in &self.stretches {
-            let mut stretch = x;
-            if let Some(cut) = cut {
-                (stretch, x) = cut.div_rem::<S>(x);
-            }
-            let placed = place.of::<S>(stretch);
-            total = each!(i => total[i] + placed[i]);
         }
         total
     }

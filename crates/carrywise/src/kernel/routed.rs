@@ -1,11 +1,11 @@
-//! Words whose blocks are scattered. A tile of them is put in block order, given to the kernel
+//! Vectors whose blocks are scattered. A tile of them is put in block order, given to the kernel
 //! for that order, and put back.
 
 use fearless_simd::prelude::*;
 
 use super::formula::{Formula, vectorised};
-use super::lanes::{Group, each, ones};
-use super::level::vector_bytes;
+use super::lanes::{Group, Lane, Vector, by_size, each, load, ones, store};
+use super::level::{dispatch_narrow, vector_bytes};
 use super::native::{BLOCK, shift_in};
 use super::network::Network;
 use super::{Cursor, Kernel, Op, Operands, Shared, with_scratch};
@@ -22,9 +22,10 @@ pub(crate) struct Routed {
 
 impl Kernel for Routed {
     fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
-        with_scratch(TILE_BYTES.min(io.len()), |[x, y]| {
-            for start in (0..io.len()).step_by(TILE_BYTES) {
-                let tile = io.part(start..io.len().min(start + TILE_BYTES));
+        let step = TILE_BYTES.next_multiple_of(self.grain());
+        with_scratch(step.min(io.len()), |[x, y]| {
+            for start in (0..io.len()).step_by(step) {
+                let tile = io.part(start..io.len().min(start + step));
                 let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
                 self.sort.map(tile.left(), x).and(self.sort.map(tile.y, y)).ok_or(start)?;
                 self.sorted.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
@@ -35,11 +36,41 @@ impl Kernel for Routed {
     }
 
     fn grain(&self) -> usize {
-        self.sorted.grain()
+        self.sort.grain()
     }
 
     fn batch(&self) -> usize {
-        self.sorted.batch()
+        self.sort.batch()
+    }
+}
+
+/// Reverses all digits of x: each row, and with that the order of the rows, which does no harm.
+pub(crate) struct Reversal {
+    /// Bytes in a digit, and in a row.
+    pub(crate) size: usize,
+    pub(crate) row: usize,
+}
+
+impl Kernel for Reversal {
+    fn run(&self, _: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
+        by_size!(self.size, T => dispatch_narrow!(simd => reverse::<T, _>(simd, io.y, io.out)));
+        Ok(false)
+    }
+
+    fn grain(&self) -> usize {
+        self.row
+    }
+}
+
+#[inline(always)]
+fn reverse<T: Lane, S: Simd>(simd: S, from: &[u8], to: &mut [u8]) {
+    let (mut to, from) = (to.chunks_exact_mut(S::u8s::LEN), from.rchunks_exact(S::u8s::LEN));
+    let rest = from.remainder().rchunks_exact(size_of::<T>());
+    for (from, to) in from.zip(&mut to) {
+        store(load::<S, Vector<T, S>>(simd, from).reverse(), to);
+    }
+    for (from, to) in rest.zip(to.into_remainder().chunks_exact_mut(size_of::<T>())) {
+        to.copy_from_slice(from);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The edges of the kernels: words that fill their lane, and lengths around a vector and a tile.
 
-use crate::layouts::{as_bytes, check_all_words, check_calls, check_digits, rows};
+use crate::layouts::{as_bytes, check_all_words, check_calls, check_digits, check_words, rows};
 use crate::reference::{Noise, Reference};
 
 const STYLES: [(bool, bool); 4] = [(false, false), (false, true), (true, false), (true, true)];
@@ -25,7 +25,19 @@ fn words_that_fill_their_lane() {
     let full = [(3, 5), (15, 2), (255, 1), (11, 2), (3, 10), (255, 2), (6, 6), (181, 2), (3, 20)];
     let wide = [(65535, 2), (10, 9), (3, 40), (10, 19), (7, 22), (u32::MAX.into(), 2), (65535, 4)];
     let noise = &mut Noise(11);
-    for (base, length) in full.into_iter().chain(wide).chain([(2, 16), (2, 32), (2, 64)]) {
+    let floats = [
+        (3, 13),
+        (11, 6),
+        (1023, 2),
+        (1447, 2),
+        (3, 31),
+        (10, 15),
+        (23_726_565, 2),
+        (33_554_431, 2),
+    ];
+    for (base, length) in
+        full.into_iter().chain(wide).chain(floats).chain([(2, 16), (2, 32), (2, 64)])
+    {
         for (wired, twisted) in STYLES.repeat(6) {
             let reference = Reference::random(noise, base, length, wired, twisted);
             check_all_words(&reference, &extreme_rows(&reference, noise, 150), 1);
@@ -65,6 +77,37 @@ fn rows_fill_whole_tiles_of_columns() {
             check_digits::<u16>(&reference, &rows, 1);
             check_digits::<u32>(&reference, &rows, 1);
             check_digits::<u64>(&reference, &rows, 1);
+        }
+    }
+}
+
+#[test]
+fn reversed_rows() {
+    let noise = &mut Noise(15);
+    for (base, widths) in [(10, &[1, 4, 2][..]), (128, &[19]), (256, &[3, 1, 1]), (3, &[5000, 3])] {
+        let mut reference = Reference::plain(base, widths);
+        reference.blocks.iter_mut().for_each(|(positions, _)| positions.reverse());
+        let rows = rows(&reference, noise, 21_000 / reference.length());
+        check_digits::<u8>(&reference, &rows, 1);
+        check_digits::<u32>(&reference, &rows, 1);
+    }
+}
+
+#[test]
+fn every_narrow_word_meets_every_place_value() {
+    let noise = &mut Noise(16);
+    for base in (3..=41u64).chain([63, 127, 181, 183, 249, 255]) {
+        for length in [255u64, 65535].map(|top| top.ilog(base) as usize) {
+            let mut reference = Reference::plain(base, &vec![1; length]);
+            let x = Vec::from_iter((0..base.pow(length as u32)).flat_map(|x| reference.digits(x)));
+            let y = noise.operands(base, x.len()).1;
+            if base % 8 == 7 && length > 1 {
+                reference.blocks = vec![(Vec::from_iter((0..length).rev()), vec![1])];
+            }
+            let z = reference.add_rows(&x, &y);
+            let rows = [x, y, z];
+            check_words::<u8>(&reference, &rows, 0);
+            check_words::<u16>(&reference, &rows, 0);
         }
     }
 }

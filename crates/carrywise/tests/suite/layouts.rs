@@ -43,7 +43,7 @@ pub fn as_bytes(digits: &[u64], bits: u32) -> Vec<u8> {
     stream.chunks(8).map(|byte| byte.iter().rfold(0, |byte, bit| byte << 1 | bit)).collect()
 }
 
-fn check_words<T: Word + Debug + TryFrom<u128, Error: Debug>>(
+pub fn check_words<T: Word + Debug + TryFrom<u128, Error: Debug>>(
     reference: &Reference,
     rows: &[Vec<u64>; 3],
     offset: usize,

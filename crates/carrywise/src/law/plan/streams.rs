@@ -9,8 +9,8 @@ use super::words::words;
 use crate::Result;
 use crate::kernel::school::{self, School};
 use crate::kernel::{
-    BitChain, Columns, DigitChain, Factor, Lane, Limit, ONE_LOAD, Pattern, Repacked, Rows, Shared,
-    Twist, by_size,
+    BitChain, Columns, DigitChain, Factor, Lane, Limit, ONE_LOAD, Pattern, Repacked, Reversal,
+    Routed, Rows, Shared, Twist, by_size,
 };
 use crate::law::shape::{Block, Shape};
 use crate::number::to_digits;
@@ -25,9 +25,28 @@ fn ends(shape: &Shape) -> (usize, impl Iterator<Item = usize> + Clone) {
 }
 
 pub(super) fn digits(shape: &Shape, size: usize) -> Result<Shared> {
+    if let Some(plain) = mirrored(shape) {
+        let reversal: Shared = Arc::new(Reversal { size, row: size * shape.length as usize });
+        return Ok(Arc::new(Routed {
+            sort: reversal.clone(),
+            unsort: reversal,
+            sorted: digits(&plain, size)?,
+        }));
+    }
     let rows = by_size!(size, T => rows::<T>(shape))?;
     let limit = Limit { size, largest: (shape.base - 1).into() };
     Ok(if shape.is_plain() { rows } else { columns(shape, limit, None, rows) })
+}
+
+/// The composition that this shape is when its digits are reversed, if it is one.
+fn mirrored(shape: &Shape) -> Option<Shape> {
+    let order = shape.order.as_ref().filter(|_| !shape.is_twisted())?;
+    let descends =
+        |block: Block<'_>| order[block.range()].is_sorted_by(|high, low| *high == low + 1);
+    shape
+        .blocks()
+        .all(descends)
+        .then(|| shape.of_blocks(Vec::from_iter(shape.blocks()).into_iter().rev()))
 }
 
 /// The kernel that goes along the rows.

@@ -6,8 +6,9 @@ use num_traits::ToPrimitive;
 
 use super::scalar::{fields, sorted_tops, units};
 use crate::kernel::{
-    Adjacent, ByteTwist, Interleaved, Lane, Multiples, Multiplied, OneByOne, Op, Radix, Recode,
-    Routed, Shared, bit_permutation, by_size, spread, vectorised,
+    Adjacent, ByteTwist, Corrected, FloatRadix, Halves, Interleaved, Lane, Multiples, Multiplied,
+    OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared, bit_permutation, by_size, spread,
+    vectorised,
 };
 use crate::law::shape::{Block, Shape};
 
@@ -30,12 +31,52 @@ pub(super) fn words(shape: &Shape, size: usize) -> Shared {
     match shape.digit_bits() {
         Some(bits) => binary(shape, bits, size),
         None => {
-            let block = |block: Block<'_>| {
+            let part = |block: Block<'_>| {
                 (u64::from(shape.base).pow(block.width), small_units(shape, block))
             };
-            by_size!(size, T => vectorised(size, Radix::<T>::new(shape.blocks().map(block))))
+            radix(&Vec::from_iter(shape.blocks().map(part)), size)
         }
     }
+}
+
+fn radix(parts: &[Part], size: usize) -> Shared {
+    let plain: Option<Vec<_>> =
+        parts.iter().map(|part| part.1.is_none().then_some(part.0)).collect();
+    let cheap = match (plain.as_deref(), size) {
+        (Some(&[modulus]), _) => {
+            Some(by_size!(size, T => vectorised(size, OneBlock(T::truncate(modulus)))))
+        }
+        (moduli, 1) => moduli.map(narrow::<u8>),
+        (moduli, 2) => moduli.map(narrow::<u16>),
+        (_, 4) => wide::<u32>(parts),
+        _ => wide::<u64>(parts),
+    };
+    cheap.unwrap_or_else(|| by_size!(size, T => vectorised(size, Radix::<T>::new(parts))))
+}
+
+fn narrow<T: Lane>(moduli: &[u64]) -> Shared {
+    let formula = Corrected::<T, _>::new(moduli);
+    match formula.of_two() {
+        Some(formula) => vectorised(size_of::<T>(), formula),
+        None => vectorised(size_of::<T>(), formula),
+    }
+}
+
+/// As floats, in as many limbs as that takes, unless most limbs would be single blocks.
+fn wide<T: Lane>(parts: &[Part]) -> Option<Shared> {
+    if FloatRadix::<T>::takes(parts) == parts.len() {
+        return Some(vectorised(size_of::<T>(), FloatRadix::<T>::new(parts)));
+    }
+    let next = |&start: &usize| {
+        (start < parts.len()).then(|| start + FloatRadix::<T>::takes(&parts[start..]).max(1))
+    };
+    let ends = Vec::from_iter(std::iter::successors(next(&0), next));
+    (2 * parts.len() >= 3 * ends.len()).then(|| -> Shared {
+        let half = |parts: &[Part]| {
+            (parts.iter().map(|part| part.0).product(), radix(parts, size_of::<T>()))
+        };
+        Arc::new(Halves::<T>::new(half(&parts[..ends[0]]), half(&parts[ends[0]..])))
+    })
 }
 
 fn largest(shape: &Shape) -> u64 {
