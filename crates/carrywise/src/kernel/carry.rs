@@ -8,7 +8,7 @@ use std::num::Wrapping;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{GROUP, Lane, Vector};
+use super::lanes::{GROUP, Lane, Vector, cast, is_negative};
 use super::level::dispatch;
 use super::{Cursor, Kernel, Op, Operands, Pattern, unaligned_head};
 
@@ -24,6 +24,35 @@ fn resolve(generate: u64, propagate: u64, carry: &mut u64, lanes: usize) -> u64 
         *carry = generate >> 63 | u64::from(overflow);
         sum ^ propagate
     }
+}
+
+/// Finishes a sum or difference of 64-bit lanes by passing the carries that they `generate` on.
+#[inline(always)]
+fn carry_lanes<S: Simd, const SUB: bool>(
+    sum: S::u64s,
+    generate: S::mask64s,
+    carry: &mut u64,
+) -> S::u64s {
+    /// Four bits as lanes. Without mask registers, a load is the cheapest way there.
+    #[repr(align(64))]
+    struct Table([[u64; 4]; 16]);
+    static LANES: Table = {
+        let (mut table, mut i) = ([[0; 4]; 16], 0);
+        while i < 64 {
+            table[i / 4][i % 4] = (i / 4 >> (i % 4)) as u64 & 1;
+            i += 1;
+        }
+        Table(table)
+    };
+    let (simd, lanes) = (sum.token(), S::u64s::LEN);
+    let propagate = sum.simd_eq(if SUB { 0 } else { u64::MAX });
+    let carries = resolve(generate.to_bitmask(), propagate.to_bitmask(), carry, lanes);
+    if const { S::u64s::LEN > 4 } {
+        return S::mask64s::from_bitmask(simd, carries)
+            .select(if SUB { sum - 1 } else { sum + 1 }, sum);
+    }
+    let carried = S::u64s::from_slice(simd, &LANES.0[carries as usize % 16][..lanes]);
+    if SUB { sum - carried } else { sum + carried }
 }
 
 /// A sum whose carries pass between elements.
@@ -71,20 +100,14 @@ impl Chain<u8> for Bits {
         [x, y, tops]: [S::u8s; 3],
         carry: &mut u64,
     ) -> S::u8s {
-        let simd = x.token();
         let x = little_endian::<S>(x.bitcast());
         let y = little_endian::<S>(y.bitcast());
         let tops = little_endian::<S>(tops.bitcast());
         let (left, right) = (if SUB { x | tops } else { x & !tops }, y & !tops);
         let sum = if SUB { left - right } else { left + right };
         let generate = if SUB { left.simd_lt(right) } else { sum.simd_lt(left) };
-        let propagate = sum.simd_eq(if SUB { 0 } else { u64::MAX });
-        let carries = resolve(generate.to_bitmask(), propagate.to_bitmask(), carry, S::u64s::LEN);
-        let carried = S::mask64s::from_bitmask(simd, carries);
-        let sum = match SUB {
-            true => carried.select(sum - 1, sum) ^ (!(x ^ y) & tops),
-            false => carried.select(sum + 1, sum) ^ ((x ^ y) & tops),
-        };
+        let sum = carry_lanes::<S, SUB>(sum, generate, carry)
+            ^ (if SUB { !(x ^ y) } else { x ^ y } & tops);
         little_endian::<S>(sum).bitcast()
     }
 }
@@ -106,6 +129,26 @@ struct DigitsUpTo<T, const ROOMY: bool> {
 impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
     fn new(largest: T) -> Self {
         Self { largest, one: std::hint::black_box(T::one()) }
+    }
+
+    /// Without mask registers, a mask for each digit costs too much, so the processor carries within
+    /// 64-bit lanes. A digit inside a block gets a bias, the values that its element has to spare, and
+    /// then overflows just when it should carry; the last of a block gets none, and has room. Those
+    /// that did not overflow are then too large by their bias, or by the base.
+    #[inline(always)]
+    fn by_words<S: Simd, const SUB: bool>(
+        self,
+        [x, y, ends]: [Vector<T, S>; 3],
+        carry: &mut u64,
+    ) -> Vector<T, S> {
+        let (bias, excess) = (!ends, (!ends).max(self.largest + T::one()));
+        let start: S::u64s = cast(if SUB { x + (excess - bias) } else { x + bias });
+        let (y, bias): (S::u64s, S::u64s) = (cast(y), cast(bias));
+        let sum = if SUB { start - y } else { start + y };
+        // A bias has the top bit, which a carry clears and a borrow sets.
+        let generate = is_negative(bias & if SUB { sum } else { !sum });
+        let digits: Vector<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry));
+        digits.min(digits - excess)
     }
 }
 
@@ -139,6 +182,9 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
         [x, y, ends]: [Vector<T, S>; 3],
         carry: &mut u64,
     ) -> Vector<T, S> {
+        if const { ROOMY && S::u8s::LEN < 64 && cfg!(target_endian = "little") } {
+            return self.by_words::<S, SUB>([x, y, ends], carry);
+        }
         let (simd, base) = (x.token(), self.largest.wrapping_add(&T::one()));
         let largest = Vector::<T, S>::splat(simd, self.largest);
         let x = if SUB { largest - x } else { x };
@@ -185,41 +231,36 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     carry: &mut u64,
 ) -> Result<usize, usize> {
     let lanes = Vector::<T, S>::LEN;
-    let steps = io.out.chunks_exact_mut(N * lanes).zip(io.y.chunks_exact(N * lanes));
-    let steps = steps.zip(ends.chunks_exact(N * lanes));
+    let (width, len) = (N * lanes, io.len().min(ends.len()));
+    let (x, y, ends, out) =
+        (io.x.map(|x| &x[..len]), &io.y[..len], &ends[..len], &mut io.out[..len]);
     let mut done = 0;
-    macro_rules! step {
-        ($x:ident, $y:ident, $ends:ident, $out:ident) => {
-            let (x, y) = (load::<T, S, N>(simd, $x), load::<T, S, N>(simd, $y));
-            let mut highest = x[0].max(y[0]);
-            for i in 1..N {
-                highest = highest.max(x[i].max(y[i]));
-            }
-            if !chain.in_range::<S>(highest) {
-                return Err(done);
-            }
-            let mut ends = [Vector::<T, S>::splat(simd, chain.blank()); N];
-            if N == 1 {
-                ends[0] |= Vector::<T, S>::from_slice(simd, $ends);
-            } else if !QUIET {
-                ends = load::<T, S, N>(simd, $ends);
-            }
-            for i in 0..N {
-                chain
-                    .vector::<S, SUB>([x[i], y[i], ends[i]], carry)
-                    .store_slice(&mut $out[i * lanes..][..lanes]);
-            }
-            done += N * lanes;
-        };
-    }
-    if let Some(x) = io.x {
-        for (((out, y), ends), x) in steps.zip(x.chunks_exact(N * lanes)) {
-            step!(x, y, ends, out);
+    while done + width <= len {
+        let x = load::<T, S, N>(simd, &x.unwrap_or(out)[done..done + width]);
+        let y = load::<T, S, N>(simd, &y[done..done + width]);
+        let mut highest = x[0].max(y[0]);
+        for i in 1..N {
+            highest = highest.max(x[i].max(y[i]));
         }
-    } else {
-        for ((out, y), ends) in steps {
-            step!(out, y, ends, out);
+        if !chain.in_range::<S>(highest) {
+            return Err(done);
         }
+        let (ends, out) = (&ends[done..done + width], &mut out[done..done + width]);
+        for i in 0..N {
+            let blank = Vector::<T, S>::splat(simd, chain.blank());
+            let given = Vector::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]);
+            let ends = if QUIET {
+                blank
+            } else if N == 1 {
+                given | blank
+            } else {
+                given
+            };
+            chain
+                .vector::<S, SUB>([x[i], y[i], ends], carry)
+                .store_slice(&mut out[i * lanes..][..lanes]);
+        }
+        done += width;
     }
     Ok(done)
 }
