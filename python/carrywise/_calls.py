@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _core, _labels, _ufuncs
+from . import _arrays, _core, _labels
 from ._arguments import integer, natural
 from ._arrays import Array
 from ._elements import BY_LAYOUT, Elements, Words
@@ -64,7 +64,7 @@ def _by_ufunc(elements: Elements, op: str) -> Loop:
             each = partial(elements.operation._combine_ints, "sub" if zero else op, *zero)
             np.frompyfunc(each, len(operands), 1)(*operands, out=out)
         else:
-            ufunc = _ufuncs.private(elements.operation, op, elements.layout)
+            ufunc = elements.operation._ufunc(op, elements.layout)
             ufunc(*operands, out, signature=(work,) * ufunc.nargs, casting="unsafe")
 
     return loop
@@ -116,6 +116,8 @@ def negate(operation: _core.Operation, x: Any, out: Any) -> Any:
 
 
 def scale(operation: _core.Operation, x: Any, k: Any, out: Any) -> Any:
+    if out is None and (result := operation._scale_directly(x, k)) is not None:
+        return result
     factors = _arrays.integers("k", k)
     if isinstance(x, int) and out is None and not factors.ndim:
         return operation._scale_int(natural("x: value", x, None), int(factors))
@@ -153,6 +155,11 @@ def _reduced(operation: _core.Operation, k: Array) -> Array:
 
 def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
     """Calls `reduce` or `accumulate` of the addition."""
+    if operation._takes(x) and 1 not in x.shape:
+        try:
+            return getattr(operation._ufunc("add", "words"), method)(x, axis)
+        except (ValueError, TypeError):
+            pass  # The checks below word it.
     words = Words(operation)
     arrays, dtype = _read(words, {"x": list(x) if hasattr(x, "__next__") else x})
     array = arrays["x"]
@@ -166,9 +173,10 @@ def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
     if dtype.kind == "O":
         add: Any = np.frompyfunc(partial(operation._combine_ints, "add"), 2, 1, identity=0)
     else:
-        add = _ufuncs.private(operation, "add", "words")
-    with words.checking(arrays, dtype):
+        add = operation._ufunc("add", "words")
+    work = words.work_dtype(dtype)
+    with words.checking(arrays, work):
         if method == "accumulate" and array.shape[axis] == 1:
             # NumPy copies the first element without calling the loop.
             words.check("x", array)
-        return getattr(add, method)(array, axis, dtype)
+        return getattr(add, method)(array, axis, work)

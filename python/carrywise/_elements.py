@@ -9,6 +9,8 @@ import numpy as np
 from . import _arrays, _core
 from ._arrays import Array
 
+_LOOP_DTYPES = {(kind, size): np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)}
+
 
 class Elements:
     """The elements of one operation's arrays."""
@@ -37,8 +39,9 @@ class Elements:
     def work_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         """The dtype nearest to this one that the loops take."""
         if not _arrays.holds(dtype, self.bound):
-            return _arrays.smallest_dtype(self.bound)
-        return dtype if dtype.isnative else dtype.newbyteorder()
+            dtype = _arrays.smallest_dtype(self.bound)
+        # By kind and size, since C has two names for one of the sizes, and the loops only one.
+        return _LOOP_DTYPES.get((dtype.kind, dtype.itemsize), dtype)
 
     def checking(
         self, operands: dict[str, Array], work: np.dtype[Any], out: Array | None = None

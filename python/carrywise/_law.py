@@ -333,3 +333,13 @@ def notation(law: LawLike) -> str:
 
 def wrap(operation: _core.Operation) -> Law | Twisted:
     return Law(operation) if operation._is_group() else Twisted(operation)
+
+
+def _warm_up() -> None:
+    """The extension looks up parts of NumPy on first use, under a lock that a `fork` by another
+    thread would leave locked in the child. These calls make it look them up now."""
+    law, array = Law("1"), np.zeros(1, np.uint8)
+    law.add(array, array[0]), law.add(array, array[None], array[None].copy()), law.add([0], 0)
+
+
+_warm_up()

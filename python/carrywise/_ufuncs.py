@@ -21,16 +21,6 @@ silence: a value out of range is a ValueError, and so is an `out` that is too na
 _PUBLIC: dict[str, np.ufunc] = {}
 
 
-def private(operation: _core.Operation, name: str, layout: str) -> np.ufunc:
-    """The ufunc behind a method, which has checked its arguments. It ends with the operation."""
-    made = operation._ufuncs.get((name, layout))
-    if made is None:
-        made = operation._ufuncs[name, layout] = operation._make_ufunc(
-            name, layout, (name, ""), None
-        )
-    return made
-
-
 def public(operation: _core.Operation, name: str) -> np.ufunc:
     # The law is in the name, since pandas and NumPy give a ufunc called "add" their own meaning.
     title = f"{one_of('ufunc', name, FORMULAS)}[{operation}]"
@@ -50,28 +40,54 @@ def _make(operation: _core.Operation, name: str, title: str) -> np.ufunc:
         raise _arrays.too_long(operation)
     inputs, bound = 1 if name == "neg" else 2, operation.size
 
+    safe = {
+        dtype
+        for code in np.typecodes["AllInteger"]
+        if _arrays.holds(dtype := np.dtype(code), bound)
+    }
+
     def check(out: Any, role: str = "out") -> None:
         for array in out if isinstance(out, tuple) else [out]:
             dtype = getattr(array, "dtype", None)
-            if isinstance(dtype, np.dtype) and not _keeps(dtype, bound):
+            if isinstance(dtype, np.dtype) and dtype not in safe and not _keeps(dtype, bound):
                 raise ValueError(f"{role} has dtype {dtype}, which cannot hold {bound - 1}")
 
     def guard(arguments: tuple[Any, ...], keywords: tuple[str, ...] | None) -> tuple[Any, ...]:
-        first_keyword = len(arguments) - len(keywords or ())
-        check(arguments[inputs:first_keyword])
         if keywords and "out" in keywords:
-            check(arguments[first_keyword + keywords.index("out")])
-        return (*map(_clear_masked, arguments[:inputs]), *arguments[inputs:])
+            check(arguments[keywords.index("out") - len(keywords)])
+        elif len(arguments) - len(keywords or ()) > inputs:
+            check(arguments[inputs])
+        for value in arguments[:inputs]:
+            if type(value) is not np.ndarray and isinstance(value, np.ndarray):
+                return (*map(_clear_masked, arguments[:inputs]), *arguments[inputs:])
+        return arguments
 
     doc = _DOC.format(formula=FORMULAS[name], operation=operation)
-    ufunc = operation._make_ufunc(name, "words", (title, doc), guard)
+    ufunc = operation._guarded_ufunc(name, (title, doc), guard)
     # A ufunc takes attributes from NumPy 2.2 on.
     if hasattr(ufunc, "__dict__"):
         attributes = vars(ufunc)
         attributes["__module__"] = "carrywise"
         for method, place in _OUTPUT_PLACES.items():
             attributes[method] = _checking(getattr(ufunc, method), place, check)
+        if not _arrays.holds(np.dtype(np.int64), bound):
+            for method in ("accumulate", "reduceat"):
+                attributes[method] = _unsigning(attributes[method], bound)
     return ufunc
+
+
+def _unsigning(method: Callable[..., Any], bound: int) -> Any:
+    """These methods need one dtype throughout, and no signed one holds a law that fills 64 bits."""
+
+    @functools.wraps(method)
+    def unsigned(array: Any, *arguments: Any, **keywords: Any) -> Any:
+        values = np.asarray(array)
+        if values.dtype.kind == "i":
+            _arrays.check_range("x", values, bound, "value", str(bound))
+            array = (array if hasattr(array, "astype") else values).astype(np.uint64)
+        return method(array, *arguments, **keywords)
+
+    return unsigned
 
 
 # Where the methods take the array that they write to. They cast to it without any check.

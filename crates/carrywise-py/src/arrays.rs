@@ -21,6 +21,11 @@ pub fn is_plain(array: &Array<'_>) -> bool {
     NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
 }
 
+pub fn empty_like<'py>(model: &Array<'py>) -> PyResult<Array<'py>> {
+    static EMPTY_LIKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    Ok(EMPTY_LIKE.import(model.py(), "numpy", "empty_like")?.call1((model,))?.cast_into()?)
+}
+
 /// Reads an array's bytes as `T`, whatever its dtype.
 pub fn read_as<T: Pod, R>(array: &Array<'_>, work: impl FnOnce(&[T]) -> Result<R>) -> Result<R> {
     let work =

@@ -65,7 +65,6 @@ pub fn call<'py>(
     [x, y]: [&Object<'py>; 2],
     out: Option<&Object<'py>>,
 ) -> Result<Option<Object<'py>>> {
-    static EMPTY_LIKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let py = x.py();
     let (Some(x), Some(y)) = (Input::of(x, layout), Input::of(y, layout)) else { return Ok(None) };
     let dtype = match (x.dtype(), y.dtype()) {
@@ -114,11 +113,7 @@ pub fn call<'py>(
         return Ok(None);
     }
     let out = match out.map(|out| out.cast()) {
-        None => EMPTY_LIKE
-            .import(py, "numpy", "empty_like")?
-            .call1((model,))?
-            .cast_into()
-            .map_err(PyErr::from)?,
+        None => arrays::empty_like(model)?,
         Some(Ok(out))
             if arrays::is_plain(out) && lines_up(out) && out.dtype().is_equiv_to(&dtype) =>
         {

@@ -13,6 +13,7 @@ mod operation;
 mod plans;
 mod qmc;
 mod raw;
+mod shortcut;
 mod ufunc;
 
 use pyo3::prelude::*;

@@ -2,7 +2,7 @@
 
 use std::ffi::CString;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use carrywise::{BigInt, BigUint, Law, Op, Operand, Twisted};
 use numpy::PyArray1;
@@ -10,16 +10,18 @@ use numpy::prelude::*;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::{PyBytes, PyInt};
 
 use crate::arrays::{self, Array, by_size};
 use crate::direct::{self, Input};
 use crate::jobs::{self, Result};
 use crate::plans::{Layout, Plans};
-use crate::ufunc;
+use crate::{shortcut, ufunc};
 
 type Object<'py> = Bound<'py, PyAny>;
+
+/// No operation stands for `neg`.
+type UfuncKey = (Option<Op>, Layout);
 
 /// Each value with how often it repeats: one big integer for each of 2^26 blocks would fill memory.
 type Runs = Vec<(BigUint, usize)>;
@@ -38,13 +40,13 @@ fn runs(values: impl Iterator<Item = BigUint>) -> Runs {
 pub struct Operation {
     pub inner: Twisted,
     plans: Arc<Plans>,
-    /// The ufuncs behind the methods, by name and layout.
-    ufuncs: PyOnceLock<Py<PyDict>>,
+    /// The ufuncs behind the methods. No Python runs while it is locked.
+    ufuncs: Mutex<Vec<(UfuncKey, Py<PyAny>)>>,
 }
 
 impl From<Twisted> for Operation {
     fn from(inner: Twisted) -> Self {
-        Self { plans: Arc::new(Plans::new(inner.clone())), inner, ufuncs: PyOnceLock::new() }
+        Self { plans: Arc::new(Plans::new(inner.clone())), inner, ufuncs: Mutex::default() }
     }
 }
 
@@ -62,6 +64,33 @@ impl Operation {
         jobs::run(py, (self.inner.length() as usize).saturating_mul(64), job)
     }
 
+    fn ufunc_op(&self, name: &str, layout: Layout) -> carrywise::Result<Option<Op>> {
+        let op = if name == "neg" { self.law().map(|_| None) } else { name.parse().map(Some) }?;
+        self.plans.adder::<u64>(layout)?.apply(
+            op.unwrap_or(Op::Sub),
+            Operand::Output,
+            Operand::Output,
+            &mut [],
+        )?;
+        Ok(op)
+    }
+
+    fn private_ufunc<'py>(
+        &self,
+        py: Python<'py>,
+        op: Option<Op>,
+        layout: Layout,
+    ) -> PyResult<Object<'py>> {
+        let ufuncs = || self.ufuncs.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, ufunc)) = ufuncs().iter().find(|entry| entry.0 == (op, layout)) {
+            return Ok(ufunc.bind(py).clone());
+        }
+        let ufunc =
+            ufunc::make(py, (&self.plans, layout), op, [c"carrywise".into(), c"".into()], None)?;
+        ufuncs().push(((op, layout), ufunc.clone().unbind()));
+        Ok(ufunc)
+    }
+
     /// Serves what needs no converting, and hands all else to the subclass.
     fn combine<'py>(
         this: &Bound<'py, Self>,
@@ -71,6 +100,12 @@ impl Operation {
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
         if let Some(result) = direct::call(&this.get().plans, (op, layout), [x, y], out)? {
+            return Ok(result);
+        }
+        if shortcut::applies(&this.get().plans, layout, [x, y], out)
+            && let ufunc = this.get().private_ufunc(this.py(), Some(op), layout)?
+            && let Some(result) = shortcut::call(&ufunc, [x, y], out)?
+        {
             return Ok(result);
         }
         let arguments = (op.to_string(), layout.name(), x, y, out);
@@ -169,23 +204,36 @@ impl Operation {
         direct::call(&self.plans, (op.parse()?, layout), [x, y], out)
     }
 
-    /// `guard` gets the arguments and the keywords of each call, and returns the arguments to use.
-    fn _make_ufunc<'py>(
+    /// `guard` gets the arguments and the keywords of a call, and returns the arguments to use.
+    fn _guarded_ufunc<'py>(
         &self,
-        py: Python<'py>,
         op: &str,
-        layout: Layout,
         name_and_doc: (CString, CString),
-        guard: Option<Py<PyAny>>,
+        guard: Object<'py>,
     ) -> Result<Object<'py>> {
-        let op = if op == "neg" { self.law().map(|_| None) } else { op.parse().map(Some) }?;
-        self.plans.adder::<u64>(layout)?;
-        Ok(ufunc::make(py, (&self.plans, layout), op, name_and_doc.into(), guard)?)
+        let (py, op) = (guard.py(), self.ufunc_op(op, Layout::Words)?);
+        Ok(ufunc::make(
+            py,
+            (&self.plans, Layout::Words),
+            op,
+            name_and_doc.into(),
+            Some(guard.unbind()),
+        )?)
     }
 
-    #[getter]
-    fn _ufuncs(&self, py: Python<'_>) -> &Py<PyDict> {
-        self.ufuncs.get_or_init(py, || PyDict::new(py).unbind())
+    /// The ufunc behind a method, which has checked its arguments.
+    fn _ufunc<'py>(&self, py: Python<'py>, op: &str, layout: Layout) -> Result<Object<'py>> {
+        Ok(self.private_ufunc(py, self.ufunc_op(op, layout)?, layout)?)
+    }
+
+    /// Whether this is a plain array with an axis, whose dtype holds every word.
+    fn _takes(&self, value: &Object<'_>) -> bool {
+        value.cast().is_ok_and(|array: &Array<'_>| {
+            let dtype = array.dtype();
+            arrays::is_plain(array)
+                && array.ndim() > 0
+                && self.plans.holds(Layout::Words, dtype.kind(), dtype.itemsize())
+        })
     }
 
     fn _bits<'py>(&self, op: &str, x: &Array<'py>, y: &Array<'py>) -> Result<Bound<'py, PyBytes>> {
@@ -233,6 +281,31 @@ impl Operation {
                 jobs::run(py, 16 * size_of_val(x), || law.words()?.scale_each(x, k, out))
             })
         })))
+    }
+
+    /// The multiples, or None if the call needs converting or fails a range check.
+    fn _scale_directly<'py>(&self, x: &Object<'py>, k: &Object<'py>) -> Result<Option<Array<'py>>> {
+        let is_ready = |array: &&Array<'py>| {
+            let is_native = array.dtype().is_native_byteorder() != Some(false);
+            self._takes(array) && is_native && array.is_c_contiguous() && array.is_aligned()
+        };
+        let Some(x) = x.cast().ok().filter(is_ready) else { return Ok(None) };
+        let is_like = |k: &&Array<'py>| {
+            k.shape() == x.shape() && k.dtype().is_equiv_to(&x.dtype()) && k.dtype().kind() == b'u'
+        };
+        let factors = k.cast().ok().filter(is_ready).filter(is_like);
+        if factors.is_none() && !k.is_exact_instance_of::<PyInt>() {
+            return Ok(None);
+        }
+        let out = arrays::empty_like(x)?;
+        let done = match factors {
+            Some(k) => self._scale_each(x, k, &out),
+            None => self._scale_words(k.extract()?, x, &out),
+        };
+        match done.map_err(PyErr::from) {
+            Err(error) if error.is_instance_of::<PyValueError>(x.py()) => Ok(None),
+            done => Ok(done.map(|()| Some(out))?),
+        }
     }
 
     fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {

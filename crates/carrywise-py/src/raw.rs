@@ -18,7 +18,8 @@ use std::{ptr, slice};
 use bytemuck::Pod;
 use numpy::PyUntypedArray;
 use numpy::npyffi::{
-    _PyArray_GET_ITEM_DATA, NPY_ARRAY_WRITEABLE, PY_UFUNC_API, PyUFuncObject, npy_intp,
+    _PyArray_GET_ITEM_DATA, NPY_ARRAY_WRITEABLE, NpyTypes, PY_UFUNC_API, PyUFuncObject,
+    get_type_object, npy_intp,
 };
 use numpy::prelude::*;
 use pyo3::ffi::{self, PyObject};
@@ -266,10 +267,24 @@ unsafe extern "C" fn guarded_call(
     // thread is attached. `names` is null or a tuple, and there is a live argument for each
     // position and each name. NumPy gets as many, kept alive by `checked`.
     Python::attach(|py| unsafe {
+        let (count, fields) =
+            (flagged_count & usize::MAX >> 1, &(*ufunc.cast::<PyUFuncObject>()).fields);
+        let is_simple = |i| {
+            let argument = Borrowed::from_ptr(py, *arguments.add(i));
+            let exact = (*argument.as_ptr()).ob_type == get_type_object(py, NpyTypes::PyArray_Type);
+            exact || !argument.is_instance_of::<PyUntypedArray>()
+        };
+        // Without an output or a subclass there is nothing to guard.
+        if let Some(call) = NUMPY_CALL.get()
+            && names.is_null()
+            && count == fields.nin as usize
+            && (0..count).all(is_simple)
+        {
+            return call(ufunc, arguments, flagged_count, names);
+        }
         let call = || -> PyResult<_> {
-            let owner = Bound::from_borrowed_ptr(py, (*ufunc.cast::<PyUFuncObject>()).fields.obj);
+            let owner = Bound::from_borrowed_ptr(py, fields.obj);
             let keywords = Bound::from_borrowed_ptr_or_opt(py, names);
-            let count = flagged_count & usize::MAX >> 1;
             let all = count + keywords.as_ref().map_or(Ok(0), |names| names.len())?;
             let given = (0..all).map(|i| Bound::from_borrowed_ptr(py, *arguments.add(i)));
             let guard = owner.cast::<Owner>()?.get().guard.as_ref().map(|guard| guard.bind(py));
@@ -292,7 +307,7 @@ unsafe extern "C" fn guarded_call(
 }
 
 /// A ufunc with one output. Each loop has the dtypes of its arguments, all of one size. `guard`
-/// gets the arguments and the keywords of each call, and returns the arguments to use.
+/// gets the arguments and the keywords of a call, and returns the arguments to use.
 pub fn ufunc<'py>(
     py: Python<'py>,
     texts: [CString; 2],
