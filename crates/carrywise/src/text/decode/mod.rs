@@ -1,5 +1,6 @@
 //! From bytes to lines, to cells, to numbers.
 
+mod cells;
 pub(super) mod lines;
 pub(super) mod numeral;
 pub(super) mod rows;

@@ -2,8 +2,11 @@
 
 use std::cell::OnceCell;
 
+#[cfg(feature = "cipher")]
+pub(in crate::text) use super::cells::is_spreadsheet_error;
+use super::cells::{Cells, Separator, starts_comment};
 use super::lines::Lines;
-use super::numeral::{self, starts_like_number};
+use super::numeral;
 use super::source::Source;
 use crate::error::{brief, ensure, error};
 use crate::{Error, Result};
@@ -11,18 +14,9 @@ use crate::{Error, Result};
 /// More rows than this without a number are no header.
 const MAX_HEADER_ROWS: u32 = 16;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Separator {
-    Semicolon,
-    Comma,
-    Blank,
-}
-
 pub(in crate::text) struct Rows {
     pub(in crate::text) lines: Lines,
-    line: String,
-    cells: Vec<(u32, u32)>,
-    separator: Separator,
+    cells: Cells,
     /// Once data has come with semicolons, commas are decimal commas.
     semicolons: bool,
     in_data: bool,
@@ -38,37 +32,11 @@ pub(in crate::text) struct Rows {
     row_number: Option<Option<u64>>,
 }
 
-/// What spreadsheets write in place of a number. These are bad data, not comments.
-pub(in crate::text) fn is_spreadsheet_error(text: &str) -> bool {
-    let codes = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
-    codes.iter().any(|code| text.starts_with(code))
-}
-
-fn starts_comment(text: &str) -> bool {
-    text.starts_with("//") || text.starts_with('#') && !is_spreadsheet_error(text)
-}
-
-fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '|' | '[' | ']' | '(' | ')')
-}
-
-/// The characters outside quotes, with their offsets.
-fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let mut quoted = false;
-    text.char_indices().filter(move |&(_, c)| {
-        quoted ^= c == '"';
-        !quoted
-    })
-}
-
 impl Rows {
     pub(in crate::text) fn new(source: Source) -> Result<Self> {
-        let (lines, line, cells) = (Lines::new(source)?, String::new(), Vec::new());
         Ok(Self {
-            lines,
-            line,
-            cells,
-            separator: Separator::Blank,
+            lines: Lines::new(source)?,
+            cells: Cells::default(),
             semicolons: false,
             in_data: false,
             gaps: OnceCell::new(),
@@ -84,19 +52,18 @@ impl Rows {
     }
 
     pub(in crate::text) fn cell(&self, index: usize) -> &str {
-        let (start, end) = self.cells[index];
-        &self.line[start as usize..end as usize]
+        self.cells.get(index)
     }
 
     pub(in crate::text) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        (0..self.len()).map(|index| self.cell(index))
+        self.cells.iter()
     }
 
     /// Brackets count as blanks, except round ones about one real number.
     fn unbracketed(&self, index: usize) -> Result<&str> {
-        let (cell, (start, end)) = (self.cell(index), self.cells[index]);
-        let enclosed = self.line[..start as usize].ends_with('(')
-            && self.line[end as usize..].starts_with(')');
+        let (cell, (start, end)) = (self.cell(index), self.cells.spans[index]);
+        let enclosed = self.cells.line[..start as usize].ends_with('(')
+            && self.cells.line[end as usize..].starts_with(')');
         ensure!(
             !enclosed || numeral::real(cell).is_err() || cell.contains(','),
             Syntax,
@@ -112,7 +79,7 @@ impl Rows {
     }
 
     pub(in crate::text) fn is_spaced(&self) -> bool {
-        self.separator == Separator::Blank
+        self.cells.separator == Separator::Blank
     }
 
     /// Reads one cell, and gives an error its place.
@@ -139,6 +106,7 @@ impl Rows {
     pub(in crate::text) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
         // Tabs in a row may align columns, but then they do so alike in every line.
         let gaps = self
+            .cells
             .line
             .split('\t')
             .zip(1..)
@@ -164,88 +132,26 @@ impl Rows {
         self.lines.source.name()
     }
 
-    /// Cuts off the comment, and chooses the separator.
-    fn survey(&mut self) {
-        let (mut previous, mut end) = (' ', self.line.len());
-        let (mut semicolon, mut comma, mut tab) = (self.semicolons, false, None);
-        let text = self.line.trim_start();
-        let indent = self.line.len() - text.len();
-        for (offset, c) in unquoted(text) {
-            match c {
-                '#' | '/'
-                    if (is_blank(previous) || matches!(previous, ',' | ';'))
-                        && starts_comment(&text[offset..]) =>
-                {
-                    end = indent + offset;
-                    break;
-                }
-                ';' => semicolon = true,
-                ',' => comma = true,
-                '\t' if previous != ',' => tab = tab.or(Some(indent + offset)),
-                _ => {}
-            }
-            previous = c;
-        }
-        self.line[end..].clone_into(&mut self.comment);
-        self.line.truncate(self.line[..end].trim_end().len());
-        let inner_tab = tab.is_some_and(|offset| offset < self.line.len());
-        self.separator = match () {
-            () if semicolon => Separator::Semicolon,
-            () if comma && !inner_tab => Separator::Comma,
-            () => Separator::Blank,
-        };
-    }
-
-    fn split(&mut self) {
-        let (line, separator) = (&self.line, self.separator);
-        let ends = unquoted(line).filter(|&(_, c)| match separator {
-            Separator::Semicolon => c == ';',
-            Separator::Comma => c == ',',
-            Separator::Blank => is_blank(c),
-        });
-        self.cells.clear();
-        let mut start = 0;
-        for (end, c) in ends.chain([(line.len(), ' ')]) {
-            let mut cell = line[start..end].trim_matches(is_blank);
-            for quote in ['"', '\''] {
-                cell = cell
-                    .strip_prefix(quote)
-                    .and_then(|cell| cell.strip_suffix(quote))
-                    .map_or(cell, str::trim);
-            }
-            if separator != Separator::Blank || !line[start..end].is_empty() {
-                let offset = cell.as_ptr().addr() - line.as_ptr().addr();
-                self.cells.push((offset as u32, (offset + cell.len()) as u32));
-            }
-            start = end + c.len_utf8();
-        }
-        while self.cells.pop_if(|(start, end)| start == end).is_some() {}
-    }
-
     /// Moves to the next row that has cells, be it a header; false at the end.
     pub(in crate::text) fn next_row(&mut self) -> Result<bool> {
-        while self.lines.read(&mut self.line)? {
+        while self.lines.read(&mut self.cells.line)? {
             if self.lines.number == 1
-                && self.line.trim().len() <= 5
-                && self.line.starts_with("sep=")
+                && self.cells.line.trim().len() <= 5
+                && self.cells.line.starts_with("sep=")
             {
-                self.semicolons = self.line.contains(';');
+                self.semicolons = self.cells.line.contains(';');
                 continue;
             }
-            self.survey();
-            // Markdown's fences and rules.
-            let is_rule = self.line.starts_with("```")
-                || self.line.contains("--")
-                    && self.line.chars().all(|c| is_blank(c) || "-+:=".contains(c));
-            self.split();
-            if self.len() > 0 && !is_rule && !starts_comment(self.cell(0)) {
+            self.cells.survey(self.semicolons, &mut self.comment);
+            self.cells.split();
+            if self.len() > 0 && !self.cells.is_rule() && !starts_comment(self.cell(0)) {
                 return Ok(true);
             }
             if !self.in_data
                 && self.preamble.len() < MAX_HEADER_ROWS as usize
-                && self.line.len() + self.comment.len() > 0
+                && self.cells.line.len() + self.comment.len() > 0
             {
-                self.preamble.push([&*self.line, &self.comment].concat());
+                self.preamble.push([&*self.cells.line, &self.comment].concat());
             }
         }
         Ok(false)
@@ -253,21 +159,11 @@ impl Rows {
 
     /// A row without numbers, or a title in which words outweigh them.
     pub(in crate::text) fn is_header(&self) -> bool {
-        let is_data = |cell: &str| starts_like_number(cell) || is_spreadsheet_error(cell);
-        let numbers = self.cells().filter(|cell| is_data(cell)).count();
-        let is_word =
-            |cell: &str| cell.chars().filter(|c| c.is_alphabetic()).count() >= 3 && !is_data(cell);
-        let is_title = self.separator == Separator::Blank
-            && 2 * numbers <= self.len()
-            && self.cells().any(is_word);
-        numbers == 0
-            || is_title
-                && numeral::real(self.cell(0)).is_err()
-                && numeral::natural(self.cell(0)).is_err()
+        self.cells.is_header()
     }
 
     pub(in crate::text) fn note_skipped(&self) {
-        let (number, text) = (self.lines.number, brief(self.line.trim()));
+        let (number, text) = (self.lines.number, brief(self.cells.line.trim()));
         self.lines.source.note(format_args!("skipped line {number} as a header: {text}"));
     }
 
@@ -275,12 +171,9 @@ impl Rows {
     pub(in crate::text) fn next_data(&mut self) -> Result<bool> {
         let mut skipped = 0;
         while self.next_row()? {
-            // pandas and R leave the head of their column of row numbers empty.
-            let counts_columns =
-                || self.len() > 1 && (1..self.len()).all(|i| self.cell(i).parse() == Ok(i - 1));
             if !self.in_data
                 && skipped < MAX_HEADER_ROWS
-                && (self.is_header() || self.cell(0).is_empty() && counts_columns())
+                && (self.is_header() || self.cells.counts_columns())
             {
                 self.note_skipped();
                 self.row_number = self.cell(0).is_empty().then_some(None);
@@ -294,7 +187,7 @@ impl Rows {
             }
             self.drop_row_number()?;
             self.in_data = true;
-            self.semicolons |= self.separator == Separator::Semicolon;
+            self.semicolons |= self.cells.separator == Separator::Semicolon;
             return Ok(true);
         }
         Ok(false)
@@ -314,7 +207,7 @@ impl Rows {
         if expected.is_none() {
             self.lines.source.note("skipped the first column, which numbers the rows");
         }
-        self.cells.remove(0);
+        self.cells.spans.remove(0);
         self.row_number = Some(Some(number + 1));
         Ok(())
     }
