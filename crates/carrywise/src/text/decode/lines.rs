@@ -1,7 +1,8 @@
 //! Lines of text, in any of the usual encodings and with any line ending.
 
-use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, DecoderResult, WINDOWS_1252};
 
+use super::encoding;
 use super::source::Source;
 use crate::error::error;
 use crate::{Error, Result};
@@ -12,6 +13,8 @@ const CHUNK: usize = 64 << 10;
 pub(in crate::text) struct Lines {
     pub(in crate::text) source: Source,
     utf16: Option<Decoder>,
+    /// The bytes last read from the source.
+    chunk: Vec<u8>,
     /// UTF-8 or Windows-1252, of which `start` bytes are used up.
     bytes: Vec<u8>,
     start: usize,
@@ -22,23 +25,14 @@ pub(in crate::text) struct Lines {
 
 impl Lines {
     pub(in crate::text) fn new(mut source: Source) -> Result<Self> {
-        let refuse = |what: &str| Err(error!(Syntax, "this is {what}"));
-        let utf16 = match source.peek()? {
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                refuse("UTF-32 text: save it as UTF-8")
-            }
-            [0x93, b'N', b'U', b'M', ..] => refuse("a .npy file, but text is needed here"),
-            [b'P', b'K', 3, 4, ..] => {
-                refuse("a zip archive, such as .xlsx or .npz: save it as CSV")
-            }
-            [0x1f, 0x8b, ..] => refuse("a gzip file: unpack it first"),
-            [0xff, 0xfe, ..] | [1..=255, 0, _, 0, ..] | [1..=255, 0] => Ok(Some(UTF_16LE)),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, _, ..] | [0, 1..=255] => Ok(Some(UTF_16BE)),
-            _ => Ok(None),
-        };
-        let utf16 = utf16.map_err(|error| error.within(source.name()))?;
+        let mut chunk = vec![0; CHUNK];
+        let len = source.fill(&mut chunk)?;
+        let utf16 = encoding::utf16(&chunk[..len]).map_err(|error| error.within(source.name()))?;
         let utf16 = utf16.map(|encoding| encoding.new_decoder_without_bom_handling());
-        Ok(Self { source, utf16, bytes: Vec::new(), start: 0, ended: false, number: 0 })
+        let mut lines =
+            Self { source, utf16, chunk, bytes: Vec::new(), start: 0, ended: false, number: 0 };
+        lines.append_chunk(len);
+        Ok(lines)
     }
 
     /// Gives an error the name of the file and the number of the current line.
@@ -48,25 +42,25 @@ impl Lines {
 
     fn refill(&mut self) -> Result<()> {
         self.bytes.drain(..std::mem::take(&mut self.start));
-        let (mut chunk, held) = (vec![0; CHUNK], self.bytes.len());
-        let len = self.source.fill(&mut chunk)?;
+        let len = self.source.fill(&mut self.chunk)?;
+        self.append_chunk(len);
+        Ok(())
+    }
+
+    fn append_chunk(&mut self, len: usize) {
+        let (chunk, held) = (&self.chunk[..len], self.bytes.len());
         self.ended = len < CHUNK;
         let Some(decoder) = &mut self.utf16 else {
-            self.bytes.extend_from_slice(&chunk[..len]);
-            return Ok(());
+            return self.bytes.extend_from_slice(chunk);
         };
         self.bytes.resize(held + 2 * CHUNK, 0);
-        let (result, _, written) = decoder.decode_to_utf8_without_replacement(
-            &chunk[..len],
-            &mut self.bytes[held..],
-            self.ended,
-        );
+        let (result, _, written) =
+            decoder.decode_to_utf8_without_replacement(chunk, &mut self.bytes[held..], self.ended);
         self.bytes.truncate(held + written);
         if result != DecoderResult::InputEmpty {
             // The lines before are good; this marks the one that is not.
             self.bytes.push(0);
         }
-        Ok(())
     }
 
     /// Reads the next line into `line`; false at the end.

@@ -1,6 +1,7 @@
 //! From bytes to lines, to cells, to numbers.
 
 mod cells;
+mod encoding;
 pub(super) mod lines;
 pub(super) mod numeral;
 pub(super) mod rows;
