@@ -1,6 +1,7 @@
 //! One element of an array, from its bytes.
 
 use super::header::{Class, Dtype};
+use super::long_double::{self, LongDouble};
 use crate::{Error, Result};
 
 /// One element, in a type that holds it exactly.
@@ -36,6 +37,16 @@ impl Element {
         }
     }
 
+    pub(super) fn decode_long(bytes: &[u8], dtype: Dtype, format: LongDouble) -> Self {
+        let (re, im) = bytes.split_at(dtype.part_size());
+        let [re, im] = [re, im].map(|part| long_double::bits(part, dtype.big_endian));
+        match format.integer(re) {
+            _ if dtype.class == Class::Complex => Self::Complex(format.real(re), format.real(im)),
+            Some(value) if value.abs() >= 1 << 53 => Self::Integer(value),
+            _ => Self::Real(format.real(re), 53),
+        }
+    }
+
     /// Floats count where they are certainly exact integers, as in text.
     #[inline]
     pub(in crate::text) fn integer(self) -> Result<i128> {
@@ -44,6 +55,9 @@ impl Element {
         };
         match self {
             Self::Integer(value) => Ok(value),
+            Self::Real(value, _) if value.is_nan() => {
+                refuse("NaN".into(), "is no integer: it marks a missing one")
+            }
             Self::Real(value, _) if value.fract() != 0.0 => {
                 refuse(value.to_string(), "is no integer")
             }

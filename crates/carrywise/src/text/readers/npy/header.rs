@@ -11,6 +11,29 @@ pub(in crate::text) const MAGIC: &[u8] = b"\x93NUMPY";
 /// Far more than the 64 axes that NumPy allows can fill.
 const MAX_HEADER: u32 = 1 << 20;
 
+/// What else `numpy.dtype` takes for each type, and writers other than NumPy use. C's types have
+/// their sizes on 64-bit Unix; a file with others fails the check of its length.
+const NAMES: [(&str, &str); 18] = [
+    ("b1", "? bool bool_ bool8"),
+    ("u1", "B uint8 ubyte"),
+    ("u2", "H uint16 ushort"),
+    ("u4", "I uint32 uintc"),
+    ("u8", "L Q N P uint64 uint ulong ulonglong uintp"),
+    ("i1", "b int8 byte"),
+    ("i2", "h int16 short"),
+    ("i4", "i int32 intc"),
+    ("i8", "l q n p int64 int int_ long longlong intp"),
+    ("f2", "e float16 half"),
+    ("f4", "f float32 single"),
+    ("f8", "d float64 float double"),
+    ("f12", "float96"),
+    ("f16", "g float128 longdouble"),
+    ("c8", "F complex64 csingle"),
+    ("c16", "D complex128 complex cdouble"),
+    ("c24", "complex192"),
+    ("c32", "G complex256 clongdouble"),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::text) enum Class {
     Bool,
@@ -33,14 +56,21 @@ impl Dtype {
         Self { class, size, big_endian: cfg!(target_endian = "big") }
     }
 
+    /// The bytes of an element, or of each half of a complex one.
+    pub(super) fn part_size(self) -> usize {
+        if self.class == Class::Complex { self.size / 2 } else { self.size }
+    }
+
     fn parse(descr: &str) -> Option<Self> {
         let rest = descr.trim_start_matches(['<', '>', '|', '=']);
+        let named = NAMES.iter().find(|(_, names)| names.split(' ').any(|name| name == rest));
+        let rest = named.map_or(rest, |(code, _)| code);
         let (class, size) = match (rest.get(..1)?, rest[1..].parse().ok()?) {
             ("b", 1) => (Class::Bool, 1),
             ("u", size @ (1 | 2 | 4 | 8)) => (Class::Unsigned, size),
             ("i", size @ (1 | 2 | 4 | 8)) => (Class::Signed, size),
-            ("f", size @ (2 | 4 | 8)) => (Class::Float, size),
-            ("c", size @ (8 | 16)) => (Class::Complex, size),
+            ("f", size @ (2 | 4 | 8 | 12 | 16)) => (Class::Float, size),
+            ("c", size @ (8 | 16 | 24 | 32)) => (Class::Complex, size),
             _ => return None,
         };
         let native = Self::native(class, size);
@@ -124,10 +154,15 @@ impl Header {
             "it holds records: save a plain array of numbers"
         );
         let descr = between("descr", '\'', '\'').ok_or_else(|| damaged("descr"))?;
+        ensure!(
+            !matches!(descr, "|O" | "O" | "object"),
+            Invalid,
+            "its dtype is Python objects, which pandas gives to integers with a missing value: fill or drop those, and save a plain array"
+        );
         let dtype = Dtype::parse(descr).ok_or_else(|| {
             error!(
                 Invalid,
-                "dtype `{}` cannot be read: save integers, or floats of up to 64 bits",
+                "dtype `{}` cannot be read: save booleans, integers, floats or complex numbers",
                 brief(descr)
             )
         })?;

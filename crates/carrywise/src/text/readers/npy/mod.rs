@@ -4,10 +4,12 @@
 
 mod element;
 mod header;
+mod long_double;
 
 pub(in crate::text) use element::Element;
 pub(in crate::text) use header::{Class, Dtype, Header, MAGIC, tuple, write_header};
 
+use self::long_double::LongDouble;
 use crate::error::error;
 use crate::text::Source;
 use crate::{Error, Result, Word};
@@ -25,6 +27,8 @@ pub(in crate::text) struct Npy {
     slab: Vec<u8>,
     slab_used: usize,
     raw: Vec<u8>,
+    /// The format of long doubles, once the elements have shown it.
+    long_double: Option<LongDouble>,
 }
 
 impl Npy {
@@ -42,6 +46,7 @@ impl Npy {
             slab: Vec::new(),
             slab_used: 0,
             raw: Vec::new(),
+            long_double: None,
         };
         match npy.source.remaining() {
             Some(bytes) if bytes != npy.data_bytes() => Err(npy.wrong_size(bytes)),
@@ -133,6 +138,18 @@ impl Npy {
         Ok(())
     }
 
+    fn long_double(&mut self, raw: &[u8]) -> LongDouble {
+        let dtype = self.header.dtype;
+        if self.long_double.is_none() && dtype.part_size() == 16 {
+            let parts = raw.chunks(16).map(|part| long_double::bits(part, dtype.big_endian));
+            self.long_double = LongDouble::of(parts);
+            if self.long_double == Some(LongDouble::Binary128) {
+                self.source.note("read its long doubles as IEEE binary128, not as x87's 80 bits");
+            }
+        }
+        self.long_double.unwrap_or_default()
+    }
+
     /// Fills `out` with the next elements, each passed through `convert`.
     pub(in crate::text) fn read_with<T>(
         &mut self,
@@ -142,9 +159,13 @@ impl Npy {
         let (dtype, first, mut raw) = (self.header.dtype, self.done, std::mem::take(&mut self.raw));
         raw.resize(out.len() * dtype.size, 0);
         self.read_bytes(&mut raw)?;
+        let long_double = (dtype.part_size() > 8).then(|| self.long_double(&raw));
         for (i, (out, bytes)) in out.iter_mut().zip(raw.chunks_exact(dtype.size)).enumerate() {
-            *out = convert(Element::decode(bytes, dtype))
-                .map_err(|error| self.locate(error, first + i as u64))?;
+            let element = match long_double {
+                Some(format) => Element::decode_long(bytes, dtype, format),
+                None => Element::decode(bytes, dtype),
+            };
+            *out = convert(element).map_err(|error| self.locate(error, first + i as u64))?;
         }
         self.raw = raw;
         Ok(())
