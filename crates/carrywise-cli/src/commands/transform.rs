@@ -157,7 +157,7 @@ fn row_by_row<T>(
 impl Convolve {
     pub fn run(self) -> Result<()> {
         let (law, (a, b)): (Law, _) = (self.law.parse()?, input::open_both(&self.a, &self.b)?);
-        let (mut a, b) = (text::read_signal(a, &law)?, text::read_signal(b, &law)?);
+        let [mut a, b] = text::read_signal_pair(a, b, &law)?;
         ensure!(
             a.shape == b.shape,
             "the signals differ in shape: {} and {}",

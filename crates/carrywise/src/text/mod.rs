@@ -20,7 +20,7 @@ pub use readers::paste::{Pasted, Reading, read_sbox};
 #[cfg(feature = "qmc")]
 pub use readers::points::{PointRows, Precision, read_points, write_points};
 #[cfg(feature = "fourier")]
-pub use readers::signal::{Signal, Values, read_signal, write_signal};
+pub use readers::signal::{Signal, Values, read_signal, read_signal_pair, write_signal};
 pub use readers::sums::{Sums, read_sums};
 pub use readers::table::{Table, read_table};
 pub use stream::files::{add_files, sub_files};

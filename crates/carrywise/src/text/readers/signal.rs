@@ -8,7 +8,7 @@ use crate::fourier::Complex;
 use crate::text::decode::numeral::{self, Shortest, parse_integer};
 use crate::text::decode::rows::Rows;
 use crate::text::{Format, Source};
-use crate::{Law, Result};
+use crate::{Error, Law, Result};
 
 /// Numbers of the narrowest sort that holds them all.
 #[derive(Clone, Debug, PartialEq)]
@@ -180,21 +180,44 @@ fn pair_up(values: Values, rows: &Rows) -> Result<Values> {
     collect(pairs.iter().map(|&[re, im]| Complex::new(re, im))).map(Values::Complex)
 }
 
-fn read_text(source: Source, size: Option<u64>) -> Result<Signal> {
+/// Text whose numbers are all whole, though some are in a float form that may have lost digits.
+struct Rounded {
+    source: Source,
+    /// Why the first such cell is no exact integer.
+    refusal: Option<Error>,
+}
+
+impl Rounded {
+    fn accept(self) {
+        self.source.note("some of the integers are in float form and may have been rounded, so all are taken as floats");
+    }
+}
+
+/// `1e3` is how people type a round number; a spreadsheet abbreviates so only from 10^11 up.
+fn is_round_number(cell: &str, value: f64) -> bool {
+    !cell.contains(['.', ',']) && value.abs() < 1e11
+}
+
+fn read_text(source: Source, size: Option<u64>) -> Result<(Signal, Option<Rounded>)> {
     let (mut rows, mut values) = (Rows::new(source)?, Values::Integer(Vec::new()));
-    let (mut height, mut width, mut seen) = (0, None, [false; 2]);
+    let (mut height, mut width, mut seen, mut refusal) = (0, None, [false; 2], None);
     while rows.next_data()? {
         rows.check_width(&mut width)?;
         for i in 0..rows.len() {
-            rows.parse(i, |cell| {
-                check_marks(&rows, i, &mut seen).and_then(|()| values.push(number(cell)?))
+            let element = rows.parse(i, |cell| {
+                let element = check_marks(&rows, i, &mut seen).and_then(|()| number(cell))?;
+                values.push(element).map(|()| element)
             })?;
+            if let (None, Element::Real(value, _)) = (&refusal, element)
+                && !is_round_number(rows.cell(i), value)
+            {
+                refusal = rows.parse(i, parse_integer).err();
+            }
         }
         height += 1;
     }
-    if matches!(&values, Values::Real(values) if values.iter().all(|value| value.fract() == 0.0)) {
-        rows.lines.source.note("some of the integers are in float form and may have been rounded, so all are taken as floats");
-    }
+    let is_rounded =
+        matches!(&values, Values::Real(values) if values.iter().all(|value| value.fract() == 0.0));
     let shape = match width.unwrap_or(1) as u64 {
         1 => vec![height],
         width if height == 1 => vec![width],
@@ -206,7 +229,8 @@ fn read_text(source: Source, size: Option<u64>) -> Result<Signal> {
         }
         width => vec![height, width],
     };
-    Ok(Signal { shape, values })
+    let rounded = is_rounded.then_some(Rounded { source: rows.lines.source, refusal });
+    Ok((Signal { shape, values }, rounded))
 }
 
 fn read_npy(source: Source) -> Result<Signal> {
@@ -228,11 +252,40 @@ fn read_npy(source: Source) -> Result<Signal> {
 /// # Errors
 ///
 /// For a file that cannot be read, and if the last axis does not have b^m entries.
-pub fn read_signal(mut source: Source, law: &Law) -> Result<Signal> {
+pub fn read_signal(source: Source, law: &Law) -> Result<Signal> {
+    let (signal, rounded) = read(source, law)?;
+    rounded.into_iter().for_each(Rounded::accept);
+    Ok(signal)
+}
+
+/// Reads two signals to convolve, which is exact if both hold integers.
+///
+/// # Errors
+///
+/// As [`read_signal`], and if both hold integers but one of those may have been rounded in saving,
+/// as `1.23457E+11` was.
+pub fn read_signal_pair(a: Source, b: Source, law: &Law) -> Result<[Signal; 2]> {
+    let pair = [read(a, law)?, read(b, law)?];
+    let is_whole = |(signal, rounded): &(Signal, Option<Rounded>)| {
+        rounded.is_some() || matches!(signal.values, Values::Integer(_))
+    };
+    let refusal = pair.iter().find_map(|(_, rounded)| rounded.as_ref()?.refusal.clone());
+    if let Some(refusal) = refusal.filter(|_| pair.iter().all(is_whole)) {
+        return Err(refusal);
+    }
+    Ok(pair.map(|(signal, rounded)| {
+        rounded.into_iter().for_each(Rounded::accept);
+        signal
+    }))
+}
+
+fn read(mut source: Source, law: &Law) -> Result<(Signal, Option<Rounded>)> {
     let size = law.shape.largest().and_then(|largest| u64::try_from(largest).ok()?.checked_add(1));
     let name = source.name().to_owned();
-    let signal =
-        if source.peek()?.starts_with(MAGIC) { read_npy(source) } else { read_text(source, size) }?;
+    let (signal, rounded) = match source.peek()?.starts_with(MAGIC) {
+        true => (read_npy(source)?, None),
+        false => read_text(source, size)?,
+    };
     let (length, needed) = (signal.shape.last().copied().unwrap_or(1), law.shape.describe_size());
     if Some(length) != size {
         let rows = if signal.shape.len() > 1 {
@@ -246,7 +299,7 @@ pub fn read_signal(mut source: Source, law: &Law) -> Result<Signal> {
         )
         .within(name));
     }
-    Ok(signal)
+    Ok((signal, rounded))
 }
 
 /// Writes `.npy`, or text that [`read_signal`] and `numpy.loadtxt` read: one signal as a column,
