@@ -1,5 +1,7 @@
 //! One line, cut into cells.
 
+use std::ops::Range;
+
 use super::numeral::{self, starts_like_number};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -13,7 +15,12 @@ pub(super) enum Separator {
 #[derive(Default)]
 pub(super) struct Cells {
     pub(super) line: String,
+    /// Up to the last cell that is not empty.
     pub(super) spans: Vec<(u32, u32)>,
+    /// The empty cells after those.
+    pub(super) trailing: usize,
+    /// Whether one of them is in quotes, as programs write a value that is missing.
+    pub(super) ends_in_quotes: bool,
     pub(super) separator: Separator,
 }
 
@@ -38,6 +45,19 @@ fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
         quoted ^= c == '"';
         !quoted
     })
+}
+
+/// Where a field's text lies, without the blanks and quotes around it.
+fn content(line: &str, field: Range<usize>) -> (u32, u32) {
+    let mut cell = line[field].trim_matches(is_blank);
+    for quote in ['"', '\''] {
+        cell = cell
+            .strip_prefix(quote)
+            .and_then(|cell| cell.strip_suffix(quote))
+            .map_or(cell, str::trim);
+    }
+    let offset = cell.as_ptr().addr() - line.as_ptr().addr();
+    (offset as u32, (offset + cell.len()) as u32)
 }
 
 impl Cells {
@@ -96,20 +116,20 @@ impl Cells {
         self.spans.clear();
         let mut start = 0;
         for (end, c) in ends.chain([(line.len(), ' ')]) {
-            let mut cell = line[start..end].trim_matches(is_blank);
-            for quote in ['"', '\''] {
-                cell = cell
-                    .strip_prefix(quote)
-                    .and_then(|cell| cell.strip_suffix(quote))
-                    .map_or(cell, str::trim);
-            }
-            if separator != Separator::Blank || !line[start..end].is_empty() {
-                let offset = cell.as_ptr().addr() - line.as_ptr().addr();
-                self.spans.push((offset as u32, (offset + cell.len()) as u32));
+            if separator != Separator::Blank || start < end {
+                self.spans.push(content(line, start..end));
             }
             start = end + c.len_utf8();
         }
-        while self.spans.pop_if(|(start, end)| start == end).is_some() {}
+        self.drop_trailing();
+    }
+
+    fn drop_trailing(&mut self) {
+        (self.trailing, self.ends_in_quotes) = (0, false);
+        while let Some((start, _)) = self.spans.pop_if(|(start, end)| start == end) {
+            self.trailing += 1;
+            self.ends_in_quotes |= self.line[..start as usize].ends_with(['"', '\'']);
+        }
     }
 
     /// Markdown's fences and rules.

@@ -104,12 +104,19 @@ fn split_sign(text: &str) -> (bool, &str) {
     }
 }
 
+/// What NumPy, pandas, R and databases write for a value that they do not have.
+fn marks_missing(text: &str) -> bool {
+    let marks = ["nan", "na", "<na>", "n/a", "null", "none", "\\n"];
+    marks.iter().any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
 /// Whether a cell is meant as a number, or stands for a missing one.
 pub(in crate::text) fn starts_like_number(text: &str) -> bool {
     let rest = split_sign(text).1;
-    let special = ["nan", "nanj", "inf", "infinity", "na", "n/a", "null", "none"];
+    let special = ["nanj", "inf", "infinity"];
     let word = rest.split(['+', '-']).next().unwrap_or_default();
     rest.trim_start_matches(['.', ',']).starts_with(|c: char| c.is_numeric())
+        || marks_missing(word)
         || special.iter().any(|special| word.eq_ignore_ascii_case(special))
 }
 
@@ -127,6 +134,7 @@ pub(in crate::text) fn in_radix(digits: &str, radix: u32) -> Option<BigUint> {
 /// An integer saved as a float, such as `12.0` or `1.2e+01`, unless digits may have been lost.
 fn float_form(text: &str) -> Result<BigUint> {
     let shown = || brief(text);
+    ensure!(!marks_missing(text), Syntax, "`{text}` is no integer: a number is missing");
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
     let (negative, magnitude) = split_sign(exponent);

@@ -1,6 +1,9 @@
 //! Rows of cells: the one reader behind every table of text.
+//!
+//! A row with nothing in it is layout, and is skipped. An empty cell in quotes was written for a
+//! value, so a row of those is an error: skipping it would move every later row up by one.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 #[cfg(feature = "cipher")]
 pub(in crate::text) use super::cells::is_spreadsheet_error;
@@ -30,6 +33,8 @@ pub(in crate::text) struct Rows {
     pub(in crate::text) preamble: Vec<String>,
     /// The number that the next row must start with, where the header announced a column of them.
     row_number: Option<Option<u64>>,
+    /// The line of the first row whose width was checked, if it ends in empty cells.
+    open_first_row: Cell<Option<u64>>,
 }
 
 impl Rows {
@@ -44,6 +49,7 @@ impl Rows {
             comment: String::new(),
             preamble: Vec::new(),
             row_number: None,
+            open_first_row: Cell::new(None),
         })
     }
 
@@ -102,6 +108,14 @@ impl Rows {
         self.lines.locate(error)
     }
 
+    pub(super) fn missing(&self, line: u64, index: usize) -> Error {
+        let place = match index {
+            0 => format!("line {line}"),
+            _ => format!("line {line}, column {}", index + 1),
+        };
+        error!(Syntax, "a number is missing").at(place).within(self.name())
+    }
+
     /// Refuses a row whose length differs from that of the first, which it keeps in `width`.
     pub(in crate::text) fn check_width(&self, width: &mut Option<usize>) -> Result<()> {
         // Tabs in a row may align columns, but then they do so alike in every line.
@@ -119,8 +133,24 @@ impl Rows {
                 "a number is missing between tabs, here or in the lines before"
             )));
         }
+        if width.is_none() {
+            let is_unnamed = (1..=self.len()).contains(&self.headings.len());
+            if self.cells.ends_in_quotes && !is_unnamed {
+                return Err(self.missing(self.lines.number, self.len()));
+            }
+            self.open_first_row.set((self.cells.trailing > 0).then_some(self.lines.number));
+        }
         match (self.len(), *width.get_or_insert(self.len())) {
             (found, first) if found == first => Ok(()),
+            (found, first) if found < first && self.cells.trailing > 0 => {
+                Err(self.missing(self.lines.number, found))
+            }
+            (found, first)
+                if found > first
+                    && let Some(line) = self.open_first_row.get() =>
+            {
+                Err(self.missing(line, first))
+            }
             (found, first) => Err(self.locate(error!(
                 Mismatch,
                 "found {found} cells, but the lines before have {first}"
@@ -134,6 +164,14 @@ impl Rows {
 
     /// Moves to the next row that has cells, be it a header; false at the end.
     pub(in crate::text) fn next_row(&mut self) -> Result<bool> {
+        match self.advance()? {
+            true if self.len() == 0 => Err(self.missing(self.lines.number, 0)),
+            found => Ok(found),
+        }
+    }
+
+    /// As `next_row`, but also stops at a row of missing values, which has no cells.
+    fn advance(&mut self) -> Result<bool> {
         while self.lines.read(&mut self.cells.line)? {
             if self.lines.number == 1
                 && self.cells.line.trim().len() <= 5
@@ -144,6 +182,9 @@ impl Rows {
             }
             self.cells.survey(self.semicolons, &mut self.comment);
             self.cells.split();
+            if self.len() == 0 && self.cells.ends_in_quotes {
+                return Ok(true);
+            }
             if self.len() > 0 && !self.cells.is_rule() && !starts_comment(self.cell(0)) {
                 return Ok(true);
             }
@@ -169,8 +210,16 @@ impl Rows {
 
     /// Moves to the next row of data. Headers before the first are skipped, with a note.
     pub(in crate::text) fn next_data(&mut self) -> Result<bool> {
-        let mut skipped = 0;
-        while self.next_row()? {
+        let (mut skipped, mut missing) = (0, None);
+        while self.advance()? {
+            if self.len() == 0 {
+                // Above a header it is only a spacer.
+                missing = missing.or(Some(self.lines.number));
+                if self.in_data {
+                    break;
+                }
+                continue;
+            }
             if !self.in_data
                 && skipped < MAX_HEADER_ROWS
                 && (self.is_header() || self.cells.counts_columns())
@@ -182,15 +231,18 @@ impl Rows {
                     .skip(self.row_number.iter().len())
                     .map(str::to_lowercase)
                     .collect();
-                skipped += 1;
+                (skipped, missing) = (skipped + 1, None);
                 continue;
+            }
+            if missing.is_some() {
+                break;
             }
             self.drop_row_number()?;
             self.in_data = true;
             self.semicolons |= self.cells.separator == Separator::Semicolon;
             return Ok(true);
         }
-        Ok(false)
+        missing.map_or(Ok(false), |line| Err(self.missing(line, 0)))
     }
 
     fn drop_row_number(&mut self) -> Result<()> {
@@ -200,6 +252,9 @@ impl Rows {
             .parse::<u64>()
             .ok()
             .filter(|&number| expected.map_or(number <= 1, |next| number == next));
+        if number.is_some() && self.len() == 1 && self.cells.trailing > 0 {
+            return Err(self.missing(self.lines.number, 1));
+        }
         let Some(number) = number.filter(|_| self.len() > 1) else {
             let message = "the first column has no heading, but does not number the rows: name it or remove it";
             return Err(self.locate(error!(Syntax, "{message}")));
