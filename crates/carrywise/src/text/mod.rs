@@ -8,8 +8,10 @@ mod decode;
 mod readers;
 mod stream;
 
-pub use decode::numeral::{Form, parse_integer, parse_vector};
+pub use decode::column::Column;
+pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;
+pub use decode::vector::{note_on_vector, parse_vector};
 pub use readers::format::Format;
 #[cfg(feature = "cipher")]
 pub use readers::keys::read_key;

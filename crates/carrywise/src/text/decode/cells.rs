@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::colours::{Colours, is_css_colour};
 use super::numeral::{self, starts_like_number};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -10,6 +11,21 @@ pub(super) enum Separator {
     Comma,
     #[default]
     Blank,
+    /// This and `Bar` are blanks too, except in a table with columns of text.
+    Tab,
+    Bar,
+}
+
+impl Separator {
+    pub(super) fn byte(self) -> u8 {
+        match self {
+            Self::Semicolon => b';',
+            Self::Comma => b',',
+            Self::Blank => b' ',
+            Self::Tab => b'\t',
+            Self::Bar => b'|',
+        }
+    }
 }
 
 #[derive(Default)]
@@ -30,8 +46,14 @@ pub(in crate::text) fn is_spreadsheet_error(text: &str) -> bool {
     codes.iter().any(|code| text.starts_with(code))
 }
 
-pub(super) fn starts_comment(text: &str) -> bool {
-    text.starts_with("//") || text.starts_with('#') && !is_spreadsheet_error(text)
+pub(super) fn starts_comment(text: &str, colours: Colours) -> bool {
+    text.starts_with("//")
+        || text.starts_with('#') && !is_spreadsheet_error(text) && !colours.takes(text)
+}
+
+/// Whether a cell is meant as a number, or stands for a missing one.
+pub(super) fn is_data(cell: &str, colours: Colours) -> bool {
+    starts_like_number(cell) || is_spreadsheet_error(cell) || colours.takes(cell)
 }
 
 fn is_blank(c: char) -> bool {
@@ -61,6 +83,16 @@ fn content(line: &str, field: Range<usize>) -> (u32, u32) {
 }
 
 impl Cells {
+    /// A line that is not cut yet.
+    pub(super) fn of(line: String) -> Self {
+        Self { line, ..Self::default() }
+    }
+
+    /// The number of cells, with the empty ones at the end.
+    pub(super) fn fields(&self) -> usize {
+        self.len() + self.trailing
+    }
+
     pub(super) fn len(&self) -> usize {
         self.spans.len()
     }
@@ -70,21 +102,33 @@ impl Cells {
         &self.line[start as usize..end as usize]
     }
 
+    pub(super) fn get_or_empty(&self, index: usize) -> &str {
+        if index < self.len() { self.get(index) } else { "" }
+    }
+
     pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }
 
     /// Moves the comment to `comment`, and chooses the separator.
-    pub(super) fn survey(&mut self, mut semicolon: bool, comment: &mut String) {
+    pub(super) fn survey(&mut self, mut semicolon: bool, colours: Colours, comment: &mut String) {
         let (mut previous, mut end) = (' ', self.line.len());
         let (mut comma, mut tab) = (false, None);
         let text = self.line.trim_start();
         let indent = self.line.len() - text.len();
         for (offset, c) in unquoted(text) {
+            let is_comment = |rest| match previous {
+                ',' | ';' | '\t' if colours != Colours::Never && is_css_colour(rest) => false,
+                // `16711680 #ff0000` explains its number.
+                ' ' if offset > 0 && !comma && !semicolon && text.starts_with(char::is_numeric) => {
+                    starts_comment(rest, Colours::Never)
+                }
+                _ => starts_comment(rest, colours),
+            };
             match c {
                 '#' | '/'
                     if (is_blank(previous) || matches!(previous, ',' | ';'))
-                        && starts_comment(&text[offset..]) =>
+                        && is_comment(&text[offset..]) =>
                 {
                     end = indent + offset;
                     break;
@@ -109,9 +153,8 @@ impl Cells {
     pub(super) fn split(&mut self) {
         let (line, separator) = (&self.line, self.separator);
         let ends = unquoted(line).filter(|&(_, c)| match separator {
-            Separator::Semicolon => c == ';',
-            Separator::Comma => c == ',',
             Separator::Blank => is_blank(c),
+            _ => c == separator.byte().into(),
         });
         self.spans.clear();
         let mut start = 0;
@@ -122,6 +165,58 @@ impl Cells {
             start = end + c.len_utf8();
         }
         self.drop_trailing();
+    }
+
+    /// Chooses the separator of a line whose cells may be text, with blanks or `#` in them.
+    pub(super) fn choose_field_separator(&mut self) {
+        let has = |separator: &Separator| {
+            let follows_comma =
+                |at: usize| *separator == Separator::Tab && self.line[..at].ends_with(',');
+            unquoted(&self.line).any(|(at, c)| c == separator.byte().into() && !follows_comma(at))
+        };
+        let marks = [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Bar];
+        self.separator = match self.line.trim_start().starts_with('|') {
+            true => Separator::Bar,
+            false => marks.into_iter().find(has).unwrap_or_default(),
+        };
+    }
+
+    /// Splits as CSV does, where only a quote at the start of a cell opens one. False if it stays open.
+    pub(super) fn split_fields(&mut self) -> bool {
+        if self.separator == Separator::Blank {
+            self.split();
+            return true;
+        }
+        let (line, separator) = (&self.line, self.separator.byte());
+        let has_border = separator == b'|' && line.trim_start().starts_with('|');
+        let mut start = line.find('|').filter(|_| has_border).map_or(0, |at| at + 1);
+        let (mut is_fresh, mut is_quoted, mut is_open) = (true, false, false);
+        self.spans.clear();
+        for (at, byte) in line.bytes().enumerate().skip(start) {
+            if byte == separator && !is_open {
+                self.spans.push(content(line, start..at));
+                (start, is_fresh, is_quoted) = (at + 1, true, false);
+                continue;
+            }
+            is_quoted |= is_fresh && byte == b'"';
+            is_open ^= is_quoted && byte == b'"';
+            is_fresh &= byte == b' ';
+        }
+        self.spans.push(content(line, start..line.len()));
+        self.drop_trailing();
+        !is_open
+    }
+
+    /// Splits again as [`split_fields`](Self::split_fields), without a comment after a space.
+    pub(super) fn drop_comment(&mut self) {
+        let is_comment = |&(at, c): &(usize, char)| {
+            c == ' ' && starts_comment(&self.line[at + 1..], Colours::From(6))
+        };
+        let found = unquoted(&self.line).find(is_comment);
+        if let Some((at, _)) = found {
+            self.line.truncate(at);
+            self.split_fields();
+        }
     }
 
     fn drop_trailing(&mut self) {
@@ -139,19 +234,22 @@ impl Cells {
                 && self.line.chars().all(|c| is_blank(c) || "-+:=".contains(c))
     }
 
-    /// A row without numbers, or a title in which words outweigh them.
-    pub(super) fn is_header(&self) -> bool {
-        let is_data = |cell: &str| starts_like_number(cell) || is_spreadsheet_error(cell);
-        let numbers = self.iter().filter(|cell| is_data(cell)).count();
+    /// A row without numbers, or a title.
+    pub(super) fn is_header(&self, colours: Colours) -> bool {
+        !self.iter().any(|cell| is_data(cell, colours))
+            || self.is_title() && !self.iter().any(|cell| colours.takes(cell))
+    }
+
+    /// A sentence, in which words outweigh the numbers.
+    pub(super) fn is_title(&self) -> bool {
+        let is_data = |cell: &str| is_data(cell, Colours::From(6));
         let is_word =
             |cell: &str| cell.chars().filter(|c| c.is_alphabetic()).count() >= 3 && !is_data(cell);
-        let is_title = self.separator == Separator::Blank
-            && 2 * numbers <= self.len()
-            && self.iter().any(is_word);
-        numbers == 0
-            || is_title
-                && numeral::real(self.get(0)).is_err()
-                && numeral::natural(self.get(0)).is_err()
+        self.separator == Separator::Blank
+            && self.iter().any(is_word)
+            && 2 * self.iter().filter(|cell| is_data(cell)).count() <= self.len()
+            && numeral::real(self.get(0)).is_err()
+            && numeral::natural(self.get(0)).is_err()
     }
 
     /// The header `,0,1,2` of pandas, which leaves the head of its column of row numbers empty.

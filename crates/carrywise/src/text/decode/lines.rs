@@ -1,5 +1,7 @@
 //! Lines of text, in any of the usual encodings and with any line ending.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Decoder, DecoderResult, WINDOWS_1252};
 
 use super::encoding;
@@ -7,14 +9,31 @@ use super::source::Source;
 use crate::error::error;
 use crate::{Error, Result};
 
-const MAX_LINE: usize = 64 << 20;
+pub(super) const MAX_LINE: usize = 64 << 20;
 const CHUNK: usize = 64 << 10;
+/// How many lines [`Lines::head`] reads ahead for, and within how many bytes.
+const HEAD: (usize, usize) = (64, 4 << 20);
+
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    // DOS editors end a file with Ctrl-Z.
+    let bytes = bytes.strip_suffix(&[0x1a]).unwrap_or(bytes);
+    str::from_utf8(bytes)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+}
+
+fn is_break(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// The length of the line break that `rest` starts with, unless it is empty.
+fn break_len(rest: &[u8]) -> usize {
+    if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) }
+}
 
 pub(in crate::text) struct Lines {
     pub(in crate::text) source: Source,
     utf16: Option<Decoder>,
-    /// The bytes last read from the source.
-    chunk: Vec<u8>,
     /// UTF-8 or Windows-1252, of which `start` bytes are used up.
     bytes: Vec<u8>,
     start: usize,
@@ -30,8 +49,8 @@ impl Lines {
         let utf16 = encoding::utf16(&chunk[..len]).map_err(|error| error.within(source.name()))?;
         let utf16 = utf16.map(|encoding| encoding.new_decoder_without_bom_handling());
         let mut lines =
-            Self { source, utf16, chunk, bytes: Vec::new(), start: 0, ended: false, number: 0 };
-        lines.append_chunk(len);
+            Self { source, utf16, bytes: Vec::new(), start: 0, ended: len < CHUNK, number: 0 };
+        lines.append(&chunk[..len]);
         Ok(lines)
     }
 
@@ -41,15 +60,25 @@ impl Lines {
     }
 
     fn refill(&mut self) -> Result<()> {
-        self.bytes.drain(..std::mem::take(&mut self.start));
-        let len = self.source.fill(&mut self.chunk)?;
-        self.append_chunk(len);
+        let start = std::mem::take(&mut self.start);
+        let held = self.bytes.len() - start;
+        // Not `drain`: what stays in the vector need not be cleared again.
+        if start > 0 {
+            self.bytes.copy_within(start.., 0);
+        }
+        self.bytes.resize(held + CHUNK, 0);
+        let filled = self.source.fill(&mut self.bytes[held..]);
+        self.bytes.truncate(held + filled.as_ref().unwrap_or(&0));
+        self.ended = filled? < CHUNK;
+        if self.utf16.is_some() {
+            let chunk = self.bytes.split_off(held);
+            self.append(&chunk);
+        }
         Ok(())
     }
 
-    fn append_chunk(&mut self, len: usize) {
-        let (chunk, held) = (&self.chunk[..len], self.bytes.len());
-        self.ended = len < CHUNK;
+    fn append(&mut self, chunk: &[u8]) {
+        let held = self.bytes.len();
         let Some(decoder) = &mut self.utf16 else {
             return self.bytes.extend_from_slice(chunk);
         };
@@ -89,15 +118,37 @@ impl Lines {
             }
         };
         let (bytes, rest) = self.bytes[self.start..].split_at(len);
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        // DOS editors end a file with Ctrl-Z.
-        let bytes = bytes.strip_suffix(&[0x1a]).unwrap_or(bytes);
         line.clear();
-        match str::from_utf8(bytes) {
-            Ok(text) => line.push_str(text),
-            Err(_) => line.push_str(&WINDOWS_1252.decode_without_bom_handling(bytes).0),
-        }
-        self.start += len + if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) };
+        line.push_str(&decode(bytes));
+        self.start += len + break_len(rest);
         Ok(true)
+    }
+
+    /// The first lines, which stay unread. A fault in them is left for `read` to report.
+    pub(super) fn head(&mut self) -> Result<impl Iterator<Item = Cow<'_, str>>> {
+        let is_short = |bytes: &[u8]| {
+            bytes.len() < HEAD.1 && bytes.iter().filter(|byte| is_break(byte)).nth(HEAD.0).is_none()
+        };
+        while !self.ended && is_short(self.unread()) {
+            self.refill()?;
+        }
+        let (mut rest, ended) = (self.unread(), self.ended);
+        Ok(std::iter::from_fn(move || {
+            let last = (ended && !rest.is_empty()).then_some(rest.len());
+            let (line, after) = rest.split_at(rest.iter().position(is_break).or(last)?);
+            rest = &after[break_len(after)..];
+            Some(decode(line))
+        }))
+    }
+
+    /// What is at hand of the coming lines. It may end anywhere.
+    pub(in crate::text) fn unread(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+
+    /// Moves past `count` whole lines, the first `len` bytes of [`unread`](Self::unread).
+    pub(super) fn pass(&mut self, len: usize, count: usize) {
+        self.start += len;
+        self.number += count as u64;
     }
 }

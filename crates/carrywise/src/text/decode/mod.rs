@@ -1,8 +1,11 @@
 //! From bytes to lines, to cells, to numbers.
 
 mod cells;
+mod colours;
+pub(super) mod column;
 mod encoding;
 pub(super) mod lines;
 pub(super) mod numeral;
 pub(super) mod rows;
 pub(super) mod source;
+pub(super) mod vector;

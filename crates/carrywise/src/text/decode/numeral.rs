@@ -31,6 +31,8 @@ pub(in crate::text) enum Prefix {
     None,
     Letter(char),
     Hash,
+    /// A bare `#` before hex digits.
+    Colour,
 }
 
 const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
@@ -54,6 +56,9 @@ impl Form {
                     prefix: Prefix::None,
                     width: operation.length() as usize,
                 })
+            }
+            Style::Numeral { radix, prefix: prefix @ Prefix::Colour, .. } => {
+                Self(Style::Numeral { radix, prefix, width: hex_width(operation) })
             }
             Style::Numeral { radix, prefix, .. } if radix == operation.base() => {
                 Self(Style::Numeral { radix, prefix, width: operation.length() as usize })
@@ -79,6 +84,7 @@ impl Form {
                     Prefix::None => {}
                     Prefix::Letter(letter) => text.extend(['0', letter]),
                     Prefix::Hash => text = format!("{radix}#"),
+                    Prefix::Colour => text.push('#'),
                 }
                 let digits = value.to_str_radix(radix);
                 text.extend(std::iter::repeat_n('0', width.saturating_sub(digits.len())));
@@ -87,6 +93,12 @@ impl Form {
         }
         Ok(text)
     }
+}
+
+/// The hex digits of the largest vector; past 128 bits, perhaps one more.
+pub(in crate::text) fn hex_width(operation: &Twisted) -> usize {
+    let bits = f64::from(operation.length()) * f64::from(operation.base()).log2();
+    operation.word_bits().map_or(bits.ceil() as usize, |bits| bits as usize).div_ceil(4)
 }
 
 pub(in crate::text) fn write_digits(text: &mut String, digits: &[u32], separator: char) {
@@ -214,6 +226,7 @@ pub(in crate::text) fn natural(text: &str) -> Result<(BigUint, Form)> {
     }
     ensure!(!text.is_empty(), Syntax, "a number is missing");
     let (negative, rest) = split_sign(text);
+    ensure!(!rest.is_empty(), Syntax, "`{text}` is no integer: a number is missing");
     let (value, form) = unsigned(rest)?;
     ensure!(
         !negative || value.is_zero(),
@@ -267,48 +280,4 @@ impl<T: Copy + Into<f64> + fmt::Display + fmt::LowerExp> fmt::Display for Shorte
 pub fn parse_integer(text: &str) -> Result<BigInt> {
     let (negative, rest) = split_sign(text.trim());
     Ok(BigInt::from_biguint(if negative { Sign::Minus } else { Sign::Plus }, unsigned(rest)?.0))
-}
-
-/// One digit of a vector of `operation`.
-pub(in crate::text) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
-    let digit: u64 = small(text)?;
-    if digit < operation.base().into() {
-        Ok(digit as u32)
-    } else {
-        Err(operation.shape.digit_error(digit.into()))
-    }
-}
-
-/// One vector of `operation`, by its value.
-pub(in crate::text) fn word(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
-    let (value, form) = natural(text)?;
-    operation.shape.check_value(&value).map(|()| (value, form))
-}
-
-/// Reads a vector of `operation`: its value as [`parse_integer`] takes it, or its digits with
-/// commas between them, digit 0 first.
-///
-/// ```
-/// let law = "3+2+1+1+1".parse()?;
-/// let (x, form) = carrywise::text::parse_vector("0xbd", &law)?;
-/// let (y, _) = carrywise::text::parse_vector("0,1,1,1,0,1,1,0", &law)?;
-/// assert_eq!(form.format(&law.add(&x, &y)?, &law)?, "0xc3");
-/// # Ok::<(), carrywise::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// For other text, and for a value, a digit or a number of digits that does not fit.
-pub fn parse_vector(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
-    let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
-    if !text.contains(',') {
-        return word(text, operation);
-    }
-    let digits =
-        text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(|(position, text)| {
-            digit(text.trim(), operation)
-                .map_err(|error| error.at(format_args!("position {position}")))
-        });
-    let value = operation.from_digits(&digits.collect::<Result<Vec<_>>>()?)?;
-    Ok((value, Form(Style::Digits { separator: ',' })))
 }

@@ -5,9 +5,10 @@
 
 use std::cell::{Cell, OnceCell};
 
-#[cfg(feature = "cipher")]
+#[cfg_attr(not(feature = "cipher"), allow(unused_imports))]
 pub(in crate::text) use super::cells::is_spreadsheet_error;
 use super::cells::{Cells, Separator, starts_comment};
+use super::colours::Colours;
 use super::lines::Lines;
 use super::numeral;
 use super::source::Source;
@@ -15,26 +16,32 @@ use crate::error::{brief, ensure, error};
 use crate::{Error, Result};
 
 /// More rows than this without a number are no header.
-const MAX_HEADER_ROWS: u32 = 16;
+pub(super) const MAX_HEADER_ROWS: u32 = 16;
 
 pub(in crate::text) struct Rows {
     pub(in crate::text) lines: Lines,
-    cells: Cells,
+    pub(super) cells: Cells,
+    pub(super) colours: Colours,
     /// Once data has come with semicolons, commas are decimal commas.
     semicolons: bool,
-    in_data: bool,
+    pub(super) in_data: bool,
     /// The sum of the places of the first data row's empty fields between tabs.
-    gaps: OnceCell<usize>,
+    pub(super) gaps: OnceCell<usize>,
     /// The cells of the last header row, in lower case.
     pub(in crate::text) headings: Vec<String>,
+    /// What parted them.
+    heading_separator: Separator,
     /// The comment at the end of the current line.
     pub(in crate::text) comment: String,
     /// The first lines that hold nothing but a comment, before any data.
     pub(in crate::text) preamble: Vec<String>,
     /// The number that the next row must start with, where the header announced a column of them.
-    row_number: Option<Option<u64>>,
+    pub(super) row_number: Option<Option<u64>>,
     /// The line of the first row whose width was checked, if it ends in empty cells.
     open_first_row: Cell<Option<u64>>,
+    /// The first empty line after the start of the data.
+    pub(in crate::text) first_empty_row: Option<u64>,
+    has_noted_comment: bool,
 }
 
 impl Rows {
@@ -50,7 +57,53 @@ impl Rows {
             preamble: Vec::new(),
             row_number: None,
             open_first_row: Cell::new(None),
+            colours: Colours::Never,
+            heading_separator: Separator::Blank,
+            first_empty_row: None,
+            has_noted_comment: false,
         })
+    }
+
+    /// Lets `#ff0000` be a cell, if the first lines speak for it. A vector has `width` hex digits.
+    pub(in crate::text) fn allow_colours(&mut self, width: usize) -> Result<()> {
+        let (certain, any) = (Colours::Certain(width), Colours::From(width.min(3)));
+        let (mut numbers, mut has_any, mut has_certain) = (0, false, false);
+        for line in self.lines.head()? {
+            let mut cells = Cells::of(line.into());
+            cells.survey(false, any, &mut String::new());
+            cells.split();
+            let has_colour = cells.iter().any(|cell| any.takes(cell));
+            has_any |= has_colour;
+            has_certain |= cells.iter().any(|cell| certain.takes(cell));
+            numbers += u32::from(!has_colour && !cells.is_header(any));
+            if has_certain || numbers > MAX_HEADER_ROWS {
+                break;
+            }
+        }
+        self.colours = if has_certain || has_any && numbers == 0 { any } else { certain };
+        Ok(())
+    }
+
+    /// Whether the header names the current row's cells one by one, as a title would not.
+    pub(in crate::text) fn is_headed(&self) -> bool {
+        self.headings.len() == self.len() && self.heading_separator == self.cells.separator
+    }
+
+    pub(super) fn pass_empty_row(&mut self) {
+        if self.in_data {
+            self.first_empty_row.get_or_insert(self.lines.number);
+        }
+    }
+
+    /// Says, once in a file, that a line which could be data was taken for a comment.
+    pub(super) fn note_doubtful_comment(&mut self) {
+        if !std::mem::replace(&mut self.has_noted_comment, true) {
+            let (number, text) = (self.lines.number, [&*self.cells.line, &self.comment].concat());
+            self.lines.source.note(format_args!(
+                "skipped line {number}, and any like it, as a comment: {}",
+                brief(text.trim())
+            ));
+        }
     }
 
     pub(in crate::text) fn len(&self) -> usize {
@@ -108,7 +161,12 @@ impl Rows {
         self.lines.locate(error)
     }
 
-    pub(super) fn missing(&self, line: u64, index: usize) -> Error {
+    /// Whether empty cells follow the last one that counts.
+    pub(in crate::text) fn ends_in_gap(&self) -> bool {
+        self.cells.trailing > 0
+    }
+
+    pub(in crate::text) fn missing(&self, line: u64, index: usize) -> Error {
         let place = match index {
             0 => format!("line {line}"),
             _ => format!("line {line}, column {}", index + 1),
@@ -138,11 +196,11 @@ impl Rows {
             if self.cells.ends_in_quotes && !is_unnamed {
                 return Err(self.missing(self.lines.number, self.len()));
             }
-            self.open_first_row.set((self.cells.trailing > 0).then_some(self.lines.number));
+            self.open_first_row.set(self.ends_in_gap().then_some(self.lines.number));
         }
         match (self.len(), *width.get_or_insert(self.len())) {
             (found, first) if found == first => Ok(()),
-            (found, first) if found < first && self.cells.trailing > 0 => {
+            (found, first) if found < first && self.ends_in_gap() => {
                 Err(self.missing(self.lines.number, found))
             }
             (found, first)
@@ -180,13 +238,22 @@ impl Rows {
                 self.semicolons = self.cells.line.contains(';');
                 continue;
             }
-            self.cells.survey(self.semicolons, &mut self.comment);
+            self.cells.survey(self.semicolons, self.colours, &mut self.comment);
             self.cells.split();
             if self.len() == 0 && self.cells.ends_in_quotes {
                 return Ok(true);
             }
-            if self.len() > 0 && !self.cells.is_rule() && !starts_comment(self.cell(0)) {
+            if self.len() > 0
+                && !self.cells.is_rule()
+                && !starts_comment(self.cell(0), self.colours)
+            {
                 return Ok(true);
+            }
+            let comment = if self.len() > 0 { self.cell(0) } else { &self.comment };
+            if comment.is_empty() {
+                self.pass_empty_row();
+            } else if self.colours.doubts(comment) {
+                self.note_doubtful_comment();
             }
             if !self.in_data
                 && self.preamble.len() < MAX_HEADER_ROWS as usize
@@ -200,7 +267,7 @@ impl Rows {
 
     /// A row without numbers, or a title in which words outweigh them.
     pub(in crate::text) fn is_header(&self) -> bool {
-        self.cells.is_header()
+        self.cells.is_header(self.colours)
     }
 
     pub(in crate::text) fn note_skipped(&self) {
@@ -226,6 +293,7 @@ impl Rows {
             {
                 self.note_skipped();
                 self.row_number = self.cell(0).is_empty().then_some(None);
+                self.heading_separator = self.cells.separator;
                 self.headings = self
                     .cells()
                     .skip(self.row_number.iter().len())
@@ -252,7 +320,7 @@ impl Rows {
             .parse::<u64>()
             .ok()
             .filter(|&number| expected.map_or(number <= 1, |next| number == next));
-        if number.is_some() && self.len() == 1 && self.cells.trailing > 0 {
+        if number.is_some() && self.len() == 1 && self.ends_in_gap() {
             return Err(self.missing(self.lines.number, 1));
         }
         let Some(number) = number.filter(|_| self.len() > 1) else {

@@ -3,8 +3,9 @@
 use num_bigint::BigUint;
 
 use crate::error::{brief, ensure, error};
-use crate::text::decode::numeral::{digit, word};
+use crate::text::decode::numeral::hex_width;
 use crate::text::decode::rows::Rows;
+use crate::text::decode::vector::{digit, note_on_vector, word};
 use crate::text::{Source, parse_vector};
 use crate::{Law, Result, Twisted};
 
@@ -42,6 +43,12 @@ pub(in crate::text) fn vector_in_cell(
     }
 }
 
+/// Says how a value was read, if it has a second reading, and returns whether it has.
+pub(in crate::text) fn note_reading(rows: &Rows, index: usize, operation: &Twisted) -> bool {
+    let (note, line) = (note_on_vector(rows.cell(index), operation), rows.lines.number);
+    note.inspect(|note| rows.lines.source.note(format_args!("line {line}: {note}"))).is_some()
+}
+
 /// The digits in the `length` cells from `first` on.
 pub(in crate::text) fn digits_in_row(
     rows: &Rows,
@@ -62,7 +69,12 @@ pub(in crate::text) fn digits_in_row(
 pub fn read_sums(source: Source, length: u32, base: u32) -> Result<Sums> {
     let (mut rows, mut found) = (Rows::new(source)?, Sums::default());
     let operation = Twisted::from(Law::xor(length, base)?);
+    rows.allow_colours(hex_width(&operation))?;
+    let mut has_noted = false;
     while rows.next_data()? {
+        if !has_noted && (rows.len() != 3 * length as usize || length == 1) {
+            has_noted = (0..rows.len()).any(|i| note_reading(&rows, i, &operation));
+        }
         let value = |i| rows.parse(i, |cell| Ok(vector_in_cell(cell, &operation)?.0));
         let spelled =
             |i| operation.from_digits(&digits_in_row(&rows, i * length as usize, &operation)?);

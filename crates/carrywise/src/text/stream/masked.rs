@@ -6,10 +6,10 @@ use super::files::{PIECE_BYTES, Vector, result_dtype};
 use crate::cipher::Mask;
 use crate::error::{ensure, zeros};
 use crate::kernel::{Cursor, Op};
-use crate::text::decode::numeral::{parse_vector, write_digits};
+use crate::text::decode::numeral::write_digits;
 use crate::text::decode::rows::Rows;
 use crate::text::readers::npy::{Npy, tuple, write_header};
-use crate::text::{Format, Source};
+use crate::text::{Format, Source, parse_vector};
 use crate::{Digit, Error, Result, Twisted};
 
 struct Job<'a> {
