@@ -23,6 +23,16 @@ pub enum Format {
     Raw,
 }
 
+/// What the elements of an array, or the cells of a row of text, stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Each is a vector.
+    Words,
+    /// Each is a digit, and a row is a vector with digit 0 first.
+    Digits,
+}
+
 impl Format {
     /// What parts the cells of an array's text; `None` for `.npy`.
     pub(in crate::text) fn separator(self) -> Result<Option<char>> {

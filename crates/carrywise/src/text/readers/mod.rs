@@ -1,6 +1,8 @@
 //! One reader for each format.
 
+pub(super) mod batch;
 pub(super) mod format;
+mod headings;
 #[cfg(feature = "cipher")]
 pub(super) mod keys;
 #[cfg(feature = "qmc")]
@@ -14,3 +16,4 @@ pub(super) mod points;
 pub(super) mod signal;
 pub(super) mod sums;
 pub(super) mod table;
+pub(super) mod vectors;
