@@ -1,5 +1,11 @@
 //! Work on files of any size, piece by piece.
 
-pub(super) mod files;
+mod arithmetic;
+mod arrays;
+pub(super) mod job;
 #[cfg(feature = "cipher")]
-pub(super) mod masked;
+mod masked;
+pub(super) mod operand;
+mod printing;
+mod raw;
+mod text;

@@ -1,0 +1,144 @@
+//! Two operands as `.npy` arrays of words or of digit rows.
+
+use std::io::Write;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::arithmetic::Arithmetic;
+use super::operand::{Operand, Side, no_file};
+use crate::error::{ensure, error, zeros};
+use crate::text::Layout;
+use crate::text::readers::npy::{Class, Dtype, Npy, tuple, write_header};
+use crate::{Digit, Error, Result};
+
+/// The result, and what the operands' elements stand for.
+struct Array {
+    shape: Vec<u64>,
+    dtype: Dtype,
+    has_digits: bool,
+    /// What an element must be below, as messages say it.
+    bound: String,
+}
+
+pub(super) fn run(
+    arithmetic: Arithmetic<'_>,
+    [x, y]: [Operand; 2],
+    layout: Option<Layout>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let sides = [x.open(Npy::open)?, y.open(Npy::open)?];
+    let array = match &sides {
+        [Side::File(x), Side::File(y)] => Array::of(arithmetic, x, y, layout),
+        [Side::File(only), _] | [_, Side::File(only)] => Array::of(arithmetic, only, only, layout),
+        _ => Err(no_file()),
+    }?;
+    match array.dtype.size {
+        1 => array.write::<u8>(arithmetic, sides, out),
+        2 => array.write::<u16>(arithmetic, sides, out),
+        4 => array.write::<u32>(arithmetic, sides, out),
+        _ => array.write::<u64>(arithmetic, sides, out),
+    }
+}
+
+impl Array {
+    fn of(arithmetic: Arithmetic<'_>, x: &Npy, y: &Npy, layout: Option<Layout>) -> Result<Self> {
+        let operation = arithmetic.operation;
+        let (base, length) = (operation.base(), operation.length());
+        let (first, second, shape) = (x.source.name(), y.source.name(), &x.header.shape);
+        let (this, other) = (tuple(shape), tuple(&y.header.shape));
+        ensure!(
+            this == other,
+            Mismatch,
+            "the operands differ in shape: {first} has {this} and {second} has {other}"
+        );
+        let word_bits = operation.word_bits().filter(|&bits| bits <= 64);
+        let ends_in_length = shape.last() == Some(&length.into());
+        let guess = word_bits.is_none() || ends_in_length && shape.len() > 1;
+        let has_digits = layout.map_or(guess, |layout| layout == Layout::Digits);
+        ensure!(
+            !has_digits || ends_in_length,
+            Mismatch,
+            "{first} has shape {this}, but digit rows need a last axis of {length}"
+        );
+        let size = operation.shape.describe_size();
+        let bits = if has_digits { Some((base - 1).ilog2() + 1) } else { word_bits };
+        let bits = bits.ok_or_else(|| {
+            error!(Overflow, "no dtype holds all {size} vectors: use digit rows or raw bits")
+        })?;
+        let bound = match has_digits {
+            true if layout.is_none() && word_bits.is_some() && length > 1 => {
+                x.source.note(format_args!(
+                    "read as digit rows, since shape {this} ends in the law's length: `--layout digits` or `--layout words` decides"
+                ));
+                format!(
+                    "base {base} (the last axis has {length} elements, so it was read as digits: see `--layout words`)"
+                )
+            }
+            true => format!("base {base}"),
+            false => size,
+        };
+        let dtype = result_dtype(x.header.dtype, y.header.dtype, bits);
+        Ok(Self { shape: shape.clone(), dtype, has_digits, bound })
+    }
+
+    fn refuse(&self, value: i128) -> Error {
+        let complaint =
+            if value < 0 { "is negative".into() } else { format!("is not below {}", self.bound) };
+        let subject = if self.has_digits { "digit" } else { "value" };
+        Error::out_of_range(format!("{subject} {value}"), complaint)
+    }
+
+    fn write<T: Digit>(
+        &self,
+        arithmetic: Arithmetic<'_>,
+        [x, y]: [Side<Npy, BigUint>; 2],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let mut plan =
+            if self.has_digits { arithmetic.on_digits::<T>() } else { arithmetic.on_words() }?;
+        let elements = |value: &BigUint| match self.has_digits {
+            true => arithmetic.operation.to_digits(value),
+            false => Ok(vec![T::truncate(value.to_u128().unwrap_or_default())]),
+        };
+        let (mut x, mut y) = (x.repeated(elements)?, y.repeated(elements)?);
+        let mut remaining: u64 = self.shape.iter().product();
+        let piece = remaining.min(plan.piece_len() as u64);
+        let (mut left, mut right) = (zeros(piece as usize)?, zeros(piece as usize)?);
+        write_header(out, self.dtype, &self.shape)?;
+        while remaining > 0 {
+            let len = piece.min(remaining) as usize;
+            let (left, right) = (&mut left[..len], &mut right[..len]);
+            for (side, piece) in [(&mut x, &mut *left), (&mut y, &mut *right)] {
+                match side {
+                    Side::File(npy) => {
+                        npy.read_words(piece, plan.largest(), |value| self.refuse(value))?
+                    }
+                    Side::Constant(cycle) => cycle.fill(piece),
+                }
+            }
+            plan.next_piece(left, right)?;
+            out.write_all(bytemuck::cast_slice(left))?;
+            remaining -= len as u64;
+        }
+        Ok(())
+    }
+}
+
+/// NumPy's common dtype if that is an integer type with `bits` for values, and else the smallest
+/// unsigned one.
+pub(super) fn result_dtype(x: Dtype, y: Dtype, bits: u32) -> Dtype {
+    let size_as = |class, dtype: Dtype| match dtype.class {
+        Class::Bool => 1,
+        Class::Unsigned if class == Class::Signed => 2 * dtype.size,
+        Class::Unsigned | Class::Signed => dtype.size,
+        Class::Float | Class::Complex => usize::MAX,
+    };
+    let class =
+        if [x.class, y.class].contains(&Class::Signed) { Class::Signed } else { Class::Unsigned };
+    let size = size_as(class, x).max(size_as(class, y));
+    if size <= 8 && 8 * size as u32 >= bits + u32::from(class == Class::Signed) {
+        return Dtype::native(class, size);
+    }
+    Dtype::native(Class::Unsigned, bits.div_ceil(8).next_power_of_two() as usize)
+}

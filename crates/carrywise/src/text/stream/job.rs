@@ -1,0 +1,220 @@
+//! A job on files: what to do, to which operands, and how they are stored.
+
+use std::io::Write;
+
+use super::arithmetic::Arithmetic;
+#[cfg(feature = "cipher")]
+use super::masked::Masking;
+use super::operand::{Operand, no_file};
+use super::text::{BATCH, Settings};
+use super::{arrays, raw, text};
+#[cfg(feature = "cipher")]
+use crate::cipher::Mask;
+use crate::error::ensure;
+use crate::kernel::Op;
+use crate::text::{Column, Format, Layout, Source};
+use crate::{Result, Twisted};
+
+#[derive(Debug)]
+enum Work<'a> {
+    Pairs(Arithmetic<'a>, [Operand; 2]),
+    #[cfg(feature = "cipher")]
+    Mask(Masking<'a>, Source),
+}
+
+/// Work on files of vectors, in memory that does not grow with them.
+///
+/// The result has the format of the operands. In text, each line has the form of its first operand
+/// that comes from a file.
+///
+/// ```
+/// use carrywise::BigUint;
+/// use carrywise::text::{FileJob, Source};
+///
+/// let table = Source::from_reader("table", &b"name,value\nAda,1999\nBob,0042\n"[..]);
+/// let (law, mut sums) = ("10:2+2".parse()?, Vec::new());
+/// FileJob::add(&law, table, BigUint::from(1u8)).column("value".parse()?).write(&mut sums)?;
+/// assert_eq!(sums, b"1900\n0043\n");
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "nothing is read until `write` is called"]
+pub struct FileJob<'a> {
+    work: Work<'a>,
+    format: Format,
+    layout: Option<Layout>,
+    column: Option<Column>,
+}
+
+impl<'a> FileJob<'a> {
+    fn new(work: Work<'a>) -> Self {
+        Self { work, format: Format::Text, layout: None, column: None }
+    }
+
+    /// The sums of the vectors of `x` and `y`, of which one may be a constant.
+    pub fn add(operation: &'a Twisted, x: impl Into<Operand>, y: impl Into<Operand>) -> Self {
+        Self::new(Work::Pairs(Arithmetic { operation, op: Op::Add }, [x.into(), y.into()]))
+    }
+
+    /// As [`add`](Self::add), for the differences.
+    pub fn sub(operation: &'a Twisted, x: impl Into<Operand>, y: impl Into<Operand>) -> Self {
+        Self::new(Work::Pairs(Arithmetic { operation, op: Op::Sub }, [x.into(), y.into()]))
+    }
+
+    /// What [`mask_file`] does.
+    #[cfg(feature = "cipher")]
+    pub fn mask(mask: &'a Mask, source: Source, offset: u64) -> Self {
+        Self::new(Work::Mask(Masking { mask, op: Op::Add, offset }, source))
+    }
+
+    /// What [`unmask_file`] does.
+    #[cfg(feature = "cipher")]
+    pub fn unmask(mask: &'a Mask, source: Source, offset: u64) -> Self {
+        Self::new(Work::Mask(Masking { mask, op: Op::Sub, offset }, source))
+    }
+
+    /// The format of the files and of the result. Without this it is [`Format::Text`].
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// What an array or a row of cells holds. Without this, its shape or its header tells.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+
+    /// Reads one column of each table of text. The result has that column alone.
+    pub fn column(self, column: Column) -> Self {
+        Self { column: Some(column), ..self }
+    }
+
+    /// Does the work.
+    ///
+    /// # Errors
+    ///
+    /// For options that do not go with the format, a file that cannot be read, files of unequal
+    /// length, and a value out of range. Part of the result may have been written by then.
+    pub fn write(self, mut out: impl Write) -> Result<()> {
+        self.write_to(&mut out)
+    }
+
+    fn write_to(self, out: &mut dyn Write) -> Result<()> {
+        let (format, column) = (self.format, self.column.as_ref());
+        let layout = self.layout.or(match format {
+            Format::NpyWords => Some(Layout::Words),
+            Format::NpyDigits => Some(Layout::Digits),
+            _ => None,
+        });
+        let text = format.separator().ok().flatten().map(|separator| Settings {
+            layout,
+            column,
+            separator,
+        });
+        ensure!(
+            column.is_none() || text.is_some(),
+            Invalid,
+            "only text has columns to choose from"
+        );
+        ensure!(
+            layout.is_none() || format != Format::Raw,
+            Invalid,
+            "raw bits have no other layout"
+        );
+        match self.work {
+            Work::Pairs(arithmetic, operands) => {
+                check_constants(&operands, arithmetic.operation)?;
+                match text {
+                    Some(settings) => {
+                        text::run(arithmetic, operands, settings, BATCH, out).map(drop)
+                    }
+                    None if format == Format::Raw => raw::run(arithmetic, operands, out),
+                    None => arrays::run(arithmetic, operands, layout, out),
+                }
+            }
+            #[cfg(feature = "cipher")]
+            Work::Mask(masking, source) => match text {
+                Some(settings) => masking.text(source, settings, out),
+                None if format == Format::Raw => masking.raw(source, out),
+                None => {
+                    ensure!(
+                        self.layout != Some(Layout::Words),
+                        Invalid,
+                        "only digit rows of .npy can be masked"
+                    );
+                    masking.npy(source, out)
+                }
+            },
+        }
+    }
+}
+
+fn check_constants(operands: &[Operand; 2], operation: &Twisted) -> Result<()> {
+    match operands {
+        [Operand::Constant(_), Operand::Constant(_)] => Err(no_file()),
+        [Operand::Constant(value), _] | [_, Operand::Constant(value)] => {
+            operation.shape.check_value(value).map_err(|error| error.within("the constant"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes the sums of the vectors in `x` and `y`, in the same format, in memory that does not grow
+/// with the files. [`FileJob`] has more options.
+///
+/// # Errors
+///
+/// For a file that cannot be read, files of unequal length, and a value out of range. Part of the
+/// result may have been written by then.
+pub fn add_files(
+    operation: &Twisted,
+    x: Source,
+    y: Source,
+    format: Format,
+    out: impl Write,
+) -> Result<()> {
+    FileJob::add(operation, x, y).format(format).write(out)
+}
+
+/// As [`add_files`], for the differences.
+pub fn sub_files(
+    operation: &Twisted,
+    x: Source,
+    y: Source,
+    format: Format,
+    out: impl Write,
+) -> Result<()> {
+    FileJob::sub(operation, x, y).format(format).write(out)
+}
+
+/// Writes the masked content of `source`, in the same format, in memory that does not grow with it.
+///
+/// [`Format::Raw`] masks bytes, and `offset` counts bytes. The others mask rows of digits, and it
+/// counts rows. A line of text has a row's digits in cells, or its value. Up to base 10, a value
+/// without a prefix is written with m digits of that base.
+///
+/// # Errors
+///
+/// As [`Mask::mask`] and [`Mask::mask_digits`], and for a file that cannot be read. Part of the result
+/// may have been written by then.
+#[cfg(feature = "cipher")]
+pub fn mask_file(
+    mask: &Mask,
+    source: Source,
+    format: Format,
+    offset: u64,
+    out: impl Write,
+) -> Result<()> {
+    FileJob::mask(mask, source, offset).format(format).write(out)
+}
+
+/// Undoes [`mask_file`], and fails as it does.
+#[cfg(feature = "cipher")]
+pub fn unmask_file(
+    mask: &Mask,
+    source: Source,
+    format: Format,
+    offset: u64,
+    out: impl Write,
+) -> Result<()> {
+    FileJob::unmask(mask, source, offset).format(format).write(out)
+}
