@@ -9,3 +9,5 @@ pub(super) mod operand;
 mod printing;
 mod raw;
 mod text;
+#[cfg(test)]
+mod text_tests;
