@@ -111,6 +111,9 @@ pub fn kinds() -> impl TypedValueParser<Value = Kind> {
 
 /// Reads an operand, which `name` identifies in messages.
 pub fn vector(name: &str, text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    if let Some(note) = text::note_on_vector(text, operation) {
+        crate::progress::tell(format_args!("note: {name}: {note}"));
+    }
     Ok(text::parse_vector(text, operation).map_err(|error| error.within(name))?)
 }
 

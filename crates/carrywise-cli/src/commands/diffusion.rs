@@ -6,7 +6,7 @@ use carrywise::{Law, Twisted};
 
 use crate::input;
 use crate::plot::{Panel, Picture};
-use crate::report::{Printer, Report, join};
+use crate::report::{Printer, Report, join, number, shorten};
 
 /// Show how a law in base 2 looks to an analysis by XOR
 #[derive(clap::Args)]
@@ -63,7 +63,8 @@ impl Diffusion {
     pub fn run(self) -> Result<()> {
         let law: Law = self.law.parse()?;
         let linear = self.differential.is_empty();
-        let [x, y, z] = &if linear { &self.masks } else { &self.differential }[..] else {
+        let texts = if linear { &self.masks } else { &self.differential };
+        let [x, y, z] = &texts[..] else {
             return self.matrix(&law);
         };
         let operation = Twisted::from(law.clone());
@@ -78,6 +79,17 @@ impl Diffusion {
         report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
         report.key("sign", found.sign);
         report.key("weight", found.weight);
+        let names = if linear { ["mx", "my", "mz"] } else { ["dx", "dy", "dz"] };
+        // Bits after `0b` and single digits already show how they are read.
+        let is_evident = texts.iter().all(|text| text.len() == 1 || text.starts_with("0b"));
+        for (name, value) in names.into_iter().zip([x, y, z]) {
+            if !is_evident {
+                let width = (law.length() as usize).min(128);
+                let bits = shorten(format_args!("0b{value:0width$b}"));
+                report.line(name, format!("{} = {bits}", shorten(value)));
+            }
+            report.key(name, number(value));
+        }
         self.printer.print(report)
     }
 }
