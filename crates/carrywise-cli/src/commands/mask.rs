@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use carrywise::cipher::{self, Key};
-use carrywise::text::{self, Format};
+use carrywise::text::{self, FileJob};
 
-use super::add::FileKind;
+use super::add::{Contents, FileKind};
 use crate::input::{self, Base, Integer, Usage};
 use crate::output::Output;
 
@@ -86,9 +86,11 @@ struct Options {
     #[arg(value_name = "IN")]
     file: PathBuf,
     /// raw masks bytes; text and npy mask a row of digits at a time [default: raw if the base is a
-    /// power of 2, and else npy or text by the input's name]
+    /// power of 2 and no layout or column is given, and else npy or text by the input's name]
     #[arg(long)]
     format: Option<FileKind>,
+    #[command(flatten)]
+    contents: Contents,
     /// How far into its message the input lies: in bytes for raw, and else in rows
     #[arg(long, value_name = "N", default_value = "0")]
     offset: Integer,
@@ -124,11 +126,13 @@ impl Options {
         let (mask, offset) =
             (cipher::Mask::new(&key, &self.nonce()?, &operation)?, self.offset.get("offset")?);
         let by_name = FileKind::of(&self.file).unwrap_or(FileKind::Text);
-        let kind = self.format.unwrap_or(if operation.base().is_power_of_two() {
-            FileKind::Raw
-        } else {
-            by_name
-        });
+        let kind = self.format.unwrap_or(
+            if operation.base().is_power_of_two() && !self.contents.is_given() {
+                FileKind::Raw
+            } else {
+                by_name
+            },
+        );
         let named = self
             .output
             .path()
@@ -141,12 +145,9 @@ impl Options {
         if kind != FileKind::Text && !(undo && kind == FileKind::Raw) {
             self.output.refuse_terminal()?;
         }
-        let format = [Format::Npy, self.output.text_format(), Format::Raw][kind as usize];
-        self.output.write(|out| {
-            Ok(if undo { text::unmask_file } else { text::mask_file }(
-                &mask, source, format, offset, out,
-            )?)
-        })
+        let job = if undo { FileJob::unmask } else { FileJob::mask }(&mask, source, offset);
+        let job = self.contents.describe(job, kind, &self.output)?;
+        self.output.write(|out| Ok(job.write(out)?))
     }
 }
 
