@@ -3,10 +3,13 @@
 #![cfg(unix)]
 
 mod bad_input;
+mod columns;
+mod constants;
 mod files;
 mod manual;
 mod masks;
 mod saved_text;
+mod vectors;
 
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
