@@ -1,5 +1,7 @@
 //! What must hold for any input to each parser, besides that it does not panic.
 
+mod vectors;
+
 use std::io::Cursor;
 
 use carrywise::text::{self, Source};
@@ -28,7 +30,8 @@ pub fn numerals(bytes: &[u8]) {
         let written = form.format(&value, &operation).unwrap();
         assert_eq!(text::parse_vector(&written, &operation).unwrap().0, value);
     }
-    let _ = text::read_signal(source(bytes), &Law::carry(1, 2).unwrap());
+    vectors::files(bytes);
+    let _ = text::read_signal_pair(source(bytes), source(bytes), &Law::carry(1, 2).unwrap());
     let _ = text::read_points(source(bytes));
     let _ = text::read_sums(source(bytes), 2, 10);
     let _ = text::read_table(source(bytes), None);
