@@ -2,12 +2,14 @@
 
 import arrays
 import calls
+import files
 import fourier
 import points
 import sboxes
 
 arrays.run()
 calls.run()
+files.run()
 fourier.run()
 points.run()
 sboxes.run()
