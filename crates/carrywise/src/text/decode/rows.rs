@@ -27,6 +27,7 @@ pub(in crate::text) struct Rows {
     pub(super) in_data: bool,
     /// The sum of the places of the first data row's empty fields between tabs.
     pub(super) gaps: OnceCell<usize>,
+    pub(in crate::text) header_rows: u32,
     /// The cells of the last header row, in lower case.
     pub(in crate::text) headings: Vec<String>,
     /// What parted them.
@@ -52,6 +53,7 @@ impl Rows {
             semicolons: false,
             in_data: false,
             gaps: OnceCell::new(),
+            header_rows: 0,
             headings: Vec::new(),
             comment: String::new(),
             preamble: Vec::new(),
@@ -277,7 +279,7 @@ impl Rows {
 
     /// Moves to the next row of data. Headers before the first are skipped, with a note.
     pub(in crate::text) fn next_data(&mut self) -> Result<bool> {
-        let (mut skipped, mut missing) = (0, None);
+        let mut missing = None;
         while self.advance()? {
             if self.len() == 0 {
                 // Above a header it is only a spacer.
@@ -288,7 +290,7 @@ impl Rows {
                 continue;
             }
             if !self.in_data
-                && skipped < MAX_HEADER_ROWS
+                && self.header_rows < MAX_HEADER_ROWS
                 && (self.is_header() || self.cells.counts_columns())
             {
                 self.note_skipped();
@@ -299,7 +301,7 @@ impl Rows {
                     .skip(self.row_number.iter().len())
                     .map(str::to_lowercase)
                     .collect();
-                (skipped, missing) = (skipped + 1, None);
+                (self.header_rows, missing) = (self.header_rows + 1, None);
                 continue;
             }
             if missing.is_some() {

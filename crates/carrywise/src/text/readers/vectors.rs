@@ -107,7 +107,7 @@ impl<'a> Vectors<'a> {
             return Ok(());
         }
         // Rows such as `alice 5` pass for titles.
-        if lines > 1 && rows.headings.iter().any(|heading| starts_like_number(heading)) {
+        if rows.header_rows > 1 && rows.headings.iter().any(|heading| starts_like_number(heading)) {
             return Err(error!(Syntax, "no line is a vector: {CHOOSE}").within(rows.name()));
         }
         rows.lines
