@@ -1,0 +1,26 @@
+//! From text to tokens, without comments and markup.
+
+mod comments;
+mod literal;
+mod markup;
+mod tokens;
+
+pub(super) use literal::Cell;
+pub(super) use tokens::{Kind, Token, tokens};
+
+/// Ends a row without ending the line.
+const ROW_END: char = '\u{1}';
+/// Ends a line without ending the row.
+const SOFT_BREAK: char = '\u{2}';
+/// Stands for an assembler's data directive.
+const DIRECTIVE: char = '\u{3}';
+
+/// The text without comments and markup. Every line keeps its number.
+pub(super) fn plain(text: &str) -> String {
+    let text = markup::without_page_breaks(text).replace([ROW_END, SOFT_BREAK, DIRECTIVE], " ");
+    let is_latex = markup::is_latex(&text);
+    let text = comments::without_comments(&text, is_latex);
+    let text = markup::without_html(text);
+    let text = if is_latex { markup::without_latex(&text) } else { text };
+    markup::with_decimal_points(comments::with_directives_marked(text))
+}
