@@ -1,0 +1,149 @@
+//! Every way to tell the entries of a block from its indices, labels and sizes.
+
+mod counters;
+mod digits;
+mod grid;
+mod packed;
+mod records;
+mod series;
+
+use super::block::{Block, Syntax};
+use super::lex::Cell;
+use super::names::{self, Role};
+use super::reading::{Options, Reading};
+use crate::Error;
+use crate::error::error;
+
+/// So many numbers do not count up by chance.
+pub(super) const CONVINCING: usize = 8;
+
+#[derive(Clone)]
+pub(super) enum Entries<'a> {
+    /// Numbers whose radix is still open.
+    Cells(Vec<Cell<'a>>),
+    /// Values that were put together from digits in this radix.
+    Values(Reading, Vec<u64>),
+}
+
+/// One account of the numbers of a block.
+#[derive(Clone)]
+pub(super) struct Layout<'a> {
+    pub(super) entries: Entries<'a>,
+    pub(super) form: Reading,
+    pub(super) order: Reading,
+    /// For people, such as "row by row".
+    pub(super) how: &'static str,
+    /// The numbers and names that it explains as indices, labels or sizes.
+    pub(super) explained: usize,
+    /// Whether it is tried only when `--form` names it.
+    pub(super) is_on_request: bool,
+    pub(super) has_indices_from_one: bool,
+    /// The entries after which the row labels start again.
+    pub(super) period: Option<usize>,
+    pub(super) guess: Option<String>,
+}
+
+impl<'a> Layout<'a> {
+    fn new(entries: Entries<'a>, form: Reading, how: &'static str, explained: usize) -> Self {
+        Self {
+            entries,
+            form,
+            order: Reading::HighFirst,
+            how,
+            explained,
+            is_on_request: false,
+            has_indices_from_one: false,
+            period: None,
+            guess: None,
+        }
+    }
+
+    /// The same layout for each run of `size` entries.
+    pub(super) fn chunks(&self, size: usize) -> Vec<Self> {
+        let of = |entries| Self { order: self.order, ..Self::new(entries, self.form, self.how, 0) };
+        match &self.entries {
+            Entries::Cells(cells) => {
+                cells.chunks(size).map(|part| of(Entries::Cells(part.into()))).collect()
+            }
+            Entries::Values(radix, values) => {
+                values.chunks(size).map(|part| of(Entries::Values(*radix, part.into()))).collect()
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Layouts<'a> {
+    /// Those in which the block is one table, the one that explains most first.
+    pub(super) whole: Vec<Layout<'a>>,
+    /// The tables, if its rows, columns or constants are one each.
+    pub(super) several: Vec<Block<'a>>,
+    /// Why its numbers should not all be taken as entries.
+    pub(super) objection: Option<Error>,
+}
+
+/// Whether some of the numbers are named as inputs, or count up for most of the way.
+fn seems_indexed(block: &Block) -> bool {
+    let (rows, width) = (&block.rows, block.width());
+    let names =
+        names::columns(block.heading, width).into_iter().chain(rows.iter().map(|row| row.label));
+    let is_named = names.map(Role::of).any(|role| role == Role::Input);
+    let column =
+        |place: usize| Vec::from_iter(rows.iter().filter_map(|row| row.cells.get(place).copied()));
+    let counts = || {
+        [rows[0].cells.clone(), column(0), column(width - 1)]
+            .iter()
+            .any(|cells| counters::mostly_counts(cells, width - 1))
+            || width == 2
+                && rows.len() > 2
+                && counters::Counter::of(&column(0)).is_some_and(|found| found.step == 1)
+    };
+    // A short row counts up by chance only among small values.
+    let has_header = || {
+        width >= 4
+            && counters::Counter::of(&rows[0].cells).is_some()
+            && block.cells().any(|cell| cell.magnitude(Reading::Hex) > Some(8))
+    };
+    block.syntax == Syntax::Lines
+        && rows.len() > 1
+        && width > 1
+        && (is_named || counts() || has_header())
+}
+
+pub(super) fn layouts<'a>(block: &Block<'a>, options: Options) -> Layouts<'a> {
+    let mut found = Layouts::default();
+    let mut cells = Vec::from_iter(block.cells().copied());
+    if block.syntax == Syntax::Clauses {
+        match records::of_clauses(block, options) {
+            Ok(layouts) => found.whole = layouts,
+            Err(error) => found.objection = Some(error),
+        }
+        return found;
+    }
+    let is_long = cells.iter().any(Cell::is_long);
+    if is_long {
+        packed::add(block, options, &mut found);
+    }
+    series::add(block, options, &mut found);
+    found.whole.extend(grid::layouts(block, options));
+    found.whole.push(Layout::new(Entries::Cells(cells.clone()), Reading::Rows, "row by row", 0));
+    if block.declaration.may_descend || options.wants(Reading::LowFirst) {
+        cells.reverse();
+        found.whole.push(Layout {
+            order: Reading::LowFirst,
+            is_on_request: !block.declaration.may_descend,
+            ..Layout::new(Entries::Cells(cells), Reading::Rows, "from the last to the first", 0)
+        });
+    }
+    if !is_long {
+        packed::add(block, options, &mut found);
+    }
+    found.whole.sort_by_key(|layout| std::cmp::Reverse(layout.explained));
+    found.objection = seems_indexed(block).then(|| {
+        error!(
+            Syntax,
+            "it seems to have labels or indices, but not each x from 0 once and then S(x): mend those, or give `--form rows` or `--form indexed`"
+        )
+    });
+    found
+}
