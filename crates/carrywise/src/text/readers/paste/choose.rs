@@ -1,0 +1,214 @@
+//! The one table of a text that is meant.
+
+use super::block::Syntax;
+use super::names::key;
+use super::reading::{Options, Question};
+use super::shape::Fit;
+use super::survey::Survey;
+use super::weigh::{Claim, Found, Table};
+use crate::error::{brief, ensure, error};
+use crate::{Error, Result};
+
+/// The most tables that a message lists.
+const LISTED: usize = 20;
+
+/// The blocks, with those that are several tables replaced by these.
+fn leaves(found: &[Found]) -> Vec<&Found> {
+    found
+        .iter()
+        .flat_map(|found| if found.is_several { leaves(&found.parts) } else { vec![found] })
+        .collect()
+}
+
+fn tree(found: &[Found]) -> Vec<&Found> {
+    found.iter().flat_map(|found| [found].into_iter().chain(tree(&found.parts))).collect()
+}
+
+/// Those with the strongest claim, which `--select` counts.
+fn contenders(mut blocks: Vec<&Found>) -> Vec<&Found> {
+    let strongest =
+        blocks.iter().map(|found| found.claim).max().filter(|&claim| claim > Claim::None);
+    blocks.retain(|found| Some(found.claim) == strongest);
+    blocks
+}
+
+fn mention(found: &Found) -> String {
+    match &*found.name {
+        "" => format!("the table on line {}", found.lines.0),
+        name => format!("`{}`", brief(name)),
+    }
+}
+
+fn list(tables: &[&Found], all: &[&Found]) -> String {
+    let line = |found: &&Found| {
+        let number = all
+            .iter()
+            .position(|other| std::ptr::eq(*other, *found))
+            .map_or("-".into(), |i| i.to_string());
+        let name =
+            if found.name.is_empty() { String::new() } else { format!("{}, ", mention(found)) };
+        let what = match (found.traits, &found.outcome) {
+            (Some(traits), _) => format!("{} entries", traits.entries),
+            (None, outcome) => {
+                outcome.as_ref().err().map_or(String::new(), |error| format!("but {error}"))
+            }
+        };
+        format!("\n  {number}: {name}line {}, {what}", found.lines.0)
+    };
+    let more = (tables.len() > LISTED).then(|| format!("\n  and {} more", tables.len() - LISTED));
+    tables.iter().take(LISTED).map(line).chain(more).collect()
+}
+
+fn ask(tables: &[&Found], all: &[&Found], whole: Option<&Found>) -> Error {
+    let has_whole = whole.is_some_and(|whole| whole.is_several && whole.outcome.is_ok());
+    let or = if has_whole { ", or `--form rows` to read all as one table" } else { "" };
+    let count = match tables.len() {
+        1 => "it is in doubt whether this is its S-box".into(),
+        count => format!("there are {count} arrays or tables in it that can be an S-box"),
+    };
+    error!(
+        Syntax,
+        "{count}: give `--select` with one of these numbers or labels{or}{}",
+        list(tables, all)
+    )
+}
+
+/// The outcome, with a hint where four rows could as well be four tables.
+fn outcome(found: &Found) -> Result<Table> {
+    found.outcome.clone().map_err(|error| match found.parts.len() {
+        count @ 1.. if !found.is_several => {
+            error!(Syntax, "{error}; or `--select` for one of its {count} rows, counted from 0")
+        }
+        _ => error,
+    })
+}
+
+fn by_number<'f>(tables: &[&'f Found], number: usize) -> Result<&'f Found> {
+    let tables = match tables {
+        [only] if !only.parts.is_empty() => &Vec::from_iter(&only.parts),
+        _ => tables,
+    };
+    let missing = || {
+        error!(
+            OutOfRange,
+            "there is no table {number}: `--select` counts these from 0{}",
+            list(tables, tables)
+        )
+    };
+    tables.get(number).copied().ok_or_else(missing)
+}
+
+fn by_name<'f>(
+    survey: &'f Survey,
+    tables: &[&'f Found],
+    name: &str,
+    options: Options,
+) -> Result<&'f Found> {
+    let wanted = key(name);
+    // From the strictest match to one word of a title.
+    let matches: [&dyn Fn(&str) -> bool; 3] =
+        [&|other| other == name, &|other| key(other) == wanted, &|other| {
+            !other.ends_with(']') && other.split([' ', '(']).any(|word| key(word) == wanted)
+        }];
+    let all = tree(&survey.found);
+    let named = |matches: &&dyn Fn(&str) -> bool| {
+        let named = Vec::from_iter(
+            all.iter().copied().filter(|found| !wanted.is_empty() && matches(&found.name)),
+        );
+        let strongest = named.iter().map(|found| found.claim).max()?;
+        Some(Vec::from_iter(named.into_iter().filter(|found| found.claim == strongest)))
+    };
+    match matches.iter().find_map(named).as_deref() {
+        None => Err(error!(
+            Invalid,
+            "there is no table `{}`: give `--select` with one of these{}",
+            brief(name),
+            list(tables, tables)
+        )),
+        Some(&[only])
+            if !only.is_several
+                || options.answers(Question::Arrangement) && only.outcome.is_ok() =>
+        {
+            Ok(only)
+        }
+        Some(&[only]) => Err(ask(&leaves(&only.parts), tables, Some(only))),
+        Some(several) => Err(ask(several, tables, None)),
+    }
+}
+
+/// The table that the text is about, if nothing else in it has as good a claim.
+fn unaided<'f>(survey: &'f Survey, tables: &[&'f Found], options: Options) -> Result<&'f Found> {
+    let blocks = contenders(survey.found.iter().collect());
+    let whole = blocks.first().copied().filter(|_| blocks.len() == 1);
+    // With an arrangement the caller has said that the rows are one table.
+    let is_arranged =
+        |whole: &&Found| options.answers(Question::Arrangement) && whole.outcome.is_ok();
+    if let Some(whole) = whole.filter(|whole| whole.is_several).filter(is_arranged) {
+        return Ok(whole);
+    }
+    let all = leaves(&survey.found);
+    let largest =
+        all.iter().copied().rev().max_by_key(|found| found.numbers).expect("a survey has blocks");
+    let Some(&first) = tables.first() else { return Ok(largest) };
+    let table = |found: &'f Found| found.outcome.as_ref().ok().map(|table| &table.sbox);
+    let is_alone = tables.len() == 1
+        || table(first).is_some() && tables.iter().all(|&other| table(other) == table(first));
+    if first.claim == Claim::Likely {
+        return if is_alone { Ok(first) } else { Err(ask(tables, tables, whole)) };
+    }
+    // A block that merely has the length of a table must hold most of the numbers.
+    let rest = match largest.syntax {
+        Syntax::Clauses => survey.numbers,
+        _ => all.iter().map(|found| found.numbers).sum(),
+    } - largest.numbers.min(survey.numbers);
+    let is_shuffled =
+        largest.traits.is_some_and(|traits| traits.fit == Fit::Permutation && traits.entries > 2);
+    let is_bulk = 4 * rest < largest.numbers || is_shuffled && rest < largest.numbers;
+    let is_in_code = largest.numbers < 16
+        && 2 * largest.numbers < survey.numbers
+        && largest.syntax == Syntax::Array;
+    if largest.traits.is_none() || is_bulk && !is_in_code {
+        Ok(largest)
+    } else {
+        Err(ask(tables, tables, whole))
+    }
+}
+
+pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) -> Result<Table> {
+    ensure!(!survey.found.is_empty(), Syntax, "there is no row or array of numbers in it");
+    let tables = contenders(leaves(&survey.found));
+    let found = match select.map(|name| (name.trim(), name.trim().parse())) {
+        None => unaided(survey, &tables, options),
+        Some((_, Ok(number))) => by_number(&tables, number),
+        Some((name, Err(_))) => by_name(survey, &tables, name, options),
+    }?;
+    let is_other = |other: &&Found| {
+        other.traits.is_some_and(|traits| traits.entries >= 4) && other.claim < found.claim
+    };
+    let others = Vec::from_iter(
+        leaves(&survey.found).into_iter().filter(is_other).take(LISTED).map(mention),
+    );
+    let is_one_of_many = select.is_some() || survey.found.len() > 1;
+    let mut table = outcome(found).map_err(|error| match is_one_of_many {
+        true => Error::new(error.kind(), format!("{}: {error}", mention(found))),
+        false => error,
+    })?;
+    if is_one_of_many && (select.is_some() || found.syntax != Syntax::Lines) {
+        table.reading = format!("{}: {}", mention(found), table.reading);
+    }
+    if select.is_none() && !others.is_empty() {
+        table
+            .guesses
+            .push(format!("took it for the S-box rather than {}", brief(others.join(", "))));
+    }
+    let skipped = survey.skipped(found).filter(|_| select.is_none()).map(|lines| {
+        format!("skipped line{} {}", if lines.contains("to") { "s" } else { "" }, brief(lines))
+    });
+    table.reading = [table.reading]
+        .into_iter()
+        .chain(table.guesses.iter().cloned())
+        .chain(skipped)
+        .collect::<Vec<_>>()
+        .join("; ");
+    Ok(table)
+}
