@@ -1,5 +1,6 @@
 """S-boxes under any addition."""
 
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -90,7 +91,7 @@ class SBox:
     """
 
     reading: str | None = None
-    """For a table from `parse`, how its text was read."""
+    """For a table from `parse`, how its text was read, with all that was guessed or skipped."""
 
     def __init__(self, values: ArrayLike, base: int = 2, output_length: int | None = None) -> None:
         base, length = natural("base", base), optional("output_length", output_length)
@@ -131,19 +132,31 @@ class SBox:
         form: str | Iterable[str] = (),
         base: int = 2,
         output_length: int | None = None,
+        *,
+        select: str | int | None = None,
     ) -> Self:
-        """Reads an array in C, Rust or Python, a hex string, a grid, or LaTeX or Markdown rows.
+        """Reads source code, a grid, LaTeX or Markdown rows, a truth table or a hex string.
 
-        Of several readings, the only permutation is taken. Otherwise the error says which `form`
-        to give: decimal, hex or binary; rows, indexed or des; nibbles or bytes.
+        The reading that best accounts for the numbers is taken, and `reading` tells of it. A guess
+        that the text does not settle, such as values numbered from 1, also gives a warning.
+
+        Where two readings remain, the error says which `form` to give: decimal, hex, binary or
+        octal; rows, indexed, index-last, des, bits, nibbles or bytes; high-first or low-first;
+        from-zero or from-one. `select` picks one of several tables, by name or counted from 0.
 
         >>> SBox.parse("C56B90AD3EF84712").reading
         '16 entries in hex, one digit each (the only permutation among 2 readings)'
+        >>> SBox.parse("s = [1, 0, 3, 2]; t = [2, 3, 1, 0]", select="t").values
+        (2, 3, 1, 0)
         """
         forms = form.split(",") if isinstance(form, str) else list(form or ())
         content = text.encode(errors="replace") if isinstance(text, str) else text
         length = optional("output_length", output_length)
-        table, reading = _core.SBox.parse(content, forms, natural("base", base), length)
+        name = select if isinstance(select, str | None) else str(natural("select", select))
+        base = natural("base", base)
+        table, reading, guesses = _core.SBox.parse(content, forms, base, length, name)
+        for guess in guesses:
+            warnings.warn(guess, stacklevel=2)
         sbox = cls._of(table)
         sbox.reading = reading
         return sbox

@@ -59,13 +59,17 @@ impl SBox {
         forms: Vec<String>,
         base: u32,
         output_length: Option<u32>,
-    ) -> Result<(Self, String)> {
+        select: Option<&str>,
+    ) -> Result<(Self, String, Vec<String>)> {
         jobs::run(py, content.len(), || {
             let forms =
                 forms.iter().map(|form| form.parse()).collect::<carrywise::Result<Vec<_>>>()?;
             let source = Source::from_reader("the text", Cursor::new(content.to_vec()));
-            text::read_sbox(source, &forms, base, output_length)
-                .map(|pasted| (Self(pasted.sbox), pasted.reading))
+            let pasted = match select {
+                Some(select) => text::select_sbox(source, select, &forms, base, output_length),
+                None => text::read_sbox(source, &forms, base, output_length),
+            };
+            pasted.map(|pasted| (Self(pasted.sbox), pasted.reading, pasted.guesses))
         })
     }
 

@@ -10,9 +10,27 @@ use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::scan::ScanOptions;
-use crate::input::{self, Base, Integer};
+use crate::input::{self, Base, Integer, Usage};
 use crate::plot::{Panel, Picture};
 use crate::report::{Printer, Report, join, significant};
+
+const FORMS: &[&str] = &[
+    "decimal",
+    "hex",
+    "binary",
+    "octal",
+    "rows",
+    "indexed",
+    "index-last",
+    "des",
+    "bits",
+    "nibbles",
+    "bytes",
+    "high-first",
+    "low-first",
+    "from-zero",
+    "from-one",
+];
 
 /// Test an S-box under any addition
 #[derive(clap::Args)]
@@ -20,12 +38,13 @@ use crate::report::{Printer, Report, join, significant};
 Examples:
   carrywise sbox aes --source carry --target carry
   carrywise sbox present --scan
+  carrywise sbox aes.c --select rsbox
   echo C56B90AD3EF84712 | carrywise sbox - --table ddt
 
 Names: {}.", join(SBox::names(), ", ")))]
 pub struct Sbox {
-    /// A name, or a file: an array in C, Rust or Python, a hex string, a grid, LaTeX or Markdown
-    /// rows, or plain numbers. `-` is standard input
+    /// A name, or a file: source code, a grid, LaTeX or Markdown rows, a truth table, a hex
+    /// string, or plain numbers. `-` is standard input
     #[arg(value_name = "FILE|NAME")]
     table_source: PathBuf,
     /// The addition of inputs: xor, carry or a law
@@ -35,8 +54,11 @@ pub struct Sbox {
     #[arg(long, value_name = "LAW", default_value = "xor")]
     target: String,
     /// How to read a text that has several readings
-    #[arg(long, value_name = "F", value_delimiter = ',', value_parser = input::named::<Reading>(&["decimal", "hex", "binary", "rows", "indexed", "des", "nibbles", "bytes"]))]
+    #[arg(long, value_name = "F", value_delimiter = ',', value_parser = input::named::<Reading>(FORMS))]
     form: Vec<Reading>,
+    /// One of several tables in the file, by name or counted from 0
+    #[arg(long, value_name = "NAME|I")]
+    select: Option<String>,
     #[command(flatten)]
     base: Base,
     /// The digits of an output [default: the fewest that hold the largest]
@@ -104,11 +126,19 @@ impl Sbox {
         let (path, base) = (&self.table_source, self.base.get()?);
         let length = Integer::given(&self.output_length, "output length")?;
         if input::is_dash(path) || path.exists() && !path.is_dir() {
-            let pasted = text::read_sbox(input::open(path)?, &self.form, base, length)?;
+            let source = input::open(path)?;
+            let pasted = match &self.select {
+                Some(select) => text::select_sbox(source, select, &self.form, base, length),
+                None => text::read_sbox(source, &self.form, base, length),
+            }?;
             return Ok((pasted.sbox, pasted.reading));
         }
         let named = SBox::named(&path.to_string_lossy())
             .with_context(|| format!("No such file as {}", path.display()))?;
+        anyhow::ensure!(
+            self.select.is_none(),
+            Usage(format!("`--select` is for files, and {} is a built-in table", path.display()))
+        );
         let values = Vec::from_iter(named.values().iter().map(|&value| value.into()));
         Ok((SBox::new(&values, base, length)?, "the built-in table".into()))
     }

@@ -9,6 +9,7 @@ mod files;
 mod manual;
 mod masks;
 mod saved_text;
+mod sbox_select;
 mod vectors;
 
 use std::path::Path;
