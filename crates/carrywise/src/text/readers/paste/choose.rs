@@ -49,9 +49,10 @@ fn list(tables: &[&Found], all: &[&Found]) -> String {
             if found.name.is_empty() { String::new() } else { format!("{}, ", mention(found)) };
         let what = match (found.traits, &found.outcome) {
             (Some(traits), _) => format!("{} entries", traits.entries),
-            (None, outcome) => {
-                outcome.as_ref().err().map_or(String::new(), |error| format!("but {error}"))
-            }
+            (None, outcome) => outcome
+                .as_ref()
+                .err()
+                .map_or(String::new(), |error| format!("with a fault: {error}")),
         };
         format!("\n  {number}: {name}line {}, {what}", found.lines.0)
     };

@@ -54,11 +54,12 @@ pub(super) fn columns(heading: &str, width: usize) -> Vec<&str> {
     let is_sentence =
         words.len() > 2 && 4 * words.iter().filter(is_symbol).count() < 3 * words.len();
     let words = if is_sentence { Vec::new() } else { words };
-    let padded =
-        |names: &[&'_ str], unnamed: usize| names.len() + unnamed == width && names.len() > unnamed;
-    let fitting = [(&cells, 0), (&words, 0), (&cells, 1), (&words, 1)]
+    // A column of remarks has a name, but no numbers.
+    let known =
+        Vec::from_iter(cells.iter().copied().filter(|name| Role::of(name) != Role::Unknown));
+    let fitting = [(&cells, 0), (&words, 0), (&known, 0), (&cells, 1), (&words, 1)]
         .into_iter()
-        .find(|(names, unnamed)| padded(names, *unnamed));
+        .find(|(names, unnamed)| names.len() + unnamed == width && names.len() > *unnamed);
     let names = fitting.map_or(&[][..], |(names, _)| names);
     let names = names.iter().map(|name| name.trim_matches(['"', '\'', '`', '*', '$']));
     std::iter::repeat_n("", width - names.len()).chain(names).collect()

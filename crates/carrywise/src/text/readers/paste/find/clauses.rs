@@ -80,10 +80,11 @@ impl<'a> Text<'_, 'a> {
     fn fallback(&self, slot: usize, period: usize) -> Option<usize> {
         let is_entry = |&i: &usize| self.token(i).cell().is_some_and(|cell| !cell.is_wordlike());
         let entry = (slot..self.slots.len()).take(period).find(is_entry)?;
-        let is_near = (slot..=entry).all(|i| self.gap(i).len() <= 16);
+        let is_near = (slot..=entry).all(|i| self.gap(i).len() <= 16 && !self.has(i, &["["]));
         let is_default =
             (slot..=entry).any(|i| self.has(i, &["default", "others", "else", "_", "return"]));
-        let ends_conditionals = self.has(slot - 1, &["?"]) && self.has(slot, &[":"]);
+        let ends_conditionals = self.has(slot - 1, &["?"])
+            && self.gap(slot).iter().all(|token| token.is_any(&[":", "\n"]));
         (is_near && (is_default || ends_conditionals || self.has(entry + 1, &["others"])))
             .then_some(entry)
     }

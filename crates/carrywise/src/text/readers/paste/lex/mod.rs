@@ -15,9 +15,18 @@ const SOFT_BREAK: char = '\u{2}';
 /// Stands for an assembler's data directive.
 const DIRECTIVE: char = '\u{3}';
 
+/// East Asian keyboards give full-width forms of ASCII.
+fn usual(c: char) -> char {
+    match c {
+        ROW_END | SOFT_BREAK | DIRECTIVE => ' ',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ => c,
+    }
+}
+
 /// The text without comments and markup. Every line keeps its number.
 pub(super) fn plain(text: &str) -> String {
-    let text = markup::without_page_breaks(text).replace([ROW_END, SOFT_BREAK, DIRECTIVE], " ");
+    let text = String::from_iter(markup::without_page_breaks(text).chars().map(usual));
     let is_latex = markup::is_latex(&text);
     let text = comments::without_comments(&text, is_latex);
     let text = markup::without_html(text);
