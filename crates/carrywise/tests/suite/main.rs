@@ -9,6 +9,7 @@ mod layouts;
 mod levels;
 mod notation;
 mod operands;
+mod pastes;
 mod qmc;
 mod recognition;
 mod reference;
