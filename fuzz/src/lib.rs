@@ -4,7 +4,7 @@ mod vectors;
 
 use std::io::Cursor;
 
-use carrywise::text::{self, Source};
+use carrywise::text::{self, Reading, Source};
 use carrywise::{Law, Twisted};
 
 fn source(bytes: &[u8]) -> Source {
@@ -38,11 +38,25 @@ pub fn numerals(bytes: &[u8]) {
     let _ = text::read_key(source(bytes));
 }
 
-/// A table that was read has a power of 2 as its length.
+/// A table that was read reads the same as an array, and a list of tables can be selected from.
 pub fn sbox(bytes: &[u8]) {
-    if let Ok(pasted) = text::read_sbox(source(bytes), &[], 2, None) {
-        assert!(pasted.sbox.values().len().is_power_of_two());
+    match text::read_sbox(source(bytes), &[], 2, None) {
+        Ok(pasted) => {
+            let array = format!("s = {:?}", pasted.sbox.values());
+            let forms = [Reading::Rows, Reading::FromZero];
+            let again = text::read_sbox(source(array.as_bytes()), &forms, 2, None);
+            assert_eq!(again.map(|again| again.sbox), Ok(pasted.sbox));
+        }
+        Err(error) if error.to_string().contains("\n  1: ") => {
+            let second = text::select_sbox(source(bytes), "1", &[], 2, None);
+            assert!(!second.is_err_and(|error| error.to_string().contains("there is no table 1")));
+        }
+        Err(_) => {}
     }
+    // The length picks the options, so that seeds stay plain text.
+    let forms = ["hex", "indexed", "des", "bits", "bytes", "index-last", "low-first", "from-one"];
+    let (form, base) = (forms[bytes.len() % 8].parse().unwrap(), [2, 3, 16][bytes.len() % 3]);
+    let _ = text::select_sbox(source(bytes), ["0", "s"][bytes.len() / 8 % 2], &[form], base, None);
 }
 
 /// The last point of a set that was read lies in the cube.
