@@ -2,6 +2,7 @@
 
 use super::block::{Block, Syntax};
 use super::find;
+use super::layout::CONVINCING;
 use super::lex::{self, Kind};
 use super::reading::Options;
 use super::shape::Fit;
@@ -37,6 +38,7 @@ fn joined(blocks: &[Block], options: Options) -> Option<Found> {
     let is_filled = found.outcome.as_ref().is_ok_and(|table| !table.guesses.is_empty());
     let is_vouched_for = found
         .traits
+        .filter(|traits| traits.entries >= CONVINCING)
         .is_some_and(|traits| traits.fit == Fit::Permutation || traits.is_indexed && !is_filled);
     (is_vouched_for && !found.is_several).then_some(found)
 }

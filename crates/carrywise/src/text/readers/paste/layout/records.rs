@@ -173,7 +173,10 @@ pub(super) fn add<'a>(
             }
             found.whole.push(layout);
         }
-        _ if outputs.iter().all(|series| digits::are_digits(series, options)) => {
+        // Whole entries of the smallest table are digits too.
+        _ if (x.is_none() || series[0].cells.len() > options.base as usize)
+            && outputs.iter().all(|series| digits::are_digits(series, options)) =>
+        {
             let explained = (series.len() - outputs.len()) * series[0].cells.len();
             found.whole.extend(digits::entries(block, &outputs, explained, side, options));
         }

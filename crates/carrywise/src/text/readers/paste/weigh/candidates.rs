@@ -129,6 +129,22 @@ fn in_radices(
     tried.map(|radix| (radix, !likely.contains(&radix), values(radix))).collect()
 }
 
+/// Whether the layout is likely, or `--form` asks for it.
+fn is_tried(layout: &Layout, all: &[Layout], options: Options) -> bool {
+    let has_likely_twin =
+        || all.iter().any(|other| other.form == layout.form && !other.is_on_request);
+    let is_spelled_out = layout.form == Reading::Bits && layout.explained > 0;
+    match layout.order {
+        _ if !layout.is_on_request => true,
+        Reading::LowFirst => options.wants(Reading::LowFirst),
+        _ if layout.has_indices_from_one => {
+            options.wants(layout.form) || options.wants(Reading::FromOne)
+        }
+        order if options.wants(order) => options.wants(layout.form) || is_spelled_out,
+        _ => options.wants(layout.form) && !has_likely_twin(),
+    }
+}
+
 /// Every candidate that is a table, and why the first that `options` allows is none.
 pub(super) fn candidates(
     layouts: &[Layout],
@@ -136,7 +152,9 @@ pub(super) fn candidates(
     options: Options,
 ) -> (Vec<Candidate>, Option<Error>) {
     let (mut found, mut failure) = (Vec::new(), None);
-    for (place, layout) in layouts.iter().enumerate() {
+    for (place, layout) in
+        layouts.iter().enumerate().filter(|found| is_tried(found.1, layouts, options))
+    {
         let (cells, radices) = match &layout.entries {
             Entries::Cells(cells) => (&cells[..], in_radices(cells, block, options)),
             Entries::Values(radix, values) => (&[][..], vec![(*radix, false, Ok(values.clone()))]),
@@ -144,22 +162,6 @@ pub(super) fn candidates(
         let is_signed =
             cells.iter().any(|cell| cell.is_negative && cell.magnitude(Reading::Hex) != Some(0));
         let sign_guess = is_signed.then(|| "took negative numbers in two's complement".into());
-        let is_requested = options.wants(layout.form)
-            || layout.order == Reading::LowFirst && options.wants(layout.order)
-            || layout.has_indices_from_one && options.wants(Reading::FromOne)
-            || layout.order == Reading::HighFirst
-                && layout.form == Reading::Bits
-                && layout.explained > 0
-                && options.wants(layout.order);
-        // A request for a layout is none for its unusual order.
-        let is_mirror = layout.order == Reading::LowFirst && !options.wants(layout.order);
-        let has_likely_twin = || {
-            layouts.iter().any(|other| other.form == layout.form && !other.is_on_request)
-                && !options.answers(Question::Order)
-        };
-        if layout.is_on_request && (!is_requested || is_mirror || has_likely_twin()) {
-            continue;
-        }
         for (radix, is_on_request, values) in radices {
             let written = Candidate {
                 layout: place,

@@ -108,7 +108,7 @@ fn weigh(block: &Block, layouts: &[Layout], objection: Option<Error>, options: O
                 || found.fit > Fit::Plain && block.rows[0].label.is_empty()
         });
         let has_indices =
-            layouts.iter().any(|layout| layout.explained > 0 && !layout.is_on_request);
+            layouts.iter().any(|layout| layout.explained >= CONVINCING && !layout.is_on_request);
         failure = failure.filter(|_| has_indices).or(Some(objection));
     }
     let (allowed, count) =
@@ -172,10 +172,12 @@ fn weigh(block: &Block, layouts: &[Layout], objection: Option<Error>, options: O
 /// A line such as `Copyright 2004, 2005` or `A B C F` may pass for a row at the edge of a table.
 fn without_edges<'a>(block: &Block<'a>) -> Option<Block<'a>> {
     let width = block.width();
-    let is_prose =
-        |row: &&Row| (row.damage.is_some() || !row.label.is_empty()) && 2 * row.cells.len() < width;
+    let is_prose = |row: &&Row| {
+        (row.damage.is_some() || !row.label.is_empty()) && 2 * row.cells.len().max(1) < width
+    };
     let has_letters = |row: &Row| row.cells.iter().any(Cell::is_wordlike);
     let is_header = block.rows.len() > 4
+        && block.rows[0].damage.is_none()
         && block.rows[0].cells.iter().all(Cell::is_wordlike)
         && !block.rows[1..].iter().any(has_letters);
     let start = block.rows.iter().take_while(is_prose).count().max(is_header.into());
