@@ -17,7 +17,9 @@ use crate::report::{Printer, Report, number};
 Example:
   carrywise table 10:1+1 | carrywise identify - --base 10
 
-Without a header row and column, the entries are 0 to n-1. With them, any names will do.")]
+The table may be rows of cells, a list of lists, Markdown, LaTeX, or as GAP and Sage print it. With a
+header row and column, any names will do. Without, the entries are 0 to n-1, or 1 to n, or names
+whose order the row of a neutral element gives.")]
 pub struct Identify {
     /// The table as text; `-` is standard input
     file: PathBuf,
