@@ -4,6 +4,7 @@ mod arithmetic;
 mod census;
 mod cipher;
 mod fourier;
+mod group_tables;
 mod kernels;
 mod layouts;
 mod levels;
