@@ -25,17 +25,18 @@ Examples:
   carrywise points sobol -d 3 -n 8
   carrywise points halton -d 2 -n 216 --shift carry --seed 1 --plot halton.svg -o halton.csv
   carrywise points lattice --vector 1,8 --modulus 13
+  carrywise points vector.txt --modulus 2^20 -d 4 -n 2^10
   carrywise points net.txt -n 1024 -o net.npy"
 )]
 pub struct Points {
-    /// halton, sobol, faure, kronecker, lattice, or a file of LDData, LatNet Builder or Joe and
-    /// Kuo. Several give a hybrid, with their coordinates side by side
+    /// halton, sobol, faure, kronecker, lattice, or a file of LDData, LatNet Builder, the Magic
+    /// Point Shop or Joe and Kuo. Several give a hybrid, with their coordinates side by side
     #[arg(value_name = "KIND|FILE", required = true)]
     kinds: Vec<String>,
     /// The dimension; for a hybrid, that of each part, with commas [default: all of a lattice or file]
     #[arg(short, long, value_name = "D", value_delimiter = ',')]
     dimension: Vec<Integer>,
-    /// The number of points [default: all of a finite set]
+    /// The number of points, such as 1024, 2^10 or 1e3 [default: all of a finite set]
     #[arg(short = 'n', long, value_name = "N")]
     count: Option<Integer>,
     /// The index of the first
@@ -53,8 +54,8 @@ pub struct Points {
     /// The generating vector of a lattice
     #[arg(long, value_name = "Z", value_delimiter = ',', requires = "modulus")]
     vector: Vec<Integer>,
-    /// The number of points of a lattice
-    #[arg(long, value_name = "N", requires = "vector")]
+    /// The number of points of a lattice, or of a file that holds only its vector
+    #[arg(long, value_name = "N")]
     modulus: Option<Integer>,
     /// Coprime bases for halton [default: the first primes]
     #[arg(long, value_name = "B", value_delimiter = ',')]
@@ -79,6 +80,23 @@ enum Dtype {
 }
 
 impl Points {
+    fn read(&self, path: &Path) -> Result<Engine> {
+        let kinds = "the points are not halton, sobol, faure, kronecker or lattice, nor in a file";
+        let open = || input::open(path).context(kinds);
+        let Some(modulus) = Integer::given(&self.modulus, "modulus")? else {
+            return Ok(text::read_engine(open()?)?);
+        };
+        // In a hybrid, the modulus is for the parts that need it. A pipe can be read only once.
+        let is_for_others =
+            if path.is_file() { self.kinds.len() > 1 } else { !self.vector.is_empty() };
+        match is_for_others.then(|| anyhow::Ok(text::read_engine(open()?)?)) {
+            Some(Ok(engine)) => Ok(engine),
+            Some(Err(error)) if !path.is_file() => Err(error),
+            Some(Err(error)) => text::read_lattice(open()?, modulus).map_err(|_| error),
+            None => Ok(text::read_lattice(open()?, modulus)?),
+        }
+    }
+
     fn part(&self, kind: &str, dimension: Option<usize>) -> Result<Engine> {
         let needed =
             || dimension.ok_or_else(|| Usage(format!("{kind} needs a dimension: give `-d D`")));
@@ -94,17 +112,14 @@ impl Points {
                 let modulus = self
                     .modulus
                     .as_ref()
+                    .filter(|_| !self.vector.is_empty())
                     .ok_or(Usage("a lattice needs `--vector` and `--modulus`".into()))?;
                 Engine::lattice(
                     &Integer::all(&self.vector, "vector entry")?,
                     modulus.get("modulus")?,
                 )
             }
-            _ => {
-                let kinds =
-                    "the points are not halton, sobol, faure, kronecker or lattice, nor in a file";
-                text::read_engine(input::open(Path::new(kind)).context(kinds)?)
-            }
+            _ => Ok(self.read(Path::new(kind))?),
         }?;
         let engine = engine.truncated(dimension.unwrap_or(engine.dimension()))?;
         Ok(self.order.map_or(Ok(engine.clone()), |order| engine.ordered(order))?)
@@ -115,6 +130,12 @@ impl Points {
         ensure!(
             self.vector.is_empty() || has("lattice"),
             Usage("`--vector` is for a lattice".into())
+        );
+        let families = ["halton", "sobol", "faure", "kronecker"];
+        ensure!(
+            self.modulus.is_none()
+                || self.kinds.iter().any(|kind| !families.contains(&&*kind.to_lowercase())),
+            Usage("`--modulus` is for a lattice".into())
         );
         ensure!(self.bases.is_empty() || has("halton"), Usage("`--bases` is for halton".into()));
         ensure!(

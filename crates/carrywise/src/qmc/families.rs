@@ -45,6 +45,23 @@ fn first_primes(count: usize) -> Vec<u32> {
     (2..16 * count).filter(is_prime).take(count).map(|prime| prime as u32).collect()
 }
 
+/// A table that reaches to this dimension.
+fn joe_kuo(dimension: usize) -> Result<JoeKuoD6> {
+    check_dimension(dimension, MAX_SOBOL)?;
+    Ok(match dimension {
+        ..=100 => JoeKuoD6::minimal(),
+        101..=1000 => JoeKuoD6::standard(),
+        _ => JoeKuoD6::extended(),
+    })
+}
+
+/// The degree and the inner bits of Joe and Kuo's polynomials, from dimension 2 to this one.
+#[cfg(feature = "text")]
+pub(crate) fn sobol_polynomials(dimension: usize) -> Result<Vec<(u64, u64)>> {
+    let lines = &joe_kuo(dimension)?.dim_params[..dimension - 1];
+    Ok(lines.iter().map(|line| (line.m.len() as u64, line.a.into())).collect())
+}
+
 /// The columns are numerators to the full precision.
 fn net_source(base: u32, columns: impl Iterator<Item = u128>) -> Source {
     if base == 2 {
@@ -111,12 +128,7 @@ impl Engine {
     ///
     /// Past 21,201 dimensions.
     pub fn sobol(dimension: usize) -> Result<Self> {
-        check_dimension(dimension, MAX_SOBOL)?;
-        let table = match dimension {
-            ..=100 => JoeKuoD6::minimal(),
-            101..=1000 => JoeKuoD6::standard(),
-            _ => JoeKuoD6::extended(),
-        };
+        let table = joe_kuo(dimension)?;
         let rest = table.dim_params[..dimension - 1].iter().map(|line| {
             net_source(
                 2,

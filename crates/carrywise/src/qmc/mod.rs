@@ -33,6 +33,8 @@ mod spectral;
 mod system;
 
 pub use engine::{Engine, Order};
+#[cfg(feature = "text")]
+pub(crate) use families::sobol_polynomials;
 pub use floats::digits_hint;
 pub use points::Points;
 pub use shift::Shift;

@@ -16,7 +16,7 @@ pub use readers::format::{Format, Layout};
 #[cfg(feature = "cipher")]
 pub use readers::keys::read_key;
 #[cfg(feature = "qmc")]
-pub use readers::nets::read_engine;
+pub use readers::nets::{read_engine, read_lattice};
 #[cfg(feature = "cipher")]
 pub use readers::paste::{Pasted, Reading, read_sbox, select_sbox};
 #[cfg(feature = "qmc")]

@@ -1,276 +1,99 @@
-//! Files of generating vectors and matrices, from LDData, LatNet Builder, and Joe and Kuo.
+//! Files of generating vectors and matrices, from LDData, LatNet Builder, the Magic Point Shop, and
+//! Joe and Kuo.
+//!
+//! Every number must have a role: a value of the header, a coordinate's index, or an entry. A
+//! comment that names the [`kind`] of file gives the roles, and the header must then agree with the
+//! body. A file without one is read only if its numbers show their kind:
+//!
+//! | the numbers | are |
+//! |---|---|
+//! | `2 1 0 1`, then `3 …` | Sobol' parameters with their polynomials |
+//! | `1`, then two numbers | Sobol' direction numbers |
+//! | matrices, in a file named `.col` or with `1 2 4 …` first | a net whose lowest bit is the coarsest |
+//! | matrices, with `… 4 2 1` or a multiple of it first | a net whose top bit is the coarsest |
+//! | a row, a column, or a numbered column | a lattice, whose size the caller must give |
+//!
+//! Such a guess is noted. Anything else is refused, with the ways to name the kind.
+
+mod digital;
+mod kind;
+mod lattice;
+mod parser;
+mod sobol;
 
 use num_bigint::BigUint;
 
+use self::kind::{Claim, Kind};
+use self::lattice::ASK_FOR_SIZE;
+use self::parser::Parser;
+use crate::Result;
 use crate::error::{ensure, error};
-use crate::number::{power, to_digits};
-use crate::qmc::{Engine, matrices};
+use crate::qmc::Engine;
 use crate::text::Source;
-use crate::text::decode::numeral::{natural, small};
-use crate::text::decode::rows::Rows;
-use crate::{Error, Result};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Lattice,
-    Net,
-    Polynomial,
-    Sobol,
+/// The place of the one set bit in each column, if there are several and all are so.
+fn single_bits(matrix: &[BigUint]) -> Option<Vec<u64>> {
+    let places = matrix.iter().map(|column| (column.count_ones() == 1).then(|| column.bits() - 1));
+    places.collect::<Option<Vec<_>>>().filter(|places| places.len() > 1)
 }
 
-/// The kind of file, and the base if a comment gives it in place of a line.
-fn recognise(rows: &Rows) -> Result<(Kind, Option<u32>)> {
-    let keywords = [
-        ("lattice", Kind::Lattice),
-        ("dnet", Kind::Net),
-        ("plattice", Kind::Polynomial),
-        ("soboljk", Kind::Sobol),
-    ];
-    let phrases = [
-        ("sobol", Kind::Sobol),
-        ("polynomial", Kind::Polynomial),
-        ("net", Kind::Net),
-        ("lattice", Kind::Lattice),
-    ];
-    for comment in &rows.preamble {
-        let comment = comment.to_lowercase();
-        let words: Vec<_> =
-            comment.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        if let Some(&(_, kind)) = keywords.iter().find(|(keyword, _)| words == [*keyword]) {
-            return Ok((kind, None));
-        }
-        if words.starts_with(&["parameters", "for"])
-            && let Some(&(_, kind)) = phrases.iter().find(|(word, _)| words.contains(word))
-        {
-            let base = words
-                .windows(2)
-                .find_map(|pair| pair[1].parse().ok().filter(|_| pair[0] == "base"));
-            return Ok((kind, Some(base.unwrap_or(2))));
-        }
+fn unnamed(parser: &mut Parser, is_col: bool) -> Result<Engine> {
+    let lines = parser.lines()?;
+    ensure!(!lines.is_empty(), Invalid, "there is no point set in it");
+    if is_col {
+        return digital::low_bit_first(&lines);
     }
-    let is_joe_kuo = rows.headings.get(..3).is_some_and(|headings| headings == ["d", "s", "a"])
-        || rows.len() == 4 && rows.cell(0) == "2";
+    let first = &lines[0].values;
     ensure!(
-        is_joe_kuo,
+        !lattice::is_numbered(&lines),
         Syntax,
-        "the kind of point set is not named: start with `# lattice`, `# dnet`, `# plattice` or `# soboljk`"
+        "this is the vector of a lattice: {ASK_FOR_SIZE}"
     );
-    Ok((Kind::Sobol, None))
-}
-
-struct Parser {
-    rows: Rows,
-    /// Whether `rows` is at a line that is still to be read.
-    pending: bool,
-}
-
-impl Parser {
-    fn advance(&mut self) -> Result<()> {
-        self.rows.next_data().map(|pending| self.pending = pending)
-    }
-
-    fn header<T>(&mut self, what: &str, read: impl Fn(&str) -> Result<T>) -> Result<T> {
-        ensure!(self.pending, Syntax, "the file ends before the {what}");
-        if self.rows.len() != 1 {
-            return Err(self.rows.locate(error!(
+    // One line alone is as likely a vector as a matrix.
+    let places = single_bits(first).filter(|_| lines.len() > 1);
+    let (engine, guess) = match places {
+        _ if first.len() == 4 && first[..2] == [2u32.into(), 1u32.into()] => {
+            (sobol::read(&lines, false), "Sobol' parameters with their polynomials")
+        }
+        _ if sobol::starts_with_directions(&lines) => {
+            (sobol::read(&lines, true), "Sobol' direction numbers from dimension 2 on")
+        }
+        Some(places) if places.iter().copied().eq(0..places.len() as u64) => {
+            (digital::low_bit_first(&lines), "matrices in base 2 whose lowest bit is the coarsest")
+        }
+        Some(places) if places.windows(2).all(|pair| pair[0] == pair[1] + 1) => (
+            digital::top_bit_first(&lines, (places[0] + 1).try_into().unwrap_or(u32::MAX)),
+            "matrices in base 2 whose top bit is the coarsest",
+        ),
+        _ => {
+            return Err(error!(
                 Syntax,
-                "expected the {what} alone, but found {} cells",
-                self.rows.len()
-            )));
+                "the kind of point set is not named: start with `# lattice`, `# dnet`, `# plattice`, `# sobol` or `# soboljk`; for the Magic Point Shop's matrices, end the name in `.col`; for a bare vector, {ASK_FOR_SIZE}"
+            ));
         }
-        let value = self.rows.parse(0, read)?;
-        self.advance().map(|()| value)
-    }
-
-    /// The number of matrices, and how many of them each coordinate interlaces.
-    fn counts(&mut self, latnet: bool) -> Result<(usize, usize)> {
-        let dimension: usize = self.header("dimension", small)?;
-        if !latnet || !self.rows.comment.to_lowercase().contains("interlacing factor") {
-            return Ok((dimension, 1));
-        }
-        let (factor, count): (usize, usize) = (
-            self.header("interlacing factor", small)?,
-            self.header("number of components", small)?,
-        );
-        ensure!(
-            factor > 0 && factor.checked_mul(dimension) == Some(count),
-            Mismatch,
-            "the header has {count} components, which is not {dimension} dimensions interlaced by {factor}"
-        );
-        Ok((count, factor))
-    }
-
-    /// Reads all remaining lines. Nothing is allocated on the word of the header.
-    fn body<T>(&mut self, mut read: impl FnMut(&Rows) -> Result<T>) -> Result<Vec<T>> {
-        let mut items = Vec::new();
-        while self.pending {
-            ensure!(
-                items.len() < Engine::MAX_DIMENSION,
-                Limit,
-                "the lines are past the limit of {}",
-                Engine::MAX_DIMENSION
-            );
-            items.push(read(&self.rows)?);
-            self.advance()?;
-        }
-        Ok(items)
-    }
-
-    fn integers(&mut self, count: usize) -> Result<Vec<BigUint>> {
-        let integers = self.body(cells)?.concat();
-        check_count(count, integers.len()).map(|()| integers)
-    }
-
-    fn lattice(&mut self) -> Result<Engine> {
-        let dimension = self.header("dimension", small)?;
-        let size = self.header("number of points", |cell| Ok(natural(cell)?.0))?;
-        let size = u128::try_from(size).unwrap_or(u128::MAX);
-        let steps = self
-            .integers(dimension)?
-            .into_iter()
-            .map(|step| (step % size.max(1)).try_into().unwrap_or(0));
-        Engine::lattice(&Vec::from_iter(steps), size)
-    }
-
-    fn net(&mut self, base: u32, count: usize) -> Result<Vec<Vec<u128>>> {
-        let size = self.header("number of columns", |cell| Ok(natural(cell)?.0))?;
-        let digits: u32 = self.header("number of digits", small)?;
-        let scale = matrices::ColumnScale::new(base, digits)?;
-        let mut width = None;
-        let body = self.body(|rows| {
-            rows.check_width(&mut width)?;
-            // LDData gives the number of points where the format has that of the columns.
-            if size != rows.len().into()
-                && (rows.len() > 4096 || size != power(base, rows.len() as u32))
-            {
-                let size = crate::number::show(&size);
-                return Err(rows.locate(error!(
-                    Mismatch,
-                    "found {} columns, but the header gives {size}",
-                    rows.len()
-                )));
-            }
-            let column = |cell: &str| {
-                let column = natural(cell)?.0;
-                ensure!(
-                    column < scale.bound,
-                    OutOfRange,
-                    "the column is not below {base}^{digits}, as the header has it"
-                );
-                Ok(scale.numerator(&column))
-            };
-            (0..rows.len()).map(|i| rows.parse(i, column)).collect()
-        })?;
-        check_count(count, body.len()).map(|()| body)
-    }
-
-    fn polynomial(&mut self, base: u32, count: usize) -> Result<Vec<Vec<u128>>> {
-        let degree: u32 = self.header("degree", small)?;
-        let modulus = self.header("modulus", |cell| Ok(natural(cell)?.0))?;
-        ensure!(
-            (1..=64).contains(&degree),
-            Limit,
-            "the degree is {degree}, but must be from 1 to the limit of 64"
-        );
-        let bound = power(base, degree);
-        ensure!(
-            bound <= modulus && modulus < &bound * base,
-            Mismatch,
-            "the modulus does not have degree {degree}, as the header has it"
-        );
-        let coefficients = |value: &BigUint, count: u32| {
-            let mut digits = vec![0; count as usize];
-            to_digits(value, base.into(), &mut digits, |digit| digit as u32);
-            digits
-        };
-        let modulus = coefficients(&modulus, degree + 1);
-        let matrix = |(i, value): (usize, BigUint)| {
-            ensure!(value < bound, OutOfRange, "polynomial {} has degree {degree} or more", i + 1);
-            Ok(matrices::polynomial(base, &coefficients(&value, degree), &modulus))
-        };
-        self.integers(count)?.into_iter().enumerate().map(matrix).collect()
-    }
-
-    fn sobol(&mut self, count: Option<usize>) -> Result<Vec<Vec<u128>>> {
-        let mut next = 2..;
-        let rest = self.body(|rows| {
-            let numbers =
-                (0..rows.len()).map(|i| rows.parse(i, small)).collect::<Result<Vec<u64>>>()?;
-            sobol_line(&numbers, next.next().unwrap_or(0)).map_err(|error| rows.locate(error))
-        })?;
-        check_count(count.unwrap_or(rest.len() + 1), rest.len() + 1)?;
-        Ok([matrices::identity().collect()].into_iter().chain(rest).collect())
-    }
-
-    fn engine(&mut self) -> Result<Engine> {
-        let (kind, given) = recognise(&self.rows)?;
-        let base = match (kind, given) {
-            (Kind::Lattice, _) => return self.lattice(),
-            (Kind::Sobol, _) => 2,
-            (_, Some(base)) => base,
-            (_, None) => self.header("base", small)?,
-        };
-        matrices::check_prime(base)?;
-        let has_counts = kind != Kind::Sobol || self.pending && self.rows.len() == 1;
-        let (count, factor) = if has_counts { self.counts(given.is_some())? } else { (0, 1) };
-        let components = match kind {
-            Kind::Net => self.net(base, count),
-            Kind::Polynomial => self.polynomial(base, count),
-            _ => self.sobol(has_counts.then_some(count)),
-        }?;
-        Engine::of_matrices(
-            base,
-            components.chunks(factor).map(|group| matrices::interlace(base, group)).collect(),
-        )
-    }
-}
-
-fn cells(rows: &Rows) -> Result<Vec<BigUint>> {
-    (0..rows.len()).map(|i| rows.parse(i, |cell| Ok(natural(cell)?.0))).collect()
-}
-
-fn check_count(announced: usize, found: usize) -> Result<()> {
-    ensure!(
-        announced == found,
-        Mismatch,
-        "the header announces {announced} dimensions, but the body has {found}"
-    );
-    Ok(())
-}
-
-fn sobol_line(numbers: &[u64], dimension: u64) -> Result<Vec<u128>> {
-    let &[given, degree, inner, ref initial @ ..] = numbers else {
-        return Err(error!(
-            Syntax,
-            "expected a dimension, a degree, a polynomial and direction numbers"
-        ));
     };
-    ensure!(given == dimension, Mismatch, "expected dimension {dimension}, but found {given}");
-    ensure!(
-        (1..64).contains(&degree),
-        Limit,
-        "the degree is {degree}, but must be from 1 to the limit of 63"
-    );
-    ensure!(
-        initial.len() as u64 == degree,
-        Mismatch,
-        "found {} direction numbers for degree {degree}",
-        initial.len()
-    );
-    ensure!(
-        inner >> (degree - 1) == 0,
-        OutOfRange,
-        "polynomial {inner} has too many bits for degree {degree}"
-    );
-    for (j, &m) in initial.iter().enumerate() {
-        ensure!(
-            m % 2 == 1 && m >> j <= 1,
-            OutOfRange,
-            "direction number {m} must be odd and below 2^{}",
-            j + 1
-        );
+    engine.inspect(|_| parser.note(format_args!("the kind is not named: read it as {guess}")))
+}
+
+fn engine(parser: &mut Parser) -> Result<Engine> {
+    let is_col = parser.rows.name().to_lowercase().ends_with(".col");
+    // Only Sobol' parameters can start with several numbers in a line, so any other comment above
+    // those is prose.
+    let has_header = parser.rows.len() == 1;
+    let is_joe_kuo = parser.rows.cells().eq(["2", "1", "0", "1"]);
+    let holds = |claim: &Claim| {
+        claim.is_formal
+            || has_header
+            || is_joe_kuo && matches!(claim.kind, Kind::Sobol | Kind::Directions)
+    };
+    let Some(Claim { kind, base, .. }) = kind::claim(&parser.rows).filter(holds) else {
+        return unnamed(parser, is_col && !is_joe_kuo);
+    };
+    match kind {
+        Kind::Lattice => parser.lattice(),
+        Kind::Net | Kind::Polynomial => parser.digital(kind == Kind::Polynomial, base),
+        Kind::Sobol | Kind::Directions => sobol::read(&parser.lines()?, kind == Kind::Directions),
     }
-    Ok(matrices::sobol(inner, initial).collect())
 }
 
 /// Reads a lattice, a digital net, a polynomial lattice or Sobol' parameters. Nets come in natural
@@ -286,9 +109,35 @@ fn sobol_line(numbers: &[u64], dimension: u64) -> Result<Vec<u128>> {
 ///
 /// # Errors
 ///
-/// For a file that does not name its kind, and for a header that disagrees with the body.
+/// For a file that neither names nor shows its kind, a lattice without its size (see
+/// [`read_lattice`]), and for a header that disagrees with the body.
 pub fn read_engine(source: Source) -> Result<Engine> {
-    let mut parser = Parser { rows: Rows::new(source)?, pending: false };
-    parser.advance()?;
-    parser.engine().map_err(|error: Error| error.within(parser.rows.name()))
+    let mut parser = Parser::new(source)?;
+    engine(&mut parser).map_err(|error| error.within(parser.rows.name()))
+}
+
+/// Reads the vector of a lattice of `modulus` points, from a file that need not state that size: a
+/// row, a column, or Kuo's two columns.
+///
+/// ```
+/// use carrywise::text::{Source, read_lattice};
+///
+/// let engine = read_lattice(Source::from_reader("example", &b"1 1\n2 75\n3 23\n"[..]), 256)?;
+/// assert_eq!((engine.dimension(), engine.size()), (3, 256));
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// For a file that holds no vector or states another size, and a modulus of 0 or above 2^64.
+pub fn read_lattice(source: Source, modulus: u128) -> Result<Engine> {
+    let mut parser = Parser::new(source)?;
+    let engine = match kind::claim(&parser.rows).map(|claim| claim.kind) {
+        None => parser.lattice_of_size(modulus, false),
+        Some(Kind::Lattice) => parser.lattice_of_size(modulus, true),
+        Some(_) => {
+            Err(error!(Mismatch, "this is a digital net, and only a lattice takes a modulus"))
+        }
+    };
+    engine.map_err(|error| error.within(parser.rows.name()))
 }
