@@ -11,6 +11,7 @@ mod levels;
 mod notation;
 mod operands;
 mod pastes;
+mod point_files;
 mod qmc;
 mod recognition;
 mod reference;
