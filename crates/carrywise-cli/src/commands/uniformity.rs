@@ -69,6 +69,12 @@ impl Uniformity {
             ),
             false => Points::from_floats(&rows.values, dimension, &systems, &digits),
         }?;
+        if let Some(guessed) = points.guessed_digits() {
+            crate::progress::tell(format_args!(
+                "note: the points are short fractions saved with few decimals: rounded them as `--digits {}` does; `--digits 0` does not",
+                shorten(join(guessed, ","))
+            ));
+        }
         if let Some(hint) = digits_hint(&rows.values, dimension, &systems)
             .filter(|_| digits.is_empty() && !rows.single)
         {

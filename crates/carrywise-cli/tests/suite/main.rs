@@ -8,6 +8,7 @@ mod constants;
 mod files;
 mod manual;
 mod masks;
+mod point_sets;
 mod saved_text;
 mod sbox_select;
 mod vectors;

@@ -31,12 +31,13 @@ mod shell;
 mod shift;
 mod spectral;
 mod system;
+mod written;
 
 pub use engine::{Engine, Order};
 #[cfg(feature = "text")]
 pub(crate) use families::sobol_polynomials;
-pub use floats::digits_hint;
 pub use points::Points;
 pub use shift::Shift;
 pub use spectral::SpectralTest;
 pub use system::System;
+pub use written::digits_hint;

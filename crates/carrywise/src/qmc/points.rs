@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use super::floats::Reader;
 use super::fraction::{MAX_DIGITS, denominator, precision, split};
 use super::system::for_each_coordinate;
+use super::written::Written;
 use super::{Engine, System};
 use crate::error::{check_room, collect, ensure, zeros};
 use crate::fourier::{Complex, Float, root};
@@ -26,6 +27,7 @@ pub(super) struct Column {
 pub struct Points {
     pub(super) columns: Vec<Column>,
     pub(super) count: usize,
+    guessed_digits: Option<Vec<u32>>,
 }
 
 fn check_count(count: u64) -> Result<usize> {
@@ -90,14 +92,16 @@ impl Points {
             }
             Ok(Column { system, values })
         });
-        Ok(Self { columns: columns.collect::<Result<_>>()?, count })
+        Ok(Self { columns: columns.collect::<Result<_>>()?, count, guessed_digits: None })
     }
 
     /// Points from anywhere, row by row.
     ///
     /// A value within a few ulp of a short fraction in its system's base is read as that fraction.
-    /// `digits` rounds further, to so many digits of that base: it is empty, or has one entry or one
-    /// for each coordinate, where 0 means not at all.
+    /// If `digits` is empty and a coordinate was saved with 10 to 16 significant figures, so is a
+    /// value that such a fraction rounds to; for fewer, see [`guessed_digits`](Self::guessed_digits).
+    /// Otherwise `digits` rounds to so many digits of that base: it has one entry or one for each
+    /// coordinate, where 0 means not at all.
     ///
     /// # Errors
     ///
@@ -117,6 +121,7 @@ impl Points {
         );
         let count = check_count((values.len() / dimension) as u64)?;
         let systems = for_each_coordinate(systems, dimension, "systems")?;
+        let (may_guess, mut guessed) = (digits.is_empty(), vec![0; dimension]);
         let digits = for_each_coordinate(
             if digits.is_empty() { &[0] } else { digits },
             dimension,
@@ -133,18 +138,34 @@ impl Points {
             Self::check_value(value.widen()).map_err(place)?;
         }
         let columns = systems.into_iter().zip(digits).enumerate().map(|(j, (system, digits))| {
-            let reader = system
-                .base()
-                .map(|base| Reader::new::<T>(base, Some(digits).filter(|&digits| digits > 0)));
+            let column = values[j..].iter().step_by(dimension).map(|x| x.widen());
+            let reader = system.base().map(|base| {
+                match may_guess.then(|| Written::of(column.clone(), base)) {
+                    Some(Written::Within(slack)) => {
+                        Reader::new::<T>(base, None).allowing(slack, base)
+                    }
+                    Some(Written::Rounded(digits)) => {
+                        guessed[j] = digits;
+                        Reader::new::<T>(base, Some(digits))
+                    }
+                    _ => Reader::new::<T>(base, Some(digits).filter(|&digits| digits > 0)),
+                }
+            });
             let read = |x: f64| {
                 reader.as_ref().map_or((x * 2f64.powi(128)) as u128, |reader| reader.numerator(x))
             };
-            Ok(Column {
-                values: collect(values[j..].iter().step_by(dimension).map(|x| read(x.widen())))?,
-                system,
-            })
+            Ok(Column { values: collect(column.map(read))?, system })
         });
-        Ok(Self { columns: columns.collect::<Result<_>>()?, count })
+        let columns = columns.collect::<Result<_>>()?;
+        let guessed_digits = guessed.iter().any(|&digits| digits > 0).then_some(guessed);
+        Ok(Self { columns, count, guessed_digits })
+    }
+
+    /// The digits that [`from_floats`](Self::from_floats) rounded each coordinate to unasked, with 0
+    /// for not at all; `None` if it rounded none. It does so where values of 6 to 9 significant
+    /// figures are all what fractions of so many digits round to.
+    pub fn guessed_digits(&self) -> Option<&[u32]> {
+        self.guessed_digits.as_deref()
     }
 
     pub(crate) fn check_value(value: f64) -> Result<f64> {

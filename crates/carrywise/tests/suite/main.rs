@@ -15,6 +15,7 @@ mod point_files;
 mod qmc;
 mod recognition;
 mod reference;
+mod saved_points;
 mod structure;
 
 use carrywise::{Law, Twisted};
