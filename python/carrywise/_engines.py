@@ -1,6 +1,8 @@
 """Sequences of points."""
 
 import os
+import re
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _arrays, _core
-from ._arguments import Seed, integer, natural, public, random_key
+from ._arguments import Seed, integer, natural, optional, public, random_key
 from ._arrays import Array
 from ._law import LawLike, notation
 
@@ -19,11 +21,17 @@ Recipe: TypeAlias = tuple[Any, ...]
 
 _FAMILIES = ("halton", "sobol", "faure", "kronecker")
 
+# Joe and Kuo's first line is part of their format, and nothing to warn of.
+_JOE_KUO_HEADING = re.compile(r"as a header: d\W+s\W+a\W+m\w*$")
+
 
 def _build(recipe: Recipe) -> _core.Engine:
     step, *arguments = recipe
     if step in _FAMILIES:
         return _core.Engine.family(step, *arguments)
+    if step == "read":
+        name, content, *modulus = arguments
+        return _core.Engine.read(name, content, modulus[0] if modulus else None)[0]
     if step == "hybrid":
         return _core.Engine.hybrid([_build(part) for part in arguments])
     if step in ("truncated", "ordered", "shifted"):
@@ -44,6 +52,8 @@ def _spell(recipe: Recipe, more: str = "") -> str:
             return f"Hybrid([{', '.join(map(_spell, parts))}])"
         case ("read", name, _):
             return f"load({name!r}{more})"
+        case ("read", name, _, modulus):
+            return f"load({name!r}{more}, modulus={modulus})"
         case ("halton_with", bases):
             return f"Halton(bases={bases}{more})"
         case ("kronecker_with", alpha):
@@ -314,13 +324,29 @@ class Hybrid(Engine):
         self._start(("hybrid", *(part._recipe for part in parts)), None, built)
 
 
-def load(path: str | os.PathLike[str], d: int | None = None, *, order: str | None = None) -> Engine:
+def load(
+    path: str | os.PathLike[str],
+    d: int | None = None,
+    *,
+    order: str | None = None,
+    modulus: int | None = None,
+) -> Engine:
     """Reads a lattice, net, polynomial lattice or Sobol' file, or its first d coordinates.
 
-    The formats are those of LDData, LatNet Builder, and Joe and Kuo. A pickle of the engine holds
-    the file's content.
+    The formats are those of LDData, LatNet Builder, the Magic Point Shop, and Joe and Kuo.
+    `modulus` is the number of points of a lattice whose file holds only its vector. Whatever is
+    skipped or guessed gives a warning. A pickle of the engine holds the file's content.
     """
-    recipe: Recipe = ("read", os.fspath(path), Path(path).read_bytes())
+    name, content = os.fspath(path), Path(path).read_bytes()
+    modulus = optional("modulus", modulus, 127)
+    built, notes = _core.Engine.read(name, content, modulus)
+    recipe: Recipe = ("read", name, content) + (() if modulus is None else (modulus,))
     if d is not None:
-        recipe = ("truncated", recipe, natural("d", d))
-    return object.__new__(Engine)._start(recipe, order)
+        d = natural("d", d)
+        recipe, built = ("truncated", recipe, d), built.truncated(d)
+    for note in notes:
+        if not _JOE_KUO_HEADING.search(note):
+            warnings.warn(note, stacklevel=2)
+    return object.__new__(Engine)._start(
+        recipe, order, built if order is None else built.ordered(order)
+    )

@@ -46,6 +46,9 @@ def _prepare(
     array = _arrays.contiguous(array, np.float32 if array.dtype.char == "f" else np.float64)
     rounding = [] if digits is None else [natural("digits", each) for each in _one_or_each(digits)]
     prepared = _core.Points.of_floats(array, dimension, names, rounding)
+    if guessed := prepared.guessed_digits():
+        done = f"the points are short fractions saved with few decimals: used digits={guessed}"
+        warnings.warn(f"{done}; pass digits=0 not to round them", stacklevel=3)
     if (
         digits is None
         and array.itemsize == 8
@@ -69,7 +72,8 @@ def diaphony(
     `points` is an array with a row for each point, or an engine, whose n points from `start` on are
     measured exactly. `systems` is "walsh:b", "adic:b", "trig" or a law, or a list with one for each
     coordinate. A float within a few ulp of a short fraction in its system's base is read as that
-    fraction, and `digits` rounds further, to so many digits.
+    fraction, and so is what it becomes when saved with 10 significant figures or more; with 6 to 9,
+    if all values agree, and with a warning. `digits` rounds to so many digits instead.
 
     >>> round(1 / diaphony(Halton(2), ["adic:2", "adic:3"], n=6) ** 2, 12)
     11.0

@@ -1,6 +1,7 @@
 //! Engines and measures.
 
 use std::io::Cursor;
+use std::sync::mpsc;
 
 use carrywise::qmc::{self, SpectralTest, System};
 use carrywise::text::{self, Source};
@@ -53,10 +54,23 @@ impl Engine {
         build(py, || qmc::Engine::net(base, digits, &matrices))
     }
 
+    /// The engine, and what the reader skipped or assumed.
     #[staticmethod]
-    fn read(py: Python<'_>, name: &str, content: &[u8]) -> Result<Self> {
+    fn read(
+        py: Python<'_>,
+        name: &str,
+        content: &[u8],
+        modulus: Option<u128>,
+    ) -> Result<(Self, Vec<String>)> {
         jobs::watch(py, || {
-            text::read_engine(Source::from_reader(name, Cursor::new(content.to_vec()))).map(Self)
+            let (sender, notes) = mpsc::channel();
+            let source = Source::from_reader(name, Cursor::new(content.to_vec()))
+                .on_note(move |note| drop(sender.send(note.to_owned())));
+            let engine = match modulus {
+                Some(modulus) => text::read_lattice(source, modulus),
+                None => text::read_engine(source),
+            };
+            Ok((Self(engine?), notes.try_iter().collect()))
         })
     }
 
@@ -167,6 +181,10 @@ impl Points {
             }),
         };
         points.map(Self)
+    }
+
+    fn guessed_digits(&self) -> Option<Vec<u32>> {
+        self.0.guessed_digits().map(Vec::from)
     }
 
     fn diaphony(&self, py: Python<'_>) -> Result<f64> {
