@@ -7,9 +7,10 @@ mod plot;
 mod progress;
 mod report;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 /// Every way to add digit vectors, from XOR to integer addition.
 ///
@@ -41,15 +42,24 @@ struct Cli {
     command: commands::Command,
 }
 
+/// The file that an option of the command names, if it has that option.
+fn file<'a>(matches: &'a ArgMatches, id: &str) -> Option<&'a Path> {
+    Some(matches.subcommand()?.1.try_get_one::<PathBuf>(id).ok()??)
+}
+
+fn run(matches: &ArgMatches) -> anyhow::Result<()> {
+    let command = Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit()).command;
+    carrywise::simd_level()?;
+    output::check_targets(file(matches, output::Output::ID), file(matches, plot::Picture::ID))?;
+    progress::watch(|| command.run())
+}
+
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let result =
-        carrywise::simd_level().map_err(Into::into).and_then(|_| progress::watch(|| command.run()));
-    match result {
-        Err(error) if !output::reader_has_left() => {
+    match output::conclude(run(&Cli::command().get_matches())) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             progress::tell(format_args!("error: {error:#}"));
             ExitCode::from(if error.is::<input::Usage>() { 2 } else { 1 })
         }
-        _ => ExitCode::SUCCESS,
     }
 }

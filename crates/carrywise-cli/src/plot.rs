@@ -10,6 +10,7 @@ use kuva::plot::{ColorMap, Heatmap, LinePlot, ScatterPlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
+use kuva::render::render::Primitive;
 
 use crate::input::extension;
 use crate::output::Output;
@@ -22,7 +23,7 @@ const INK: &str = "#31688e";
 #[derive(clap::Args)]
 pub struct Picture {
     /// Draw into this .svg or .png file
-    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(check_name))]
+    #[arg(id = Picture::ID, long = "plot", value_name = "FILE", value_parser = PathBufValueParser::new().try_map(check_name))]
     plot: Option<PathBuf>,
 }
 
@@ -32,6 +33,11 @@ fn check_name(path: PathBuf) -> Result<PathBuf, &'static str> {
     } else {
         Err("the name must end in .svg or .png")
     }
+}
+
+/// XML has no place for these.
+fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
 
 pub struct Panel {
@@ -150,7 +156,7 @@ impl Panel {
         Self {
             layout: self
                 .layout
-                .with_title(title.replace(char::is_control, "\u{fffd}"))
+                .with_title(title.replace(is_unprintable, "\u{fffd}"))
                 .with_title_wrap(self.width as usize / 11)
                 .with_x_label(x)
                 .with_y_label(y),
@@ -160,6 +166,8 @@ impl Panel {
 }
 
 impl Picture {
+    pub const ID: &str = "plot";
+
     pub fn is_wanted(&self) -> bool {
         self.plot.is_some()
     }
@@ -178,7 +186,14 @@ impl Picture {
             figure = figure.with_col_width(column, panel.width);
         }
         let (plots, layouts) = panels.into_iter().map(|panel| (panel.plots, panel.layout)).unzip();
-        let scene = figure.with_plots(plots).with_layouts(layouts).render();
+        let mut scene = figure.with_plots(plots).with_layouts(layouts).render();
+        // The back ends take `$…$` for a formula. Escaping comes after the layout, which could break
+        // a line inside an escape.
+        for element in &mut scene.elements {
+            if let Primitive::Text { content, .. } = element {
+                *content = content.replace('$', "\\$");
+            }
+        }
         let bytes = match &*extension(path) {
             "png" => PngBackend::new()
                 .with_scale(1.5)

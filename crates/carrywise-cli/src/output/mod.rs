@@ -1,27 +1,31 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
-use std::fs::{self, File};
+mod draft;
+mod target;
+
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
-use atomic_write_file::AtomicWriteFile;
 use carrywise::text::Format;
 
-use crate::input::{extension, is_dash};
+use self::draft::Draft;
+use self::target::Target;
+use crate::input::{Usage, extension, is_dash};
 
 static READER_LEFT: AtomicBool = AtomicBool::new(false);
 
 /// Whether a write met a closed pipe, which ends a command quietly.
-pub fn reader_has_left() -> bool {
+fn reader_has_left() -> bool {
     READER_LEFT.load(Relaxed)
 }
 
 #[derive(clap::Args)]
 pub struct Output {
     /// Write to this file, which appears whole or not at all
-    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    #[arg(id = Output::ID, short = 'o', long = "output", value_name = "FILE")]
     path: Option<PathBuf>,
 }
 
@@ -62,28 +66,66 @@ fn fill(
     Ok(buffered.flush()?)
 }
 
+fn fill_stdout(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let inner = io::stdout().lock();
+    fill(Named { is_terminal: inner.is_terminal(), inner, name: "standard output" }, write)
+}
+
+fn target(path: &Path) -> Result<Target> {
+    Target::of(path).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Refuses targets that cannot be written, or not both, before any work is done.
+pub fn check_targets(output: Option<&Path>, plot: Option<&Path>) -> Result<()> {
+    let output = output.filter(|path| !is_dash(path)).map_or(Ok(Target::Stdout), target)?;
+    let Some(plot) = plot else { return Ok(()) };
+    ensure!(
+        !target(plot)?.collides_with(&output),
+        Usage(format!(
+            "the output and the plot would go to the same file, {}: give `-o` and `--plot` different names",
+            plot.display()
+        ))
+    );
+    Ok(())
+}
+
+/// A file behind a descriptor keeps what it holds. A device is written from its start.
+fn open_stream(path: &Path) -> io::Result<File> {
+    File::options().write(true).append(path.is_file()).open(path)
+}
+
+/// A regular file does not appear before [`conclude`].
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let name = &*path.to_string_lossy();
     let context = || format!("cannot write {name}");
-    match fs::metadata(path) {
-        // A device or a pipe cannot be replaced, only written to.
-        Ok(existing) if !existing.is_file() => {
-            let inner = File::options().write(true).open(path).with_context(context)?;
-            return fill(Named { inner, name, is_terminal: false }, write);
+    let fill =
+        |inner: &mut dyn Write, write| fill(Named { inner, name, is_terminal: false }, write);
+    match target(path)? {
+        Target::Stdout => fill_stdout(write),
+        Target::Stderr => fill(&mut io::stderr(), write),
+        Target::Stream => fill(&mut open_stream(path).with_context(context)?, write),
+        Target::File(end) => {
+            let mut draft = Draft::open(&end).with_context(context)?;
+            fill(&mut draft.file, write)?;
+            draft.finish().with_context(context)
         }
-        Ok(existing) => {
-            ensure!(!existing.permissions().readonly(), "cannot write {name}: it is read-only")
-        }
-        Err(_) => {}
     }
-    // Replace what a link points to, not the link.
-    let mut file = AtomicWriteFile::open(fs::canonicalize(path).unwrap_or_else(|_| path.into()))
-        .with_context(context)?;
-    fill(Named { inner: &mut file, name, is_terminal: false }, write)?;
-    file.commit().with_context(context)
+}
+
+/// Ends a command: all of its files appear, or if it failed, none.
+pub fn conclude(result: Result<()>) -> Result<()> {
+    match result {
+        Err(error) if !reader_has_left() => {
+            draft::discard();
+            Err(error)
+        }
+        _ => draft::publish(),
+    }
 }
 
 impl Output {
+    pub const ID: &str = "output_file";
+
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref().filter(|path| !is_dash(path))
     }
@@ -103,7 +145,7 @@ impl Output {
     pub fn refuse_terminal(&self) -> Result<()> {
         ensure!(
             !self.is_terminal(),
-            crate::input::Usage("the result is binary: give `-o FILE`, or redirect it".into())
+            Usage("the result is binary: give `-o FILE`, or redirect it".into())
         );
         Ok(())
     }
@@ -111,14 +153,7 @@ impl Output {
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         match self.path() {
             Some(path) => write_file(path, write),
-            None => fill(
-                Named {
-                    inner: io::stdout().lock(),
-                    name: "standard output",
-                    is_terminal: self.is_terminal(),
-                },
-                write,
-            ),
+            None => fill_stdout(write),
         }
     }
 }

@@ -8,6 +8,7 @@ mod constants;
 mod files;
 mod manual;
 mod masks;
+mod outputs;
 mod point_sets;
 mod saved_text;
 mod sbox_select;
