@@ -2,6 +2,7 @@
 
 mod vectors;
 
+use std::collections::HashSet;
 use std::io::Cursor;
 
 use carrywise::text::{self, Reading, Source};
@@ -34,7 +35,6 @@ pub fn numerals(bytes: &[u8]) {
     let _ = text::read_signal_pair(source(bytes), source(bytes), &Law::carry(1, 2).unwrap());
     let _ = text::read_points(source(bytes));
     let _ = text::read_sums(source(bytes), 2, 10);
-    let _ = text::read_table(source(bytes), None);
     let _ = text::read_key(source(bytes));
 }
 
@@ -61,18 +61,38 @@ pub fn sbox(bytes: &[u8]) {
 
 /// The last point of a set that was read lies in the cube.
 pub fn net(bytes: &[u8]) {
-    if let Ok(engine) = text::read_engine(source(bytes)) {
+    let as_col = Source::from_reader("input.col", Cursor::new(bytes.to_vec()));
+    let lattice = text::read_lattice(source(bytes), 256);
+    assert!(lattice.iter().all(|engine| engine.size() == 256));
+    let engines = [text::read_engine(source(bytes)), text::read_engine(as_col), lattice];
+    for engine in engines.into_iter().flatten() {
         let mut point = vec![1.0; engine.dimension()];
         engine.points((engine.size() - 1) as u64, &mut point).unwrap();
         assert!(point.iter().all(|x| (0.0..1.0).contains(x)));
     }
 }
 
+/// A table that was read is square, with a name of its own for each element, and can be examined.
+pub fn table(bytes: &[u8]) {
+    for header in [None, Some(true), Some(false)] {
+        if let Ok(table) = text::read_table(source(bytes), header) {
+            let size = carrywise::census::identify(&table.entries, 2).unwrap().size;
+            let names: HashSet<_> = table.labels.iter().collect();
+            assert_eq!([table.labels.len(), names.len()], [size; 2]);
+        }
+    }
+}
+
 /// An input that makes a target fail belongs among the seeds.
 #[test]
 fn the_seeds_pass() {
-    let targets =
-        [("notation", notation as fn(&[u8])), ("numerals", numerals), ("sbox", sbox), ("net", net)];
+    let targets = [
+        ("notation", notation as fn(&[u8])),
+        ("numerals", numerals),
+        ("sbox", sbox),
+        ("net", net),
+        ("table", table),
+    ];
     for (name, target) in targets {
         let seeds =
             std::fs::read_dir(format!("{}/seeds/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
