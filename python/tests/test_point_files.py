@@ -3,12 +3,11 @@
 import pickle
 import warnings
 
+import carrywise as cw
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
-
-import carrywise as cw
 from carrywise.qmc import Halton, Lattice, Sobol, diaphony, load
+from numpy.testing import assert_array_equal
 
 
 def test_a_bare_vector_takes_a_modulus(tmp_path):
