@@ -1,6 +1,7 @@
 //! The `carrywise` command: arguments and printing around the library.
 
 mod commands;
+mod counts;
 mod input;
 mod output;
 mod plot;
