@@ -27,10 +27,10 @@ impl std::error::Error for Usage {}
 pub struct Integer(BigInt);
 
 impl FromStr for Integer {
-    type Err = carrywise::Error;
+    type Err = anyhow::Error;
 
-    fn from_str(text: &str) -> carrywise::Result<Self> {
-        text::parse_integer(text).map(Self)
+    fn from_str(text: &str) -> Result<Self> {
+        crate::counts::parse(text).map(Self)
     }
 }
 

@@ -34,7 +34,7 @@ pub struct ScanOptions {
     #[arg(long, value_name = "S", requires = "scan")]
     seed: Option<Integer>,
     /// How many of the worst and of the best laws to show; JSON has all
-    #[arg(long, value_name = "N", default_value = "3", requires = "scan")]
+    #[arg(long, value_name = "N", default_value = "3", requires = "scan", value_parser = crate::counts::parse_usize)]
     top: usize,
 }
 

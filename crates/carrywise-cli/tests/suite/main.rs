@@ -5,6 +5,7 @@
 mod bad_input;
 mod columns;
 mod constants;
+mod counts;
 mod files;
 mod manual;
 mod masks;
