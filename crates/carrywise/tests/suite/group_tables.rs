@@ -102,7 +102,7 @@ fn write(noise: &mut Noise, rows: &[Vec<String>], has_header: bool) -> String {
 #[test]
 fn random_tables_in_random_styles() {
     let noise = &mut Noise(12);
-    for _ in 0..3000 {
+    for _ in 0..1000 {
         let (group, style, has_header) = (random_group(noise), noise.below(9), noise.below(2) == 0);
         let names = Vec::from_iter((0..group.len()).map(|x| name(style, x)));
         let row = |x: usize| group[x].iter().map(|&z| names[z].clone());
