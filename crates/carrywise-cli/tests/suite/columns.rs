@@ -28,6 +28,11 @@ fn a_header_tells_digits_from_other_columns() {
             headed(header).fails(1, &command, "--column");
             assert_eq!(folder.ok(&format!("{command} --layout digits")), bare, "{header}");
         }
+        let (result, notes) = noted(headed("apples,pears"), &command);
+        assert!(
+            result == bare && notes.contains("`apples,pears` as one vector's digits"),
+            "{notes}"
+        );
         for header in ["d1,d0", "bit[1],bit[0]", "tens,units", "# d1,d0"] {
             headed(header).fails(1, &command, "digit 0 must come first");
         }

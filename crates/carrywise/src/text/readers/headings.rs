@@ -1,11 +1,11 @@
 //! What a header says about rows that have as many cells as a vector has digits.
 //!
 //! The digits of one vector are things of one kind, and their headings show it: they are numbered,
-//! or run through the alphabet, or name places or channels. Other headings, such as `id,value`, name
-//! different things, and the user must say which reading is meant.
+//! or run through the alphabet, or name places or channels. Headings such as `id,value` name the
+//! fields of a record, and the user must say which reading is meant. Any others get a note.
 
 use crate::Result;
-use crate::error::{brief, ensure, error};
+use crate::error::{brief, ensure};
 use crate::text::decode::rows::Rows;
 
 /// Names of places, each list from the least significant.
@@ -26,6 +26,10 @@ const CHANNELS: [&str; 7] = [
     "left right",
     "s m h sec min second seconds minute minutes hour hours",
 ];
+
+/// Names of an index or of a whole value, which no digit has.
+const RECORD: &str = "id index idx key row line i n nr no num number unnamed name label time date \
+                      value val wert valeur valor vector word data amount count total colour color";
 
 #[derive(PartialEq)]
 enum Verdict {
@@ -101,13 +105,19 @@ pub(super) fn check_digit_headings(rows: &Rows, are_digits: bool) -> Result<()> 
         Syntax,
         "the header counts the digits downward, but digit 0 must come first"
     );
-    if verdict == Verdict::Unrelated && !are_digits && (rows.is_headed() || commented.is_some()) {
-        return Err(error!(
-            Syntax,
-            "the header `{}` does not name the digits of one vector: choose the vectors with `--column NAME`, or say `--layout digits`",
-            brief(headings.join(","))
-        ));
+    if verdict == Verdict::Digits || are_digits || !rows.is_headed() && commented.is_none() {
+        return Ok(());
     }
+    let (header, choose) = (brief(headings.join(",")), "choose the vectors with `--column NAME`");
+    let mut words = headings.iter().flat_map(|heading| heading.split(|c: char| !c.is_alphabetic()));
+    ensure!(
+        !words.any(|word| RECORD.split(' ').any(|name| name == word)),
+        Syntax,
+        "the header `{header}` does not name the digits of one vector: {choose}, or say `--layout digits`"
+    );
+    let note =
+        format_args!("read each row under `{header}` as one vector's digits: or else {choose}");
+    rows.lines.source.note(note);
     Ok(())
 }
 
