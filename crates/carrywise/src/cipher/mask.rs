@@ -149,7 +149,7 @@ impl Mask {
     pub(crate) fn stream(&self, op: Op, data: &mut [u8], mut at: Cursor) -> Result<Cursor> {
         Self::check_end(u128::from(at.position) + data.len() as u128)?;
         let (adder, meter) = (self.adder_at(0)?, Meter::start(data.len() as u64));
-        let piece = PIECE_BYTES.next_multiple_of(adder.grain());
+        let piece = PIECE_BYTES.next_multiple_of(adder.grain(op)?);
         let mut buffer = Zeroizing::new(zeros(piece.min(data.len()) + 2 * BLOCK)?);
         for part in data.chunks_mut(piece) {
             meter.advance(part.len() as u64)?;
@@ -172,7 +172,7 @@ impl Mask {
         let first = u128::from(offset) * u128::from(shape.length);
         Self::check_end((first + rows.len() as u128) * DIGIT_BYTES as u128)?;
         let (step, meter) = (PIECE_BYTES / DIGIT_BYTES, Meter::start(rows.len() as u64));
-        let piece = step.next_multiple_of(adder.grain()).min(rows.len().max(1));
+        let piece = step.next_multiple_of(adder.grain(op)?).min(rows.len().max(1));
         let (mut buffer, mut keys) = (
             Zeroizing::new(vec![0; step.min(piece) * DIGIT_BYTES + 2 * BLOCK]),
             Zeroizing::new(zeros(piece)?),

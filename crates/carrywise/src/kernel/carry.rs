@@ -39,7 +39,7 @@ fn carry_lanes<S: Simd, const SUB: bool>(
     static LANES: Table = {
         let (mut table, mut i) = ([[0; 4]; 16], 0);
         while i < 64 {
-            table[i / 4][i % 4] = (i / 4 >> (i % 4)) as u64 & 1;
+            table[i / 4][i % 4] = ((i / 4) >> (i % 4)) as u64 & 1;
             i += 1;
         }
         Table(table)
@@ -113,7 +113,7 @@ impl Chain<u8> for Bits {
 }
 
 #[inline(always)]
-fn little_endian<S: Simd>(limbs: S::u64s) -> S::u64s {
+pub(super) fn little_endian<S: Simd>(limbs: S::u64s) -> S::u64s {
     if cfg!(target_endian = "big") { limbs.swap_bytes() } else { limbs }
 }
 
@@ -307,7 +307,7 @@ fn run<T: Lane>(
 ) -> Result<bool, usize> {
     match op {
         Op::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
-        Op::Sub => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
+        _ => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
     }
 }
 

@@ -1,8 +1,26 @@
 //! One word at a time, in any base and up to 128 bits: what no vector kernel covers.
 
-use std::num::Wrapping;
+use carrywise_swar as swar;
 
-use super::{Cursor, Kernel, Op, Operands, packed};
+use super::{Cursor, Kernel, Op, Operands};
+
+/// `op(x, y)` under a [`swar::Law`] on any type.
+macro_rules! by_masks {
+    ($law:expr, $op:expr, $x:expr, $y:expr) => {
+        match $op {
+            Op::Add => $law.add($x, $y),
+            Op::Sub => $law.sub($x, $y),
+            Op::SaturatingAdd => $law.saturating_add($x, $y),
+            Op::SaturatingSub => $law.saturating_sub($x, $y),
+            Op::Midpoint => $law.midpoint($x, $y),
+            Op::Minimum => $law.minimum($x, $y),
+            Op::Maximum => $law.maximum($x, $y),
+            Op::Overflow => $law.overflow($x, $y),
+            Op::Underflow => $law.underflow($x, $y),
+        }
+    };
+}
+pub(crate) use by_masks;
 
 /// A modulus from 1 to 2^128, kept as the largest residue.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +81,7 @@ pub(crate) struct Field {
 
 impl Field {
     #[inline]
-    fn read(&self, word: u128) -> u128 {
+    pub(crate) fn read(&self, word: u128) -> u128 {
         self.stretches.iter().rfold(0, |value: u128, &(place, size)| {
             let stretch = size.div_rem(Modulus(place - 1).div_rem(word).0).1;
             value.wrapping_mul(size.0.wrapping_add(1)) + stretch
@@ -71,7 +89,7 @@ impl Field {
     }
 
     #[inline]
-    fn write(&self, mut value: u128) -> u128 {
+    pub(crate) fn write(&self, mut value: u128) -> u128 {
         self.stretches.iter().fold(0, |word, &(place, size)| {
             let stretch;
             (value, stretch) = size.div_rem(value);
@@ -87,6 +105,13 @@ impl Field {
             Op::Add => modulus.mul(modulus.add(x, y), unit),
             Op::Sub if unit == 1 => modulus.sub(x, y),
             Op::Sub => modulus.sub(modulus.mul(x, inverse), y),
+            Op::SaturatingAdd => x + y.min(modulus.0 - x),
+            Op::SaturatingSub => x.saturating_sub(y),
+            Op::Midpoint => x.midpoint(y),
+            Op::Minimum => x.min(y),
+            Op::Maximum => x.max(y),
+            Op::Overflow => (y > modulus.0 - x).into(),
+            Op::Underflow => (x < y).into(),
         }
     }
 }
@@ -96,7 +121,7 @@ pub(crate) struct Fields {
     pub(crate) fields: Vec<Field>,
     pub(crate) largest: u128,
     /// Set where the mask formula applies.
-    pub(crate) tops: Option<u128>,
+    pub(crate) masks: Option<swar::Law<u128>>,
     /// Whether each field lies just above the one before.
     pub(crate) consecutive: bool,
 }
@@ -104,8 +129,8 @@ pub(crate) struct Fields {
 impl Fields {
     #[inline]
     pub(crate) fn apply(&self, op: Op, mut x: u128, mut y: u128) -> u128 {
-        if let Some(tops) = self.tops {
-            return packed(op == Op::Sub, Wrapping(x), Wrapping(y), Wrapping(tops)).0;
+        if let Some(masks) = self.masks {
+            return by_masks!(masks, op, x, y);
         }
         let mut word = 0;
         for field in &self.fields {

@@ -166,6 +166,7 @@ pub(super) fn pattern<S: Simd, V: SimdBase<S>>(simd: S, bits: u64) -> V {
 }
 
 /// A mask for words of `size` bytes, repeated to fill 64 bits.
+#[inline(always)]
 pub(crate) fn spread(mask: u64, size: usize) -> u64 {
     let word = u64::MAX >> (64 - 8 * size);
     (mask & word) * (u64::MAX / word)

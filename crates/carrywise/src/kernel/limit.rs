@@ -11,14 +11,39 @@ pub(crate) struct Limit {
     /// Bytes in an element.
     pub(crate) size: usize,
     pub(crate) largest: u128,
+    /// Where digits are coded in bits: their top bits, and what makes a field that is no digit
+    /// overflow.
+    pub(crate) coded: Option<[u128; 2]>,
 }
 
 impl Limit {
-    pub(super) fn holds(&self, elements: &[u8]) -> bool {
-        self.largest == u128::MAX >> (128 - 8 * self.size)
-            || by_word!(self.size, T => {
-                dispatch_narrow!(_simd => highest::<T>(cast_slice(elements)) <= self.largest as T)
-            })
+    pub(crate) fn up_to(largest: u128, size: usize) -> Self {
+        Self { size, largest, coded: None }
+    }
+
+    /// For one element of up to 64 bits.
+    #[inline(always)]
+    pub(crate) fn admits(&self, word: u64) -> bool {
+        let is_coded =
+            |[tops, bias]: [u128; 2]| word & tops as u64 & !word.wrapping_add(bias as u64) == 0;
+        word <= self.largest as u64 && self.coded.is_none_or(is_coded)
+    }
+
+    pub(crate) fn holds(&self, elements: &[u8]) -> bool {
+        by_word!(self.size, T => {
+            let (elements, largest) = (cast_slice::<_, T>(elements), self.largest as T);
+            match self.coded.map(|masks| masks.map(|mask| mask as T)) {
+                None if largest == T::MAX => true,
+                None => dispatch_narrow!(_simd => highest(elements) <= largest),
+                Some([tops, bias]) => dispatch_narrow!(_simd => {
+                    let mut faults = 0;
+                    for &word in elements {
+                        faults |= word & (!largest | (tops & !word.wrapping_add(bias)));
+                    }
+                    faults == 0
+                }),
+            }
+        })
     }
 
     /// The index and the value of the first element out of range.

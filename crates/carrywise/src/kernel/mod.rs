@@ -1,7 +1,9 @@
 //! The loops over slices. They know masks and moduli, and nothing of laws.
 
 mod binary;
+mod bit_blocks;
 mod bits;
+mod blockwise;
 mod carry;
 mod columns;
 mod divide;
@@ -23,6 +25,7 @@ mod radix;
 mod recode;
 mod repack;
 mod routed;
+mod row_blocks;
 mod rows;
 pub(crate) mod school;
 mod scratch;
@@ -31,11 +34,13 @@ mod transpose;
 mod twist;
 
 pub(crate) use binary::{Adjacent, Interleaved, packed};
+pub(crate) use bit_blocks::BitBlocks;
 pub(crate) use bits::{gather_bits, spread_bits};
+pub(crate) use blockwise::Blockwise;
 pub(crate) use carry::{BitChain, DigitChain};
 pub(crate) use columns::Columns;
 pub(crate) use driver::{Job, Stop, tile_bytes};
-pub(crate) use fields::{Field, Fields, Modulus, OneByOne};
+pub(crate) use fields::{Field, Fields, Modulus, OneByOne, by_masks};
 pub(crate) use floats::FloatRadix;
 pub(crate) use formula::vectorised;
 pub(crate) use halves::Halves;
@@ -50,7 +55,8 @@ pub(crate) use radix::{Part, Radix};
 pub(crate) use recode::Recode;
 pub(crate) use repack::Repacked;
 pub(crate) use routed::{Reversal, Routed, bit_permutation};
+pub(crate) use row_blocks::RowBlocks;
 pub(crate) use rows::{Factor, Rows, Twist, gather, scatter};
 pub(crate) use scratch::with_scratch;
-pub(crate) use stream::ONE_LOAD;
+pub(crate) use stream::{ONE_LOAD, pack_words, unpack_words};
 pub(crate) use twist::{ByteTwist, Multiples, Multiplied};

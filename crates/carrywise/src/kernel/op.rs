@@ -8,7 +8,8 @@ use crate::{Error, Result};
 
 /// What is computed from the values p and q of each block, whose modulus is n.
 ///
-/// It parses from its name, and prints it.
+/// All but `Add` and `Sub` are the *blockwise* operations, which a twisted operation does not have.
+/// It prints a name such as `saturating_add`, and parses from that, with a hyphen too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Op {
@@ -16,9 +17,33 @@ pub enum Op {
     Add,
     /// p − q modulo n.
     Sub,
+    /// min(p + q, n − 1).
+    SaturatingAdd,
+    /// max(p − q, 0).
+    SaturatingSub,
+    /// ⌊(p + q) / 2⌋.
+    Midpoint,
+    /// min(p, q).
+    Minimum,
+    /// max(p, q).
+    Maximum,
+    /// 1 if p + q ≥ n, else 0: the carry that addition drops.
+    Overflow,
+    /// 1 if p < q, else 0.
+    Underflow,
 }
 
-const NAMES: [(&str, Op); 2] = [("add", Op::Add), ("sub", Op::Sub)];
+const NAMES: [(&str, Op); 9] = [
+    ("add", Op::Add),
+    ("sub", Op::Sub),
+    ("saturating_add", Op::SaturatingAdd),
+    ("saturating_sub", Op::SaturatingSub),
+    ("midpoint", Op::Midpoint),
+    ("minimum", Op::Minimum),
+    ("maximum", Op::Maximum),
+    ("overflow", Op::Overflow),
+    ("underflow", Op::Underflow),
+];
 
 impl Op {
     /// What gives the left operand back, from the result and the right one.
@@ -26,12 +51,23 @@ impl Op {
         match self {
             Self::Add => Some(Self::Sub),
             Self::Sub => Some(Self::Add),
+            _ => None,
         }
     }
 
     /// Whether it is associative and commutative, under a law.
     pub(crate) fn is_associative(self) -> bool {
-        self == Self::Add
+        matches!(self, Self::Add | Self::SaturatingAdd | Self::Minimum | Self::Maximum)
+    }
+
+    pub(crate) fn is_blockwise(self) -> bool {
+        !matches!(self, Self::Add | Self::Sub)
+    }
+
+    /// Whether it starts from the sum, and not from the difference.
+    #[inline(always)]
+    pub(crate) fn adds(self) -> bool {
+        matches!(self, Self::Add | Self::SaturatingAdd | Self::Midpoint | Self::Overflow)
     }
 }
 
@@ -39,7 +75,7 @@ impl FromStr for Op {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        named("operation", name, &NAMES)
+        named("operation", &name.replace('-', "_"), &NAMES)
     }
 }
 

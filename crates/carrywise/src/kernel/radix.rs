@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::Op;
 use super::divide::{Cycle, Divisor, Unit};
 use super::formula::Formula;
-use super::lanes::{Group, Lane, Vector, at_most, each};
+use super::lanes::{Group, Lane, Vector, at_most, each, ones};
 
 /// A block's modulus, with its unit and the inverse if it has one.
 pub(crate) type Part = (u64, Option<[u64; 2]>);
@@ -17,6 +17,7 @@ pub(crate) type Part = (u64, Option<[u64; 2]>);
 struct Block<T> {
     /// Divides by the block's place value, unless that is 1.
     cut: Option<Divisor<T>>,
+    place: T,
     /// The next block's place value.
     end: Cycle<T>,
     /// What multiplies after adding, and its inverse, which does before subtracting.
@@ -29,6 +30,7 @@ impl<T: Lane> Block<T> {
         match (op, &self.units) {
             (Op::Add, None) => self.end.add::<S>(p, q),
             (Op::Sub, None) => self.end.sub::<S>(p, q),
+            (_, None) => self.blockwise::<S>(op, p, q),
             (_, Some([unit, inverse])) => {
                 // One copy of the multiplication serves both ways.
                 let (unit, value) = match op {
@@ -37,6 +39,33 @@ impl<T: Lane> Block<T> {
                 };
                 let product = unit.times::<S>(value);
                 if op == Op::Add { product } else { self.end.sub::<S>(product, q) }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn blockwise<S: Simd>(&self, op: Op, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
+        let largest = Vector::<T, S>::splat(p[0].token(), self.end.0 - self.place);
+        // A sum overflows where q is more than the room above p.
+        let left = match op {
+            Op::SaturatingAdd | Op::Overflow => each!(i => largest - p[i]),
+            _ => p,
+        };
+        if let Op::Overflow | Op::Underflow = op {
+            return each!(i => ones::<S, Vector<T, S>>(left[i].simd_lt(q[i])) & self.place);
+        }
+        let least = each!(i => left[i].min(q[i]));
+        match op {
+            Op::SaturatingAdd => each!(i => p[i] + least[i]),
+            Op::SaturatingSub => each!(i => p[i] - least[i]),
+            Op::Minimum => least,
+            Op::Maximum => each!(i => p[i] ^ q[i] ^ least[i]),
+            _ => {
+                // A multiple of the place value is an odd one if it has that value's lowest bit.
+                let parity = self.place & !(self.place - T::one());
+                let gap = each!(i => (p[i] ^ q[i] ^ least[i]) - least[i]);
+                let odd: Group<T, S> = each!(i => ones((gap[i] & parity).simd_eq(parity)));
+                each!(i => least[i] + ((gap[i] - (odd[i] & self.place)) >> 1))
             }
         }
     }
@@ -56,6 +85,7 @@ impl<T: Lane> Radix<T> {
             let end = place * modulus;
             made.push(Block {
                 cut: (place > 1).then(|| Divisor::new(place, end - 1)),
+                place: T::truncate(place),
                 end: Cycle(T::truncate(end)),
                 units: units.map(|units| units.map(|unit| Unit::new(unit, end))),
             });

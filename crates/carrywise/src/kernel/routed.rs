@@ -8,7 +8,7 @@ use super::lanes::{Group, Lane, Vector, by_size, each, load, ones, store};
 use super::level::{dispatch_narrow, vector_bytes};
 use super::native::{BLOCK, shift_in};
 use super::network::Network;
-use super::{Cursor, Kernel, Op, Operands, Shared, with_scratch};
+use super::{Cursor, Kernel, Limit, Op, Operands, Shared, with_scratch};
 
 /// Two tiles and the operands' parts fit the first-level cache.
 const TILE_BYTES: usize = 4 << 10;
@@ -18,6 +18,8 @@ pub(crate) struct Routed {
     pub(crate) sort: Shared,
     pub(crate) unsort: Shared,
     pub(crate) sorted: Shared,
+    /// Set where sorting would hide a fault.
+    pub(crate) limit: Option<Limit>,
 }
 
 impl Kernel for Routed {
@@ -27,6 +29,10 @@ impl Kernel for Routed {
             for start in (0..io.len()).step_by(step) {
                 let tile = io.part(start..io.len().min(start + step));
                 let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
+                if self.limit.is_some_and(|limit| !limit.holds(tile.left()) || !limit.holds(tile.y))
+                {
+                    return Err(start);
+                }
                 self.sort.map(tile.left(), x).and(self.sort.map(tile.y, y)).ok_or(start)?;
                 self.sorted.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
                 self.unsort.map(x, tile.out).ok_or(start)?;

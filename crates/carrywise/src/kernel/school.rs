@@ -72,12 +72,17 @@ impl School {
             for part in (0..COLUMN).step_by(GROUP * S::u8s::LEN) {
                 for block in &self.blocks {
                     let positions = &self.order[block.entries.clone()];
-                    let mut borrows = digits.first_borrows(simd, op == Op::Add);
+                    let mut borrows = digits.first_borrows(simd, op.adds());
                     for &position in positions {
                         let at = position as usize * COLUMN + part;
                         let (p, q) = (load_group(simd, &x[at..]), load_group(simd, &y[at..]));
-                        let result = digits.step::<S>(op == Op::Add, p, q, &mut borrows);
-                        store_group(result, &mut x[at..]);
+                        let result = digits.step::<S>(op.adds(), p, q, &mut borrows);
+                        if !matches!(op, Op::Minimum | Op::Maximum) {
+                            store_group(result, &mut x[at..]);
+                        }
+                    }
+                    if op.is_blockwise() {
+                        digits.settle(simd, op, positions, borrows, &mut x[part..], &y[part..]);
                     }
                 }
             }
@@ -146,12 +151,18 @@ struct Digits<T> {
     largest: T,
     /// Zero where it fills the lane.
     base: T,
+    half: T,
 }
 
 impl<T: Lane> Digits<T> {
     #[inline(always)]
     fn new(base: u32) -> Self {
-        Self { largest: T::truncate((base - 1).into()), base: T::truncate(base.into()) }
+        let base = u64::from(base);
+        Self {
+            largest: T::truncate(base - 1),
+            base: T::truncate(base),
+            half: T::truncate(base / 2),
+        }
     }
 
     #[inline(always)]
@@ -178,12 +189,50 @@ impl<T: Lane> Digits<T> {
         };
         each!(i => differences[i] + (borrows[i] & self.base))
     }
+
+    /// Finishes a blockwise operation on one block, from the `borrows` that left it. `x` holds the
+    /// sum or the difference, but for a minimum or a maximum still the operand.
+    #[inline(always)]
+    fn settle<S: Simd>(
+        self,
+        simd: S,
+        op: Op,
+        positions: &[u32],
+        borrows: Group<T, S>,
+        x: &mut [u8],
+        y: &[u8],
+    ) {
+        let mut flags = if op.adds() { each!(i => !borrows[i]) } else { borrows };
+        let odd_base = T::zero().wrapping_sub(&(self.base & T::one()));
+        for (index, &position) in positions.iter().enumerate().rev() {
+            let at = position as usize * COLUMN;
+            let p: Group<T, S> = load_group(simd, &x[at..]);
+            let result = match op {
+                Op::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ self.largest) & flags[i])),
+                Op::SaturatingSub => each!(i => p[i] & !flags[i]),
+                Op::Minimum | Op::Maximum => {
+                    let q: Group<T, S> = load_group(simd, &y[at..]);
+                    let kept = if op == Op::Minimum { q } else { p };
+                    each!(i => kept[i] ^ ((p[i] ^ q[i]) & flags[i]))
+                }
+                // Here a flag says that what lies above the digit is odd.
+                Op::Midpoint => {
+                    let odd = each!(i => !((p[i] & T::one()) - T::one()));
+                    let half = each!(i => (p[i] >> 1) + (flags[i] & self.half) - (flags[i] & odd[i] & odd_base));
+                    flags = each!(i => odd[i] ^ (flags[i] & odd_base));
+                    half
+                }
+                _ => each!(i => flags[i] & T::truncate((index == 0).into())),
+            };
+            store_group(result, &mut x[at..]);
+        }
+    }
 }
 
 /// Copies integers into others of another size.
 fn resize(from: &[u8], from_size: usize, to: &mut [u8], to_size: usize) {
     by_size!(from_size, A => by_size!(to_size, B => {
         let pairs = cast_slice_mut::<_, B>(to).iter_mut().zip(cast_slice::<_, A>(from));
-        pairs.for_each(|(to, &from)| *to = B::truncate(from.into()));
+        pairs.for_each(|(to, &from)| *to = B::truncate(Into::into(from)));
     }))
 }

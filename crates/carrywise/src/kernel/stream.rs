@@ -1,6 +1,10 @@
 //! Integers that lie back to back in a stream of bits.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use super::Lane;
+use super::lanes::{by_size, spread};
+use super::level::dispatch_narrow;
 use crate::number::read_bits;
 
 /// The most bits that one load of eight bytes holds wherever they start.
@@ -69,5 +73,92 @@ impl<'a> Writer<'a> {
             std::hint::cold_path();
             rest.iter_mut().zip(window).for_each(|(byte, value)| *byte = value);
         }
+    }
+}
+
+/// Groups of words that are squeezed together before they are written.
+const TILE: usize = 256;
+
+/// Joins the words of `T` in 64 bits, by closing the gap in each pair, then in each pair of pairs.
+#[inline(always)]
+fn squeeze<T: Lane>(words: &[T], bits: usize) -> u64 {
+    let mut group = words
+        .iter()
+        .rfold(0, |group: u64, &word| group.unbounded_shl(8 * size_of::<T>() as u32) | word.into());
+    for step in 0..(8 / size_of::<T>()).ilog2() {
+        let (bytes, used) = (size_of::<T>() << step, bits << step);
+        let lower = spread(u64::MAX >> (64 - 8 * bytes), 2 * bytes);
+        group = (group & lower) | ((group & !lower) >> (8 * bytes - used));
+    }
+    group
+}
+
+/// Undoes [`squeeze`].
+#[inline(always)]
+fn stretch<T: Lane>(mut group: u64, bits: usize, words: &mut [T]) {
+    for step in (0..(8 / size_of::<T>()).ilog2()).rev() {
+        let (bytes, used) = (size_of::<T>() << step, bits << step);
+        let lower = spread((1 << used) - 1, 2 * bytes);
+        group = (group & lower) | ((group & !lower) << (8 * bytes - used));
+    }
+    let places = (0..64).step_by(8 * size_of::<T>());
+    words.iter_mut().zip(places).for_each(|(word, place)| *word = T::truncate(group >> place));
+}
+
+#[inline(always)]
+fn pack<T: Lane>(words: &[T], bits: usize, bytes: &mut [u8]) {
+    let (lanes, mut writer, mut groups) = (8 / size_of::<T>(), Writer::new(bytes), [0; TILE]);
+    let (whole, rest) = words.split_at(words.len() / lanes * lanes);
+    for tile in whole.chunks(TILE * lanes) {
+        let groups = &mut groups[..tile.len() / lanes];
+        for (group, words) in groups.iter_mut().zip(tile.chunks_exact(lanes)) {
+            *group = squeeze(words, bits);
+        }
+        for &group in &*groups {
+            writer.push(group, lanes * bits);
+        }
+    }
+    rest.iter().for_each(|&word| writer.push(word.into(), bits));
+    writer.flush();
+}
+
+#[inline(always)]
+fn unpack<T: Lane>(bytes: &[u8], bits: usize, words: &mut [T]) {
+    let (lanes, mut groups) = (8 / size_of::<T>(), [0; TILE]);
+    let (whole, rest) = words.split_at_mut(words.len() / lanes * lanes);
+    let width = lanes * bits;
+    for (index, tile) in whole.chunks_mut(TILE * lanes).enumerate() {
+        let groups = &mut groups[..tile.len() / lanes];
+        read_every(bytes, (index * TILE * width, width, width), groups, |group| group);
+        for (&group, words) in groups.iter().zip(tile.chunks_exact_mut(lanes)) {
+            stretch(group, bits, words);
+        }
+    }
+    read_every(bytes, (whole.len() * bits, bits, bits), rest, T::truncate);
+}
+
+/// Writes words of `size` bytes back to back. None may have more than `bits`.
+pub(crate) fn pack_words(words: &[u8], size: usize, bits: usize, bytes: &mut [u8]) {
+    if size <= 8 {
+        return by_size!(size, T => dispatch_narrow!(_simd => pack::<T>(cast_slice(words), bits, bytes)));
+    }
+    let mut writer = Writer::new(bytes);
+    for &word in cast_slice::<_, u128>(words) {
+        writer.push(word as u64, bits.min(64));
+        writer.push((word >> 64) as u64, bits.saturating_sub(64));
+    }
+    writer.flush();
+}
+
+/// Undoes [`pack_words`].
+pub(crate) fn unpack_words(bytes: &[u8], bits: usize, size: usize, words: &mut [u8]) {
+    if size <= 8 {
+        return by_size!(size, T => dispatch_narrow!(_simd => unpack::<T>(bytes, bits, cast_slice_mut(words))));
+    }
+    for (index, word) in cast_slice_mut::<_, u128>(words).iter_mut().enumerate() {
+        let half = |skip: usize| {
+            u128::from(read_bits(bytes, index * bits + skip, (bits - skip).min(64))) << skip
+        };
+        *word = (0..bits).step_by(64).map(half).sum();
     }
 }

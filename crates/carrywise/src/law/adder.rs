@@ -16,9 +16,11 @@ use crate::Result;
 use crate::error::zeros;
 use crate::kernel::{Cursor, Op, Operand, Operands};
 
-/// A plan for adding slices in one layout, from [`Law::words`], [`Law::digits`] or [`Law::bits`].
+/// A plan for adding slices in one layout, from [`Law::words`], [`Law::digits`], [`Law::bits`] or
+/// [`Law::packed`].
 ///
-/// `O` is the type of the operation: only the adder of a [`Law`] can negate, scale and sum.
+/// `O` is the type of the operation: only the adder of a [`Law`] can negate, scale and sum, and has
+/// the [blockwise operations](Op), such as [`saturating_add`](Self::saturating_add).
 ///
 /// Every call checks its operands. After an error, an operand that was to be changed in place is as
 /// it was, and a separate output holds nothing of use.
@@ -49,6 +51,10 @@ impl<T: Word, O> Adder<T, O> {
 
     pub(crate) fn words(shape: &Shape) -> Result<Self> {
         Self::new(shape, Layout::Words)
+    }
+
+    pub(crate) fn packed(shape: &Shape) -> Result<Self> {
+        Self::new(shape, Layout::Packed)
     }
 
     pub(crate) fn digits(shape: &Shape) -> Result<Self>
@@ -142,8 +148,8 @@ impl<T: Word, O> Adder<T, O> {
     }
 
     /// A stream may be cut at multiples of this, with the carry handed on through [`Self::run`].
-    pub(crate) fn grain(&self) -> usize {
-        self.bulk.kernel.grain().div_ceil(size_of::<T>())
+    pub(crate) fn grain(&self, op: Op) -> Result<usize> {
+        Ok(self.bulk.kernel_for(op)?.grain().div_ceil(size_of::<T>()))
     }
 
     /// Runs one piece of a stream, and returns the place of the next.

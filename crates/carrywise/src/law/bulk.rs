@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use num_integer::Integer;
 
-use super::plan::{self, Layout};
+use super::plan::{self, Family, Layout};
 use super::shape::Shape;
 use crate::error::{ensure, error, zeros};
-use crate::kernel::{Adjacent, Cursor, Job, Limit, Op, Operand, Shared, Stop};
+use crate::kernel::{Adjacent, Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
 use crate::number::copy_bits;
 use crate::{Error, Result};
 
@@ -20,23 +20,39 @@ pub(super) struct Bulk {
     pub(super) period: usize,
     /// The bits that a vector takes up.
     pub(super) vector_bits: usize,
+    /// For sums and differences.
     pub(super) kernel: Shared,
+    pub(super) blockwise: OnceLock<Result<Shared>>,
     /// Where they make the kernel, they also make a faster sum.
     pub(super) masks: Option<Adjacent>,
     pub(super) multiples: OnceLock<Option<Shared>>,
 }
 
 impl Shape {
+    /// The range of packed words, if 64 bits hold them.
+    pub(crate) fn packed_limit(&self) -> Result<Limit> {
+        self.limit(Layout::Packed, size_of::<u64>())
+    }
+
     /// The range of elements of `size` bytes, if they can hold this shape.
     pub(super) fn limit(&self, layout: Layout, size: usize) -> Result<Limit> {
         let largest = match layout {
-            Layout::Words => self.check_word_bits(8 * size as u32)?,
+            Layout::Packed if self.digit_bits().is_none() => {
+                let (bits, needed) = (8 * size, self.code_bits() * self.length);
+                ensure!(
+                    needed as usize <= bits,
+                    Overflow,
+                    "u{bits} cannot hold a packed vector of {needed} bits: use a wider type, or digits"
+                );
+                return Ok(plan::packed_limit(self, size));
+            }
+            Layout::Words | Layout::Packed => self.check_word_bits(8 * size as u32)?,
             Layout::Digits => {
                 self.check_digit_bits(8 * size as u32).map(|()| self.base - 1)?.into()
             }
             Layout::Bits => self.check_binary().map(|_| 255)?,
         };
-        Ok(Limit { size, largest })
+        Ok(Limit::up_to(largest, size))
     }
 
     /// `offset` is the number of elements before the slice.
@@ -54,6 +70,9 @@ impl Shape {
                 let (row, position) = place.div_rem(&self.length.into());
                 self.digit_error(value).at(format_args!("row {row}, position {position}"))
             }
+            Layout::Packed if limit.coded.is_some() => {
+                self.packed_error(&value.into(), Some(place))
+            }
             _ => self.value_error(&value.into()).at(format_args!("index {place}")),
         };
         Err(error.with_index(index))
@@ -64,8 +83,10 @@ impl Bulk {
     /// For elements of `size` bytes.
     pub(super) fn new(shape: &Shape, layout: Layout, size: usize) -> Result<Self> {
         let (limit, length) = (shape.limit(layout, size)?, shape.length as usize);
+        let is_binary = layout == Layout::Packed && limit.coded.is_none();
+        let layout = if is_binary { Layout::Words } else { layout };
         let vector_bits = match layout {
-            Layout::Words => 8 * size,
+            Layout::Words | Layout::Packed => 8 * size,
             Layout::Digits => 8 * size * length,
             Layout::Bits => shape.base.ilog2() as usize * length,
         };
@@ -75,10 +96,25 @@ impl Bulk {
             limit,
             period: vector_bits.lcm(&8) / 8,
             vector_bits,
-            kernel: plan::kernel(shape, layout, size)?,
+            kernel: plan::kernel(shape, layout, size, Family::Sums)?,
+            blockwise: OnceLock::new(),
             masks: (layout == Layout::Words).then(|| plan::masks(shape, size)).flatten(),
             multiples: OnceLock::new(),
         })
+    }
+
+    pub(super) fn kernel_for(&self, op: Op) -> Result<&dyn Kernel> {
+        if !op.is_blockwise() {
+            return Ok(&*self.kernel);
+        }
+        // Planning is outside the cell, so that no thread waits for one that a `fork` left behind.
+        let planned = self.blockwise.get().unwrap_or_else(|| {
+            let plan =
+                || plan::kernel(&self.shape, self.layout, self.limit.size, Family::Blockwise);
+            let planned = self.shape.check_op(op).and_then(|()| plan());
+            self.blockwise.get_or_init(|| planned)
+        });
+        planned.as_deref().or_else(|error| self.shape.check_op(op).and(Err(error.clone())))
     }
 
     pub(super) fn elements(&self, bytes: usize) -> usize {
@@ -196,7 +232,8 @@ impl Bulk {
         };
         let next = at.position + self.elements(out.len()) as u64;
         let start = Cursor { position: at.position * self.limit.size as u64, ..at };
-        let job = Job { kernel: &*self.kernel, op, period: self.period, x, y, out, at: start };
+        let job =
+            Job { kernel: self.kernel_for(op)?, op, period: self.period, x, y, out, at: start };
         if !job.can_undo() {
             check(job.out)?;
         }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::convert::{integers, integers_mut};
+use super::plan::Layout;
 use super::shape::{MAX_LENGTH, Shape};
-use super::single::Packed;
+use super::single::Masks;
 use super::{Adder, Digit, Law, Twisted, Value, Word};
 use crate::Result;
 use crate::error::{ensure, zeros};
@@ -47,7 +48,7 @@ macro_rules! common {
             pub const MAX_TABLE: usize = MAX_TABLE;
 
             pub(crate) fn from_shape(shape: Shape) -> Self {
-                Self { packed: Packed::of(&shape), shape: Arc::new(shape) }
+                Self { masks: Masks::of(&shape), shape: Arc::new(shape) }
             }
 
             /// The same blocks on other positions: `order` lists those of each block in turn, from
@@ -80,6 +81,11 @@ macro_rules! common {
                 self.shape.largest().map(|largest| largest.ilog2() + 1)
             }
 
+            /// The bits of a vector in the [packed](Self::packed) layout.
+            pub fn packed_bits(&self) -> u32 {
+                self.shape.code_bits() * self.shape.length
+            }
+
             /// The widths of the blocks, ordered by the position of their lowest digit.
             pub fn blocks(&self) -> impl Iterator<Item = u32> + Clone {
                 self.shape.blocks().map(|block| block.width)
@@ -97,20 +103,20 @@ macro_rules! common {
             /// If an operand is not below b^m, or its type cannot hold every vector.
             #[inline]
             pub fn add<V: Value>(&self, x: V, y: V) -> Result<V::Owned> {
-                V::combine(&self.shape, &self.packed, Op::Add, x, y)
+                V::combine(&self.shape, &self.masks, Op::Add, x, y)
             }
 
             /// `x - y`: the vector that gives `x` when `y` is added. Fails as [`add`](Self::add) does.
             #[inline]
             pub fn sub<V: Value>(&self, x: V, y: V) -> Result<V::Owned> {
-                V::combine(&self.shape, &self.packed, Op::Sub, x, y)
+                V::combine(&self.shape, &self.masks, Op::Sub, x, y)
             }
 
             /// `op(x, y)`, for an operation that is chosen at run time. Fails as [`add`](Self::add)
-            /// does.
+            /// does, and for a blockwise one if the operation is twisted.
             #[inline]
             pub fn apply<V: Value>(&self, op: Op, x: V, y: V) -> Result<V::Owned> {
-                V::combine(&self.shape, &self.packed, op, x, y)
+                V::combine(&self.shape, &self.masks, op, x, y)
             }
 
             /// The digits of `x`, digit 0 first: the paper's map dig.
@@ -154,6 +160,98 @@ macro_rules! common {
                 self.shape.join_digit_rows(integers(rows), integers_mut(words))
             }
 
+            /// The values of the blocks of `x`, in the order of [`blocks`](Self::blocks).
+            ///
+            /// # Errors
+            ///
+            /// If `x` is not below b^m.
+            pub fn to_blocks(&self, x: impl Value) -> Result<Vec<BigUint>> {
+                self.shape.to_blocks(&x.into_big())
+            }
+
+            /// The vector whose blocks have these values.
+            ///
+            /// # Errors
+            ///
+            /// If there is not one for each block, or one is not below its block's modulus.
+            pub fn from_blocks(&self, values: &[BigUint]) -> Result<BigUint> {
+                self.shape.join_blocks(values)
+            }
+
+            /// [`to_blocks`](Self::to_blocks) for a slice of words, into a row for each.
+            ///
+            /// # Errors
+            ///
+            /// As `to_blocks`, and if the lengths do not go together, `T` cannot hold every vector, or
+            /// `D` every value of a block.
+            pub fn to_block_rows<T: Word, D: Digit>(
+                &self,
+                words: &[T],
+                rows: &mut [D],
+            ) -> Result<()> {
+                self.shape.to_block_rows(integers(words), integers_mut(rows))
+            }
+
+            /// The inverse of [`to_block_rows`](Self::to_block_rows), which fails likewise.
+            pub fn from_block_rows<T: Word, D: Digit>(
+                &self,
+                rows: &[D],
+                words: &mut [T],
+            ) -> Result<()> {
+                self.shape.join_block_rows(integers(rows), integers_mut(words))
+            }
+
+            /// `x` in the [packed](Self::packed) layout: 1999 becomes 0x1999 in base 10.
+            ///
+            /// # Errors
+            ///
+            /// If `x` is not below b^m.
+            pub fn to_packed(&self, x: impl Value) -> Result<BigUint> {
+                self.shape.to_packed(&x.into_big())
+            }
+
+            /// The inverse of [`to_packed`](Self::to_packed).
+            ///
+            /// # Errors
+            ///
+            /// If a field is no digit, or there are more than m.
+            pub fn from_packed(&self, packed: impl Value) -> Result<BigUint> {
+                self.shape.unpack(&packed.into_big())
+            }
+
+            /// [`to_packed`](Self::to_packed) for a slice of words.
+            ///
+            /// # Errors
+            ///
+            /// As `to_packed`, and if the lengths differ or `T` cannot hold a packed vector.
+            pub fn to_packed_words<T: Word>(&self, words: &[T], packed: &mut [T]) -> Result<()> {
+                self.shape.recode(Layout::Words, integers(words), integers_mut(packed))
+            }
+
+            /// The inverse of [`to_packed_words`](Self::to_packed_words), which fails likewise.
+            pub fn from_packed_words<T: Word>(&self, packed: &[T], words: &mut [T]) -> Result<()> {
+                self.shape.recode(Layout::Packed, integers(packed), integers_mut(words))
+            }
+
+            /// Writes words back to back, in the [bits](Self::bits) layout. Zeros fill the last byte.
+            ///
+            /// # Errors
+            ///
+            /// If the base is no power of 2, a word is not below b^m, `T` cannot hold every vector, or
+            /// `bytes` are not just as many as the words need.
+            pub fn to_bits<T: Word>(&self, words: &[T], bytes: &mut [u8]) -> Result<()> {
+                self.shape.to_bits(integers(words), bytes)
+            }
+
+            /// Fills `words` with the first vectors of a stream in the [bits](Self::bits) layout.
+            ///
+            /// # Errors
+            ///
+            /// If the base is no power of 2, `T` cannot hold every vector, or the stream is too short.
+            pub fn from_bits<T: Word>(&self, bytes: &[u8], words: &mut [T]) -> Result<()> {
+                self.shape.read_stream(bytes, integers_mut(words))
+            }
+
             /// The operation table, row by row: `x + y` is at `x * size + y`.
             ///
             /// # Errors
@@ -179,6 +277,17 @@ macro_rules! common {
             /// If `T` cannot hold every digit.
             pub fn digits<T: Digit>(&self) -> Result<Adder<T, Self>> {
                 Adder::digits(&self.shape)
+            }
+
+            /// A plan for slices with one vector in each element, and each digit in its own ⌈log₂ b⌉
+            /// bits, digit 0 lowest. In base 10 that is BCD, and in a power of 2 it is
+            /// [`words`](Self::words).
+            ///
+            /// # Errors
+            ///
+            /// If `T` cannot hold a packed vector.
+            pub fn packed<T: Word>(&self) -> Result<Adder<T, Self>> {
+                Adder::packed(&self.shape)
             }
 
             /// A plan for bytes that hold vectors back to back, least significant bit first. A block

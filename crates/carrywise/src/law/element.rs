@@ -1,14 +1,13 @@
 //! The integer types that hold vectors and digits.
 
-use std::num::Wrapping;
-
+use carrywise_swar as swar;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
 use super::shape::Shape;
-use super::single::Packed;
+use super::single::Masks;
 use crate::Result;
-use crate::kernel::{Op, packed};
+use crate::kernel::{Op, by_masks};
 
 pub(super) mod sealed {
     use super::*;
@@ -21,7 +20,7 @@ pub(super) mod sealed {
     pub trait Digit: Into<u64> {}
 
     pub trait Value<Owned>: Sized {
-        fn combine(shape: &Shape, masks: &Packed, op: Op, x: Self, y: Self) -> Result<Owned>;
+        fn combine(shape: &Shape, masks: &Masks, op: Op, x: Self, y: Self) -> Result<Owned>;
         fn scale(self, shape: &Shape, k: &BigInt) -> Result<Owned>;
         fn into_big(self) -> BigUint;
         fn from_big(shape: &Shape, value: BigUint) -> Result<Owned>;
@@ -53,14 +52,15 @@ macro_rules! words {
 
         impl sealed::Value<$type> for $type {
             #[inline]
-            fn combine(shape: &Shape, masks: &Packed, op: Op, x: Self, y: Self) -> Result<Self> {
-                let sum = packed(op == Op::Sub, Wrapping(x), Wrapping(y), Wrapping(masks.tops as Self)).0;
-                // A test of the law alone can leave the caller's loop, which then vectorises.
-                if masks.bits == Self::BITS {
-                    return Ok(sum);
-                }
-                if masks.bits < Self::BITS && (x | y) & masks.spare as Self == 0 {
-                    return Ok(sum);
+            fn combine(shape: &Shape, masks: &Masks, op: Op, x: Self, y: Self) -> Result<Self> {
+                if let Some(law) = swar::Law::<$type>::from_tops(masks.tops as Self) {
+                    // A test of the law alone can leave the caller's loop, which then vectorises.
+                    if masks.bits == Self::BITS {
+                        return Ok(by_masks!(law, op, x, y));
+                    }
+                    if masks.bits < Self::BITS && law.contains(x | y) {
+                        return Ok(by_masks!(law, op, x, y));
+                    }
                 }
                 std::hint::cold_path();
                 shape.combine_words(op, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
@@ -100,7 +100,7 @@ macro_rules! digits {
 digits!(u8, u16, u32, u64);
 
 impl sealed::Value<BigUint> for &BigUint {
-    fn combine(shape: &Shape, _: &Packed, op: Op, x: Self, y: Self) -> Result<BigUint> {
+    fn combine(shape: &Shape, _: &Masks, op: Op, x: Self, y: Self) -> Result<BigUint> {
         shape.combine_big(op, x, y)
     }
 

@@ -15,7 +15,7 @@ impl Bulk {
 
     /// `x = op(x, y)`.
     pub(super) fn step(&self, op: Op, x: &mut [u8], y: &[u8]) -> Result<()> {
-        let done = self.kernel.run(op, Operands::in_place(x, y), Cursor::default());
+        let done = self.kernel_for(op)?.run(op, Operands::in_place(x, y), Cursor::default());
         done.map(drop).map_err(|_| changed())
     }
 
@@ -27,13 +27,14 @@ impl Bulk {
         {
             return Ok(());
         }
+        self.kernel_for(op)?;
         self.check_vector(total).map_err(|error| error.within("total"))?;
         let (whole, cut) = x.split_at(x.len() - x.len() % self.period);
         if !self.regroups(op) || whole.is_empty() {
             self.check_range(x, 0)?;
             return self.fold_in_turn(op, total, x);
         }
-        let tile = tile_bytes(&*self.kernel, self.period).min(whole.len());
+        let tile = tile_bytes(self.kernel_for(op)?, self.period).min(whole.len());
         with_scratch(tile, |[partial]| {
             let meter = Meter::start(whole.len() as u64);
             partial.copy_from_slice(&whole[..tile]);
@@ -75,13 +76,14 @@ impl Bulk {
     }
 
     pub(super) fn accumulate(&self, op: Op, x: &mut [u8]) -> Result<()> {
+        self.kernel_for(op)?;
         self.check(x)?;
         let (bits, period) = (self.vector_bits, self.period);
         if bits == 8 * period && x.len().is_multiple_of(period) {
             return self.accumulate_periods(op, x);
         }
         // Each vector gets a period to itself. The first is for the result of the tile before.
-        let tile = tile_bytes(&*self.kernel, period).min(x.len().max(1));
+        let tile = tile_bytes(self.kernel_for(op)?, period).min(x.len().max(1));
         let mut spaced = zeros(((8 * tile).div_ceil(bits) + 1) * period)?;
         for (index, x) in x.chunks_mut(tile).enumerate() {
             let end = ((8 * x.len()).div_ceil(bits) + 1) * period;
@@ -102,7 +104,8 @@ impl Bulk {
     /// For one vector in each period.
     fn accumulate_periods(&self, op: Op, x: &mut [u8]) -> Result<()> {
         let period = self.period;
-        let tile = if self.regroups(op) { tile_bytes(&*self.kernel, period) } else { period };
+        let tile =
+            if self.regroups(op) { tile_bytes(self.kernel_for(op)?, period) } else { period };
         with_scratch(2 * tile.min(x.len()), |[scratch]| {
             for start in (0..x.len()).step_by(tile) {
                 let (before, rest) = x.split_at_mut(start);

@@ -1,6 +1,7 @@
 //! Laws, twisted operations and their groups.
 
 mod adder;
+mod blockwise;
 mod bulk;
 mod common;
 mod convert;
@@ -9,6 +10,7 @@ mod folds;
 mod group;
 mod multiples;
 mod notation;
+mod parts;
 mod plan;
 pub(crate) mod shape;
 mod single;
@@ -31,7 +33,7 @@ use crate::kernel::Op;
 use crate::number::{power, totient};
 use crate::{Error, Result};
 use shape::{Builder, Shape};
-use single::Packed;
+use single::Masks;
 
 /// An addition of digit vectors that makes them an abelian group: the digits are cut into blocks,
 /// and each block is added as an integer whose last carry is dropped.
@@ -55,7 +57,7 @@ use single::Packed;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Law {
     pub(crate) shape: Arc<Shape>,
-    packed: Packed,
+    masks: Masks,
 }
 
 impl Law {

@@ -5,7 +5,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::bulk::{Bulk, changed, check_output};
-use super::plan::{self, Layout};
+use super::plan::{self, Family, Layout};
 use crate::error::ensure;
 use crate::kernel::{
     Cursor, Op, Operand, Operands, Shared, by_size, by_word, tile_bytes, with_scratch,
@@ -57,7 +57,7 @@ impl Bulk {
                 by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
                 kernel
             }
-            None => plan::kernel(&self.shape.scaled(&k), self.layout, size)?,
+            None => plan::kernel(&self.shape.scaled(&k), self.layout, size, Family::Sums)?,
         };
         let operands = [x, Operand::Constant(&cast_slice(&constant)[..size])];
         let run = || self.with_kernel(kernel).unary(Op::Add, operands, out);
@@ -100,8 +100,7 @@ impl Bulk {
     /// Splits off the sign, and drops multiples of the group's exponent.
     fn reduce(&self, k: BigInt) -> (Op, BigUint) {
         let op = if k.is_negative() { Op::Sub } else { Op::Add };
-        let width = self.shape.runs.iter().fold(1, |widest, run| run.width.max(widest));
-        let (base, k) = (self.shape.base, k.into_parts().1);
+        let (base, width, k) = (self.shape.base, self.shape.widest(), k.into_parts().1);
         (op, if is_below_power(&k, base, width) { k } else { k % power(base, width) })
     }
 

@@ -187,6 +187,20 @@ impl Shape {
         self.base.is_power_of_two().then(|| self.base.ilog2())
     }
 
+    /// Bits that hold any digit.
+    pub(crate) fn code_bits(&self) -> u32 {
+        (self.base - 1).ilog2() + 1
+    }
+
+    /// The packed vector of all ones, which must fit.
+    pub(crate) fn digit_ones(&self) -> u128 {
+        (0..self.length).map(|position| 1 << (position * self.code_bits())).sum()
+    }
+
+    pub(crate) fn widest(&self) -> u32 {
+        self.runs.iter().fold(1, |widest, run| run.width.max(widest))
+    }
+
     /// `base^length - 1`, if it fits.
     pub(crate) fn largest(&self) -> Option<u128> {
         largest(self.base, self.length)
@@ -220,6 +234,16 @@ impl Shape {
             length += width;
         }
         Self { length, ..self.with(runs, None) }
+    }
+
+    /// A block for each digit.
+    pub(crate) fn of_digits(&self) -> Self {
+        self.with(vec![Run { width: 1, count: self.length, unit: None }], None)
+    }
+
+    /// One block in this shape's base.
+    pub(crate) fn of_width(&self, width: u32) -> Self {
+        self.of_blocks([Block { start: 0, width, unit: None }])
     }
 
     /// `count` vectors side by side as one.

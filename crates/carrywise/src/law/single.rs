@@ -9,27 +9,25 @@ use super::adder::Adder;
 use super::element::Digit;
 use super::plan;
 use super::shape::Shape;
-use crate::error::{ensure, error, zeros};
+use crate::error::{brief, ensure, error, zeros};
 use crate::kernel::{Cursor, Factor, Fields, Lane, Op, Operands, gather, scatter};
 use crate::number::{self, factorise, is_below_power, power, show, valuation};
 use crate::{Error, Result};
 
-/// The masks of the packed formula, held inline so that a caller's loop keeps them in registers.
+/// The masks of the mask formula, held inline so that a caller's loop keeps them in registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Packed {
+pub struct Masks {
     pub(super) tops: u128,
-    pub(super) spare: u128,
     /// Bits in a vector; more than any word has where the formula does not apply.
     pub(super) bits: u32,
 }
 
-impl Packed {
+impl Masks {
     pub(super) fn of(shape: &Shape) -> Self {
-        match plan::packed_tops(shape) {
-            Some(tops) => {
-                Self { tops, spare: !(u128::MAX >> tops.leading_zeros()), bits: tops.ilog2() + 1 }
-            }
-            None => Self { tops: 0, spare: 0, bits: u32::MAX },
+        let bits = shape.digit_bits().filter(|_| shape.is_plain());
+        match bits.and_then(|bits| plan::sorted_masks(shape, bits)) {
+            Some(masks) => Self { tops: masks.tops(), bits: masks.mask().count_ones() },
+            None => Self { tops: 0, bits: u32::MAX },
         }
     }
 }
@@ -85,8 +83,19 @@ impl Shape {
         Ok(())
     }
 
+    pub(crate) fn check_op(&self, op: Op) -> Result<()> {
+        ensure!(
+            !op.is_blockwise() || !self.is_twisted(),
+            Invalid,
+            "`{}` is a twisted operation, which has no {op}: the law under it is `{}`",
+            brief(self),
+            brief(self.untwisted())
+        );
+        Ok(())
+    }
+
     /// The bits in a digit, which the bits layout needs.
-    pub(super) fn check_binary(&self) -> Result<u32> {
+    pub(crate) fn check_binary(&self) -> Result<u32> {
         self.digit_bits().ok_or_else(|| {
             error!(
                 Invalid,
@@ -98,6 +107,7 @@ impl Shape {
 
     #[inline(never)]
     pub(super) fn combine_words(&self, op: Op, x: u128, y: u128, bits: u32) -> Result<u128> {
+        self.check_op(op)?;
         match self.scalar() {
             Some(fields) if x.max(y) <= fields.largest && fields.largest.ilog2() < bits => {
                 Ok(fields.apply(op, x, y))
@@ -113,6 +123,7 @@ impl Shape {
         if let (Some(_), Some(x), Some(y)) = (self.scalar(), x.to_u128(), y.to_u128()) {
             return self.combine_words(op, x, y, 128).map(BigUint::from);
         }
+        self.check_op(op)?;
         self.check_value(x)?;
         self.check_value(y)?;
         let Some(bits) = self.digit_bits().filter(|_| self.is_plain()) else {

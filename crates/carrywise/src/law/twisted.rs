@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::Law;
 use super::shape::{Builder, Shape};
-use super::single::Packed;
+use super::single::Masks;
 use crate::error::{brief, ensure};
 use crate::{Error, Result};
 
@@ -28,7 +28,7 @@ use crate::{Error, Result};
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Twisted {
     pub(crate) shape: Arc<Shape>,
-    pub(super) packed: Packed,
+    pub(super) masks: Masks,
 }
 
 impl Twisted {
@@ -66,8 +66,8 @@ impl Twisted {
 }
 
 impl From<Law> for Twisted {
-    fn from(Law { shape, packed }: Law) -> Self {
-        Self { shape, packed }
+    fn from(Law { shape, masks }: Law) -> Self {
+        Self { shape, masks }
     }
 }
 
@@ -83,7 +83,7 @@ impl TryFrom<Twisted> for Law {
             brief(&twisted),
             brief(twisted.untwisted())
         );
-        Ok(Self { shape: twisted.shape, packed: twisted.packed })
+        Ok(Self { shape: twisted.shape, masks: twisted.masks })
     }
 }
 

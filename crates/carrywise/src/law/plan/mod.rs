@@ -1,11 +1,13 @@
 //! The one place where a shape and a layout choose their kernel.
 
+mod packed;
 mod scalar;
 mod streams;
 mod words;
 
-pub(super) use scalar::{fields, packed_tops};
-pub(super) use words::{masks, multiples, parts};
+pub(super) use packed::{packed_limit, recoding};
+pub(super) use scalar::{fields, sorted_masks};
+pub(super) use words::{masks, multiples, parts, sorting};
 
 use super::shape::Shape;
 use crate::Result;
@@ -16,13 +18,23 @@ pub(super) enum Layout {
     Words,
     Digits,
     Bits,
+    /// In a base that is no power of 2. In the others it is `Words`.
+    Packed,
+}
+
+/// The operations that a kernel serves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    Sums,
+    Blockwise,
 }
 
 /// The layout must hold the shape in elements of `size` bytes.
-pub(super) fn kernel(shape: &Shape, layout: Layout, size: usize) -> Result<Shared> {
+pub(super) fn kernel(shape: &Shape, layout: Layout, size: usize, family: Family) -> Result<Shared> {
     match layout {
-        Layout::Words => Ok(words::words(shape, size)),
-        Layout::Digits => streams::digits(shape, size),
-        Layout::Bits => streams::bits(shape),
+        Layout::Words => Ok(words::words(shape, size, family)),
+        Layout::Packed => Ok(packed::packed(shape, size, family)),
+        Layout::Digits => streams::digits(shape, size, family),
+        Layout::Bits => streams::bits(shape, family),
     }
 }

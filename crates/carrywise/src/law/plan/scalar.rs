@@ -1,5 +1,6 @@
 //! Plans for one word at a time, and the masks and units that the others share.
 
+use carrywise_swar as swar;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
@@ -27,7 +28,7 @@ pub(in crate::law) fn fields(shape: &Shape) -> Option<Fields> {
     Some(Fields {
         fields,
         largest: whole,
-        tops: packed_tops(shape),
+        masks: shape.is_plain().then(|| sorted_masks(shape, shape.digit_bits()?)).flatten(),
         consecutive: shape.order.is_none(),
     })
 }
@@ -39,13 +40,9 @@ pub(super) fn units(base: u32, block: Block<'_>) -> [BigUint; 2] {
     }
 }
 
-/// The top bit of every block, if the mask formula applies to words of up to 128 bits.
-pub(in crate::law) fn packed_tops(shape: &Shape) -> Option<u128> {
-    let bits = shape.digit_bits().filter(|bits| bits * shape.length <= 128 && shape.is_plain())?;
-    Some(sorted_tops(shape, bits))
-}
-
-/// The top bit of every block, once the blocks lie side by side.
-pub(super) fn sorted_tops(shape: &Shape, bits: u32) -> u128 {
-    shape.blocks().map(|block| 1 << ((block.start + block.width) * bits - 1)).sum()
+/// The blocks as bit fields side by side, if they fit 128 bits with so many for each digit.
+pub(in crate::law) fn sorted_masks(shape: &Shape, bits: u32) -> Option<swar::Law<u128>> {
+    let widths =
+        (bits * shape.length <= 128).then(|| shape.blocks().map(|block| block.width * bits))?;
+    swar::Law::<u128>::try_new(&Vec::from_iter(widths))
 }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use num_integer::Integer;
 
+use super::Family;
 use super::scalar::units;
 use super::words::words;
 use crate::Result;
 use crate::kernel::school::{self, School};
 use crate::kernel::{
-    BitChain, Columns, DigitChain, Factor, Lane, Limit, ONE_LOAD, Pattern, Repacked, Reversal,
-    Routed, Rows, Shared, Twist, by_size,
+    BitBlocks, BitChain, Columns, DigitChain, Factor, Lane, Limit, ONE_LOAD, Pattern, Repacked,
+    Reversal, Routed, RowBlocks, Rows, Shared, Twist, by_size,
 };
 use crate::law::shape::{Block, Shape};
 use crate::number::to_digits;
@@ -24,18 +25,18 @@ fn ends(shape: &Shape) -> (usize, impl Iterator<Item = usize> + Clone) {
     (period, shape.blocks().map(|block| block.range().end).take_while(move |&end| end <= period))
 }
 
-pub(super) fn digits(shape: &Shape, size: usize) -> Result<Shared> {
-    if let Some(plain) = mirrored(shape) {
-        let reversal: Shared = Arc::new(Reversal { size, row: size * shape.length as usize });
-        return Ok(Arc::new(Routed {
-            sort: reversal.clone(),
-            unsort: reversal,
-            sorted: digits(&plain, size)?,
-        }));
+pub(super) fn digits(shape: &Shape, size: usize, family: Family) -> Result<Shared> {
+    if family == Family::Sums
+        && let Some(plain) = mirrored(shape)
+    {
+        let sort: Shared = Arc::new(Reversal { size, row: size * shape.length as usize });
+        let (unsort, sorted) = (sort.clone(), digits(&plain, size, family)?);
+        return Ok(Arc::new(Routed { sort, unsort, sorted, limit: None }));
     }
-    let rows = by_size!(size, T => rows::<T>(shape))?;
-    let limit = Limit { size, largest: (shape.base - 1).into() };
-    Ok(if shape.is_plain() { rows } else { columns(shape, limit, None, rows) })
+    let rows = by_size!(size, T => rows::<T>(shape, family))?;
+    let limit = Limit::up_to((shape.base - 1).into(), size);
+    let is_chain = shape.is_plain() && family == Family::Sums;
+    Ok(if is_chain { rows } else { columns(shape, limit, None, rows) })
 }
 
 /// The composition that this shape is when its digits are reversed, if it is one.
@@ -50,10 +51,15 @@ fn mirrored(shape: &Shape) -> Option<Shape> {
 }
 
 /// The kernel that goes along the rows.
-fn rows<T: Lane>(shape: &Shape) -> Result<Shared> {
+fn rows<T: Lane>(shape: &Shape, family: Family) -> Result<Shared> {
+    let (length, order) = (shape.length as usize, shape.order.clone());
+    let largest = T::truncate(u64::from(shape.base) - 1);
+    if family == Family::Blockwise {
+        let runs = shape.runs.iter().map(|run| (run.width as usize, run.count as usize)).collect();
+        return Ok(Arc::new(RowBlocks { largest, length, order, runs }));
+    }
     let (period, ends) = ends(shape);
-    let plain =
-        DigitChain::new(T::truncate(u64::from(shape.base) - 1), period, ends.map(|end| end - 1))?;
+    let plain = DigitChain::new(largest, period, ends.map(|end| end - 1))?;
     if shape.is_plain() {
         return Ok(Arc::new(plain));
     }
@@ -65,7 +71,6 @@ fn rows<T: Lane>(shape: &Shape) -> Result<Shared> {
             factors: units(shape.base, block).map(|unit| Factor::new(&unit, shape.base, run.width)),
         }
     });
-    let (length, order) = (shape.length as usize, shape.order.clone());
     Ok(Arc::new(Rows { plain, length, order, twists: twists.collect() }))
 }
 
@@ -91,30 +96,37 @@ fn columns(shape: &Shape, limit: Limit, digit_bits: Option<usize>, scalar: Share
 }
 
 /// The shape's base must be a power of 2.
-pub(super) fn bits(shape: &Shape) -> Result<Shared> {
+pub(super) fn bits(shape: &Shape, family: Family) -> Result<Shared> {
     let digit_bits = shape.base.ilog2() as usize;
     let bits = shape.length as usize * digit_bits;
-    if bits <= 64 && bits.is_power_of_two() && cfg!(target_endian = "little") && !shape.is_plain() {
-        return Ok(words(&shape.repeated(8usize.div_ceil(bits) as u32), bits.div_ceil(8)));
+    let is_chain = shape.is_plain() && family == Family::Sums;
+    if bits <= 64 && bits.is_power_of_two() && cfg!(target_endian = "little") && !is_chain {
+        return Ok(words(&shape.repeated(8usize.div_ceil(bits) as u32), bits.div_ceil(8), family));
     }
     if shape.is_plain() {
         let (period, ends) = ends(shape);
         let period = period * digit_bits;
         let tops = (0..8 / period.gcd(&8))
             .flat_map(|i| ends.clone().map(move |end| i * period + end * digit_bits - 1));
-        let pattern =
-            Pattern::new(period.lcm(&8) / 8, 0, tops.map(|top| (top / 8, 1 << (top % 8))))?;
-        return Ok(Arc::new(BitChain(pattern)));
+        let (bytes, marks) =
+            (period.lcm(&8) / 8, tops.clone().map(|top| (top / 8, 1 << (top % 8))));
+        let chain = BitChain(Pattern::new(bytes, 0, marks)?);
+        let widest = shape.widest() as usize * digit_bits;
+        return Ok(if is_chain {
+            Arc::new(chain)
+        } else {
+            Arc::new(BitBlocks::new(chain, bytes, tops, widest)?)
+        });
     }
     if let Some(segments) = segments(shape, digit_bits) {
-        let kernel = |part: &Shape| (part.length as usize * digit_bits, words(part, 8));
+        let kernel = |part: &Shape| (part.length as usize * digit_bits, words(part, 8, family));
         return Ok(Arc::new(Repacked::<u64>::new(segments.iter().map(kernel).collect())));
     }
     if digit_bits > 8 {
-        return Ok(Arc::new(Repacked::<u32>::new(vec![(digit_bits, digits(shape, 4)?)])));
+        return Ok(Arc::new(Repacked::<u32>::new(vec![(digit_bits, digits(shape, 4, family)?)])));
     }
-    let scalar = Arc::new(Repacked::<u8>::new(vec![(digit_bits, rows::<u8>(shape)?)]));
-    Ok(columns(shape, Limit { size: 1, largest: 255 }, Some(digit_bits), scalar))
+    let scalar = Arc::new(Repacked::<u8>::new(vec![(digit_bits, rows::<u8>(shape, family)?)]));
+    Ok(columns(shape, Limit::up_to(255, 1), Some(digit_bits), scalar))
 }
 
 /// Shapes of at most 64 bits that make one or more whole vectors when laid side by side.

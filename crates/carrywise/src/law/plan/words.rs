@@ -4,45 +4,51 @@ use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
-use super::scalar::{fields, sorted_tops, units};
+use super::Family;
+use super::scalar::{fields, sorted_masks, units};
 use crate::kernel::{
-    Adjacent, ByteTwist, Corrected, FloatRadix, Halves, Interleaved, Lane, Multiples, Multiplied,
-    OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared, bit_permutation, by_size, spread,
-    vectorised,
+    Adjacent, Blockwise, ByteTwist, Corrected, FloatRadix, Halves, Interleaved, Lane, Multiples,
+    Multiplied, OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared, bit_permutation,
+    by_size, spread, vectorised,
 };
 use crate::law::shape::{Block, Shape};
 
 /// Past this many fields, it is cheaper to sort the bits than to add field by field.
 const FEW_FIELDS: usize = 16;
 
-pub(super) fn words(shape: &Shape, size: usize) -> Shared {
+pub(super) fn words(shape: &Shape, size: usize, family: Family) -> Shared {
     if size == size_of::<u128>() {
         let fields = fields(shape).expect("a vector fits a word");
         return Arc::new(OneByOne(move |op, x: u128, y: u128| {
             (x.max(y) <= fields.largest).then(|| fields.apply(op, x, y))
         }));
     }
-    if let Some(kernel) = interleaved(shape, size) {
+    if family == Family::Sums
+        && let Some(kernel) = interleaved(shape, size)
+    {
         return kernel;
     }
     if let Some([sort, unsort]) = sorting(shape, size) {
-        return Arc::new(Routed { sort, unsort, sorted: words(&shape.unwired(), size) });
+        let sorted = words(&shape.unwired(), size, family);
+        return Arc::new(Routed { sort, unsort, sorted, limit: None });
     }
     match shape.digit_bits() {
+        Some(_) if family == Family::Blockwise => blockwise(shape, size),
         Some(bits) => binary(shape, bits, size),
         None => {
             let part = |block: Block<'_>| {
                 (u64::from(shape.base).pow(block.width), small_units(shape, block))
             };
-            radix(&Vec::from_iter(shape.blocks().map(part)), size)
+            radix(&Vec::from_iter(shape.blocks().map(part)), size, family)
         }
     }
 }
 
-fn radix(parts: &[Part], size: usize) -> Shared {
+fn radix(parts: &[Part], size: usize, family: Family) -> Shared {
     let plain: Option<Vec<_>> =
         parts.iter().map(|part| part.1.is_none().then_some(part.0)).collect();
     let cheap = match (plain.as_deref(), size) {
+        _ if family == Family::Blockwise => None,
         (Some(&[modulus]), _) => {
             Some(by_size!(size, T => vectorised(size, OneBlock(T::truncate(modulus)))))
         }
@@ -73,7 +79,7 @@ fn wide<T: Lane>(parts: &[Part]) -> Option<Shared> {
     let ends = Vec::from_iter(std::iter::successors(next(&0), next));
     (2 * parts.len() >= 3 * ends.len()).then(|| -> Shared {
         let half = |parts: &[Part]| {
-            (parts.iter().map(|part| part.0).product(), radix(parts, size_of::<T>()))
+            (parts.iter().map(|part| part.0).product(), radix(parts, size_of::<T>(), Family::Sums))
         };
         Arc::new(Halves::<T>::new(half(&parts[..ends[0]]), half(&parts[ends[0]..])))
     })
@@ -93,8 +99,14 @@ fn mask(shape: &Shape, block: Block<'_>, bits: u32) -> u64 {
 }
 
 fn adjacent(shape: &Shape, bits: u32, size: usize) -> Adjacent {
-    let (tops, spare) = (sorted_tops(shape, bits) as u64, !largest(shape));
-    Adjacent { tops: spread(tops, size), spare: spread(spare, size) }
+    let masks = sorted_masks(shape, bits).expect("a vector fits a word");
+    Adjacent { tops: spread(masks.tops() as u64, size), spare: spread(!masks.mask() as u64, size) }
+}
+
+/// For a composition with each digit in its own bits.
+pub(super) fn blockwise(shape: &Shape, size: usize) -> Shared {
+    let blocks = adjacent(shape, shape.code_bits(), size);
+    vectorised(size, Blockwise::new(blocks, shape.base, spread(shape.digit_ones() as u64, size)))
 }
 
 /// The masks of the plain binary kernel, if that is the one.
@@ -143,14 +155,19 @@ fn interleaved(shape: &Shape, size: usize) -> Option<Shared> {
     })
 }
 
-/// For a wired shape, the kernels that put digits in block order, and back.
+/// For a wired shape, the kernels that put the digits of words in block order, and back.
 pub(in crate::law) fn sorting(shape: &Shape, size: usize) -> Option<[Shared; 2]> {
+    sorting_digits(shape, shape.digit_bits(), size)
+}
+
+/// The same, for digits that have `bits` each if that is set.
+pub(super) fn sorting_digits(shape: &Shape, bits: Option<u32>, size: usize) -> Option<[Shared; 2]> {
     let order = shape.order.as_deref()?;
     let mut entries = vec![0; order.len()];
     (0..).zip(order).for_each(|(entry, &position)| entries[position as usize] = entry);
     // A permutation's targets are the sources of its inverse.
     Some([(order, &*entries), (&entries, order)].map(|(sources, targets)| {
-        if let Some(bits) = shape.digit_bits() {
+        if let Some(bits) = bits {
             let sources = sources.iter().flat_map(|digit| digit * bits..(digit + 1) * bits);
             return bit_permutation(&Vec::from_iter(sources), size);
         }
@@ -173,20 +190,15 @@ pub(in crate::law) fn multiples(shape: &Shape, size: usize) -> Option<Shared> {
     })))
 }
 
-/// For parts of these widths, side by side from digit 0: the kernels that take each out of x.
-pub(in crate::law) fn parts(
-    shape: &Shape,
-    widths: impl Iterator<Item = u32>,
-    size: usize,
-) -> Vec<Shared> {
+/// The kernels that take each block out of x, where the blocks lie side by side.
+pub(in crate::law) fn parts(shape: &Shape, size: usize) -> Vec<Shared> {
     let place = |position| u64::from(shape.base).pow(position);
-    let part = |start: &mut u32, width: u32| {
-        let (low, high) = (*start, *start + width);
+    let part = |block: Block<'_>| {
+        let (low, high) = (block.start, block.start + block.width);
         let below = (low > 0).then_some((1, 0));
         let above = (high < shape.length).then(|| (place(high), 0));
         let places: Vec<_> = [below, Some((place(low), 1)), above].into_iter().flatten().collect();
-        *start = high;
-        Some(by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape)))))
+        by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape))))
     };
-    widths.scan(0, part).collect()
+    shape.blocks().map(part).collect()
 }
