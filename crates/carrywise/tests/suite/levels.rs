@@ -3,8 +3,17 @@
 use std::process::Command;
 
 /// The modules whose code differs between instruction sets.
-const VECTORISED: &[&str] =
-    &["layouts::", "operands::", "kernels::", "fourier::", "qmc::", "cipher::", "levels::the_cap"];
+const VECTORISED: &[&str] = &[
+    "layouts::",
+    "blockwise::",
+    "conversions::",
+    "operands::",
+    "kernels::",
+    "fourier::",
+    "qmc::",
+    "cipher::",
+    "levels::the_cap",
+];
 
 fn run_again(level: &str, threads: &str) {
     let mut command = Command::new(std::env::current_exe().unwrap());

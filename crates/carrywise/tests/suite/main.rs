@@ -1,8 +1,10 @@
 //! The library's tests, in one binary so that `levels` can run them again on each instruction set.
 
 mod arithmetic;
+mod blockwise;
 mod census;
 mod cipher;
+mod conversions;
 mod fourier;
 mod group_tables;
 mod kernels;

@@ -74,13 +74,14 @@ impl Case {
     }
 }
 
-fn narrow<T: TryFrom<u64, Error: Debug>>(rows: &[u64]) -> Vec<T> {
+pub fn narrow<T: TryFrom<u64, Error: Debug>>(rows: &[u64]) -> Vec<T> {
     rows.iter().map(|&digit| T::try_from(digit).unwrap()).collect()
 }
 
 macro_rules! for_each_type {
     ($type:ident in [$($each:ty),*] $body:block) => {$({ type $type = $each; $body })*};
 }
+pub(crate) use for_each_type;
 
 fn check_conversions<T, D>(reference: &Reference, rows: &[u64])
 where
@@ -98,11 +99,11 @@ where
     }
 }
 
-fn length_for(base: u64, bits: u32) -> usize {
+pub fn length_for(base: u64, bits: u32) -> usize {
     (f64::from(bits) / (base as f64).log2()).max(1.0) as usize
 }
 
-fn bits() -> impl Strategy<Value = u32> {
+pub fn bits() -> impl Strategy<Value = u32> {
     prop_oneof![prop::sample::select(&[8, 16, 32, 64]), 1..=16u32, 1..=64u32, 1..=128u32]
 }
 
@@ -140,7 +141,7 @@ proptest! {
         for_each_type!(T in [u8, u16, u32, u64, u128] {
             if let Ok(adder) = law.words::<T>() {
                 let (x, k) = (as_words::<T>(&reference, &rows), Vec::from_iter(factors.iter().map(|&k| k as T)));
-                let products = rows.chunks(reference.length()).zip(&k).flat_map(|(row, &k)| reference.scale(row, k as u64));
+                let products = rows.chunks(reference.length()).zip(&k).flat_map(|(row, &k)| reference.scale(row, u128::from(k) as u64));
                 let expected = as_words::<T>(&reference, &Vec::from_iter(products));
                 let mut out = x.clone();
                 adder.scale_each(&x, &k, &mut out).unwrap();

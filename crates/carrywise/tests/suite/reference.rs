@@ -1,6 +1,6 @@
 //! Addition as taught at school, one digit at a time. It shares no code with the library.
 
-use carrywise::{BigUint, Twisted};
+use carrywise::{BigUint, Op, Twisted};
 
 #[derive(Clone, Debug)]
 pub struct Reference {
@@ -88,6 +88,49 @@ impl Reference {
             }
         }
         z
+    }
+
+    pub fn block_values(&self, x: &[u64]) -> Vec<BigUint> {
+        let value =
+            |positions: &[usize]| self.value(&Vec::from_iter(positions.iter().map(|&at| x[at])));
+        self.blocks.iter().map(|(positions, _)| value(positions)).collect()
+    }
+
+    /// With the blocks in the order that the library lists them in.
+    pub fn canonical(mut self) -> Self {
+        self.blocks.sort();
+        self
+    }
+
+    /// Any operation of a law, by its definition on the values of the blocks.
+    pub fn apply(&self, op: Op, x: &[u64], y: &[u64]) -> Vec<u64> {
+        let mut z = vec![0; x.len()];
+        let values = self.block_values(x).into_iter().zip(self.block_values(y));
+        for ((positions, _), (p, q)) in self.blocks.iter().zip(values) {
+            let n = BigUint::from(self.base).pow(positions.len() as u32);
+            let mut value = match op {
+                Op::Add => (p + q) % n,
+                Op::Sub => (p + &n - q) % n,
+                Op::SaturatingAdd => (p + q).min(n - 1u32),
+                Op::SaturatingSub => p.max(q.clone()) - q,
+                Op::Midpoint => (p + q) / 2u32,
+                Op::Minimum => p.min(q),
+                Op::Maximum => p.max(q),
+                Op::Overflow => (p + q >= n).into(),
+                Op::Underflow => (p < q).into(),
+                _ => unreachable!(),
+            };
+            for &position in positions {
+                z[position] = (&value % self.base).try_into().unwrap();
+                value /= self.base;
+            }
+        }
+        z
+    }
+
+    /// The same blocks in the next power of 2, whose words are this one's packed words.
+    pub fn coded(&self) -> Self {
+        Self { base: self.base.next_power_of_two(), ..self.clone() }
     }
 
     pub fn scale(&self, x: &[u64], k: u64) -> Vec<u64> {
