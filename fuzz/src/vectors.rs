@@ -1,7 +1,7 @@
 //! Files of vectors.
 
 use carrywise::text::{FileJob, Format};
-use carrywise::{BigUint, Result, Twisted};
+use carrywise::{BigUint, Op, Result, Twisted};
 
 use crate::source;
 
@@ -24,14 +24,15 @@ pub fn files(bytes: &[u8]) {
         [("8x3", None), ("3:1+1", None), ("64", None), ("8x3", Some("2")), ("64", Some("value"))]
     {
         let (law, one): (Twisted, _) = (law.parse().unwrap(), BigUint::from(1u8));
-        let plus_one = |bytes| output(FileJob::add(&law, source(bytes), one.clone()), column).ok();
+        let plus_one =
+            |bytes| output(FileJob::apply(&law, Op::Add, source(bytes), one.clone()), column).ok();
         assert!(is_utf16 || plus_one(bytes) == plus_one(&followed));
-        let itself = FileJob::sub(&law, source(&followed), source(&followed));
+        let itself = FileJob::apply(&law, Op::Sub, source(&followed), source(&followed));
         let zeros = output(itself, column).unwrap_or_default();
         for line in String::from_utf8(zeros).unwrap().lines() {
             let digits = line.rsplit('#').next().unwrap();
             assert!(digits.chars().all(|c| "0xob,".contains(c)), "{line}");
         }
-        let _ = output(FileJob::add(&law, one, source(bytes)).format(Format::Npy), None);
+        let _ = output(FileJob::apply(&law, Op::Add, one, source(bytes)).format(Format::Npy), None);
     }
 }

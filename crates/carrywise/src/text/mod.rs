@@ -11,7 +11,7 @@ mod stream;
 pub use decode::column::Column;
 pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;
-pub use decode::vector::{note_on_vector, parse_vector};
+pub use decode::vector::{note_on_vector, parse_packed, parse_vector};
 pub use readers::format::{Format, Layout};
 #[cfg(feature = "cipher")]
 pub use readers::keys::read_key;
@@ -25,7 +25,8 @@ pub use readers::points::{PointRows, Precision, read_points, write_points};
 pub use readers::signal::{Signal, Values, read_signal, read_signal_pair, write_signal};
 pub use readers::sums::{Sums, read_sums};
 pub use readers::table::{Table, read_table};
+pub use stream::conversion::convert_file;
 pub use stream::job::{FileJob, add_files, sub_files};
 #[cfg(feature = "cipher")]
 pub use stream::job::{mask_file, unmask_file};
-pub use stream::operand::Operand;
+pub use stream::operand::Input;

@@ -21,6 +21,12 @@ pub(in crate::text) enum Style {
         prefix: Prefix,
         width: usize,
     },
+    /// As `Numeral`, for the vector's packed word.
+    Packed {
+        radix: u32,
+        prefix: Prefix,
+        width: usize,
+    },
     Digits {
         separator: char,
     },
@@ -43,7 +49,15 @@ impl Form {
             Style::Numeral { radix, width, .. } => {
                 Self(Style::Numeral { radix, prefix: Prefix::None, width })
             }
-            Style::Digits { .. } => self,
+            _ => self,
+        }
+    }
+
+    /// The same numeral for a vector's packed word.
+    pub(in crate::text) fn packed(self) -> Self {
+        match self.0 {
+            Style::Numeral { radix, prefix, width } => Self(Style::Packed { radix, prefix, width }),
+            _ => self,
         }
     }
 
@@ -73,26 +87,33 @@ impl Form {
     ///
     /// If `value` is not below b^m.
     pub fn format(&self, value: &BigUint, operation: &Twisted) -> Result<String> {
-        let mut text = String::new();
-        match self.0 {
+        Ok(match self.0 {
             Style::Digits { separator } => {
-                write_digits(&mut text, &operation.to_digits(value)?, separator)
+                let mut text = String::new();
+                write_digits(&mut text, &operation.to_digits(value)?, separator);
+                text
             }
             Style::Numeral { radix, prefix, width } => {
                 operation.shape.check_value(value)?;
-                match prefix {
-                    Prefix::None => {}
-                    Prefix::Letter(letter) => text.extend(['0', letter]),
-                    Prefix::Hash => text = format!("{radix}#"),
-                    Prefix::Colour => text.push('#'),
-                }
-                let digits = value.to_str_radix(radix);
-                text.extend(std::iter::repeat_n('0', width.saturating_sub(digits.len())));
-                text.push_str(&digits);
+                numeral(value, radix, prefix, width)
             }
-        }
-        Ok(text)
+            Style::Packed { radix, prefix, width } => {
+                numeral(&operation.to_packed(value)?, radix, prefix, width)
+            }
+        })
     }
+}
+
+fn numeral(value: &BigUint, radix: u32, prefix: Prefix, width: usize) -> String {
+    let mut text = match prefix {
+        Prefix::None => String::new(),
+        Prefix::Letter(letter) => format!("0{letter}"),
+        Prefix::Hash => format!("{radix}#"),
+        Prefix::Colour => "#".into(),
+    };
+    let digits = value.to_str_radix(radix);
+    text.extend(std::iter::repeat_n('0', width.saturating_sub(digits.len())));
+    text + &digits
 }
 
 /// The hex digits of the largest vector; past 128 bits, perhaps one more.

@@ -84,3 +84,14 @@ pub fn parse_vector(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> 
     let value = operation.from_digits(&digits.collect::<Result<Vec<_>>>()?)?;
     Ok((value, Form(Style::Digits { separator: ',' })))
 }
+
+/// Reads a vector that is written as its [packed](crate::Law::packed) word, such as `0x1999` in base 10.
+/// Returns its value, and a form that packs again.
+///
+/// # Errors
+///
+/// For other text, a field that is no digit, and too many fields.
+pub fn parse_packed(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    let (packed, form) = natural(text.trim())?;
+    Ok((operation.from_packed(&packed)?, form.packed()))
+}

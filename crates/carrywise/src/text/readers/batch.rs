@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
+use super::format::Layout;
 use super::vectors::{Vector, Vectors};
+use crate::kernel::Limit;
 use crate::kernel::level::dispatch;
 use crate::text::decode::digits::decimal;
 use crate::text::decode::plain::{self, Frame, Pattern, Spelling};
@@ -25,25 +27,40 @@ pub(in crate::text) struct Batch {
 /// What a line's value must be like.
 #[derive(Clone, Copy)]
 struct Limits<'a> {
-    largest: u64,
+    words: Limit,
     has_colours: bool,
     /// As long as the file has had no note on zeros in front.
     unnoted: Option<&'a Twisted>,
 }
 
-impl Limits<'_> {
+impl<'a> Limits<'a> {
+    /// `None` past 64 bits.
+    fn of(file: &Vectors<'a>, has_colours: bool) -> Option<Self> {
+        let shape = &file.operation.shape;
+        if file.layout == Some(Layout::Packed) {
+            return Some(Self {
+                words: shape.packed_limit().ok()?,
+                has_colours: false,
+                unnoted: None,
+            });
+        }
+        let largest = shape.largest().filter(|&largest| largest <= u64::MAX.into())?;
+        let unnoted = (!file.has_noted_reading).then_some(file.operation);
+        Some(Self { words: Limit::up_to(largest, 8), has_colours, unnoted })
+    }
+
     #[inline(always)]
     fn read<S: Simd>(self, simd: S, bytes: &[u8]) -> Option<(u64, Spelling, &[u8])> {
         if *bytes.first()? > b'0' {
             let (value, len) = decimal(simd, bytes)?;
-            return (value <= self.largest).then_some((value, Spelling::default(), &bytes[len..]));
+            return self.words.admits(value).then_some((value, Spelling::default(), &bytes[len..]));
         }
         let (value, spelling, rest) = plain::spelled(simd, bytes)?;
         let is_plain = match (spelling.mark, self.unnoted) {
             (0, Some(operation)) => !may_be_in_base(&bytes[..spelling.width.into()], operation),
             (mark, _) => mark != b'#' || self.has_colours,
         };
-        (is_plain && value <= self.largest).then_some((value, spelling, rest))
+        (is_plain && self.words.admits(value)).then_some((value, spelling, rest))
     }
 }
 
@@ -109,9 +126,7 @@ impl Batch {
             let base = operation.base();
             (bytes, count) =
                 dispatch!(simd => self.read_rows(simd, all, &mut pattern, width, base));
-        } else if let Some(Ok(largest)) = operation.shape.largest().map(u64::try_from) {
-            let unnoted = (!file.has_noted_reading).then_some(operation);
-            let limits = Limits { largest, has_colours: pattern.has_colours, unnoted };
+        } else if let Some(limits) = Limits::of(file, pattern.has_colours) {
             self.words.resize(size, 0);
             self.spellings.resize(size, Spelling::default());
             (bytes, count) = match pattern.frame {
@@ -187,7 +202,13 @@ impl Batch {
             (_, Some(_)) => Ok(Vector::Digits(self.take_rows(1).to_vec())),
             (_, None) => {
                 let (words, spellings) = self.take_values(1);
-                Ok(Vector::Value(words[0].into(), spellings[0].form()))
+                let (word, form) = (words[0], spellings[0].form());
+                Ok(match file.layout {
+                    Some(Layout::Packed) => {
+                        Vector::Value(file.operation.from_packed(word)?, form.packed())
+                    }
+                    _ => Vector::Value(word.into(), form),
+                })
             }
         }
     }

@@ -31,6 +31,10 @@ pub enum Layout {
     Words,
     /// Each is a digit, and a row is a vector with digit 0 first.
     Digits,
+    /// Each is a vector with every digit in its own bits, as in BCD.
+    Packed,
+    /// Each is the value of a block, and a row is a vector. Only conversions take it.
+    Blocks,
 }
 
 impl Format {

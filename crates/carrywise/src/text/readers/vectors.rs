@@ -9,7 +9,7 @@ use crate::error::{brief, error};
 use crate::text::decode::column::{Chosen, Column};
 use crate::text::decode::numeral::{hex_width, starts_like_number};
 use crate::text::decode::rows::Rows;
-use crate::text::{Form, Source};
+use crate::text::{Form, Source, parse_packed};
 use crate::{Error, Result, Twisted};
 
 const CHOOSE: &str = "if one column holds the vectors, choose it with `--column`";
@@ -23,7 +23,7 @@ pub(in crate::text) struct Vectors<'a> {
     pub(in crate::text) rows: Rows,
     pub(super) operation: &'a Twisted,
     pub(super) chosen: Option<Chosen>,
-    layout: Option<Layout>,
+    pub(super) layout: Option<Layout>,
     /// The cells in a row that hold its vector, once there was a row.
     pub(super) width: Option<usize>,
     pub(super) has_noted_reading: bool,
@@ -121,7 +121,7 @@ impl<'a> Vectors<'a> {
         let (rows, length) = (&self.rows, self.operation.length() as usize);
         let refuse = |error: Error| Err(rows.locate(error));
         let cells = rows.len();
-        if self.layout == Some(Layout::Words) {
+        if matches!(self.layout, Some(Layout::Words | Layout::Packed)) {
             return refuse(error!(
                 Mismatch,
                 "expected one value, but found {cells} cells: {CHOOSE}"
@@ -152,6 +152,10 @@ impl<'a> Vectors<'a> {
         let Some(index) = self.value_cell() else {
             return digits_in_row(rows, 0, operation).map(Vector::Digits);
         };
+        if self.layout == Some(Layout::Packed) {
+            let (value, form) = rows.parse(index, |cell| parse_packed(cell, operation))?;
+            return Ok(Vector::Value(value, form));
+        }
         self.has_noted_reading = self.has_noted_reading || note_reading(rows, index, operation);
         let (value, form) = rows.parse(index, |cell| vector_in_cell(cell, operation))?;
         Ok(Vector::Value(value, form))

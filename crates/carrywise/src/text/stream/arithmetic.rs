@@ -1,8 +1,9 @@
 //! What is done to each pair of vectors. No format knows which operation it carries.
 
 use num_bigint::BigUint;
+use num_traits::ToPrimitive;
 
-use crate::kernel::{Cursor, Op, Operands};
+use crate::kernel::{Cursor, Op, Operand, Operands};
 use crate::{Adder, Digit, Result, Twisted, Word};
 
 /// Small enough that both pieces stay in the second-level cache between reading and writing.
@@ -12,6 +13,8 @@ pub(super) const PIECE_BYTES: usize = 256 << 10;
 pub(super) struct Arithmetic<'a> {
     pub(super) operation: &'a Twisted,
     pub(super) op: Op,
+    /// Whether words are packed.
+    pub(super) is_packed: bool,
 }
 
 impl Arithmetic<'_> {
@@ -20,19 +23,26 @@ impl Arithmetic<'_> {
     }
 
     pub(super) fn on_words<T: Word>(self) -> Result<Plan<T>> {
-        self.operation.words().map(|adder| self.plan(adder))
+        self.plan(if self.is_packed { self.operation.packed() } else { self.operation.words() }?)
+    }
+
+    /// The word that stands for a vector, which must fit.
+    pub(super) fn word(self, value: &BigUint) -> Result<u64> {
+        let word = if self.is_packed { &self.operation.to_packed(value)? } else { value };
+        Ok(word.to_u64().unwrap_or_default())
     }
 
     pub(super) fn on_digits<T: Digit>(self) -> Result<Plan<T>> {
-        self.operation.digits().map(|adder| self.plan(adder))
+        self.plan(self.operation.digits()?)
     }
 
     pub(super) fn on_bits(self) -> Result<Plan<u8>> {
-        self.operation.bits().map(|adder| self.plan(adder))
+        self.plan(self.operation.bits()?)
     }
 
-    fn plan<T>(self, adder: Adder<T, Twisted>) -> Plan<T> {
-        Plan { adder, op: self.op, at: Cursor::default() }
+    fn plan<T: Word>(self, adder: Adder<T, Twisted>) -> Result<Plan<T>> {
+        let piece_len = (PIECE_BYTES / size_of::<T>()).next_multiple_of(adder.grain(self.op)?);
+        Ok(Plan { adder, op: self.op, at: Cursor::default(), piece_len })
     }
 }
 
@@ -41,6 +51,8 @@ pub(super) struct Plan<T> {
     adder: Adder<T, Twisted>,
     op: Op,
     at: Cursor,
+    /// The elements in each piece of a stream but the last.
+    pub(super) piece_len: usize,
 }
 
 impl<T: Word> Plan<T> {
@@ -48,9 +60,8 @@ impl<T: Word> Plan<T> {
         self.adder.largest
     }
 
-    /// The elements in each piece of a stream but the last.
-    pub(super) fn piece_len(&self) -> usize {
-        (PIECE_BYTES / size_of::<T>()).next_multiple_of(self.adder.grain())
+    pub(super) fn check(&self, x: &[T]) -> Result<()> {
+        self.adder.check(x)
     }
 
     pub(super) fn check_stream_len(&self, len: u64) -> Result<()> {
@@ -64,9 +75,6 @@ impl<T: Word> Plan<T> {
 
     /// Works on whole vectors.
     pub(super) fn apply(&self, x: &mut [T], y: &[T]) -> Result<()> {
-        match self.op {
-            Op::Add => self.adder.add_assign(x, y),
-            Op::Sub => self.adder.sub_assign(x, y),
-        }
+        self.adder.apply(self.op, Operand::Output, Operand::Slice(y), x)
     }
 }

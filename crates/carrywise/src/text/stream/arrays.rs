@@ -3,10 +3,9 @@
 use std::io::Write;
 
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
 use super::arithmetic::Arithmetic;
-use super::operand::{Operand, Side, no_file};
+use super::operand::{Input, Side, no_file};
 use crate::error::{ensure, error, zeros};
 use crate::text::Layout;
 use crate::text::readers::npy::{Class, Dtype, Npy, tuple, write_header};
@@ -23,7 +22,7 @@ struct Array {
 
 pub(super) fn run(
     arithmetic: Arithmetic<'_>,
-    [x, y]: [Operand; 2],
+    [x, y]: [Input; 2],
     layout: Option<Layout>,
     out: &mut dyn Write,
 ) -> Result<()> {
@@ -62,7 +61,13 @@ impl Array {
             "{first} has shape {this}, but digit rows need a last axis of {length}"
         );
         let size = operation.shape.describe_size();
-        let bits = if has_digits { Some((base - 1).ilog2() + 1) } else { word_bits };
+        let bits = match layout {
+            Some(Layout::Packed) => {
+                operation.shape.packed_limit().map(|_| Some(operation.packed_bits()))?
+            }
+            _ if has_digits => Some(operation.shape.code_bits()),
+            _ => word_bits,
+        };
         let bits = bits.ok_or_else(|| {
             error!(Overflow, "no dtype holds all {size} vectors: use digit rows or raw bits")
         })?;
@@ -76,6 +81,7 @@ impl Array {
                 )
             }
             true => format!("base {base}"),
+            false if arithmetic.is_packed => format!("2^{bits}, where packed vectors end"),
             false => size,
         };
         let dtype = result_dtype(x.header.dtype, y.header.dtype, bits);
@@ -99,11 +105,12 @@ impl Array {
             if self.has_digits { arithmetic.on_digits::<T>() } else { arithmetic.on_words() }?;
         let elements = |value: &BigUint| match self.has_digits {
             true => arithmetic.operation.to_digits(value),
-            false => Ok(vec![T::truncate(value.to_u128().unwrap_or_default())]),
+            false => Ok(vec![T::truncate(arithmetic.word(value)?.into())]),
         };
         let (mut x, mut y) = (x.repeated(elements)?, y.repeated(elements)?);
-        let mut remaining: u64 = self.shape.iter().product();
-        let piece = remaining.min(plan.piece_len() as u64);
+        let total: u64 = self.shape.iter().product();
+        let mut remaining = total;
+        let piece = remaining.min(plan.piece_len as u64);
         let (mut left, mut right) = (zeros(piece as usize)?, zeros(piece as usize)?);
         write_header(out, self.dtype, &self.shape)?;
         while remaining > 0 {
@@ -112,7 +119,13 @@ impl Array {
             for (side, piece) in [(&mut x, &mut *left), (&mut y, &mut *right)] {
                 match side {
                     Side::File(npy) => {
-                        npy.read_words(piece, plan.largest(), |value| self.refuse(value))?
+                        npy.read_words(piece, plan.largest(), |value| self.refuse(value))?;
+                        if arithmetic.is_packed
+                            && let Err(error) = plan.check(piece)
+                        {
+                            let element = total - remaining + error.index().unwrap_or(0) as u64;
+                            return Err(npy.locate(error, element));
+                        }
                     }
                     Side::Constant(cycle) => cycle.fill(piece),
                 }

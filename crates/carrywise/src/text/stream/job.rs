@@ -5,7 +5,7 @@ use std::io::Write;
 use super::arithmetic::Arithmetic;
 #[cfg(feature = "cipher")]
 use super::masked::Masking;
-use super::operand::{Operand, no_file};
+use super::operand::{Input, no_file};
 use super::text::{BATCH, Settings};
 use super::{arrays, raw, text};
 #[cfg(feature = "cipher")]
@@ -17,7 +17,7 @@ use crate::{Result, Twisted};
 
 #[derive(Debug)]
 enum Work<'a> {
-    Pairs(Arithmetic<'a>, [Operand; 2]),
+    Pairs(&'a Twisted, Op, [Input; 2]),
     #[cfg(feature = "cipher")]
     Mask(Masking<'a>, Source),
 }
@@ -28,12 +28,13 @@ enum Work<'a> {
 /// that comes from a file.
 ///
 /// ```
-/// use carrywise::BigUint;
+/// use carrywise::{BigUint, Op};
 /// use carrywise::text::{FileJob, Source};
 ///
 /// let table = Source::from_reader("table", &b"name,value\nAda,1999\nBob,0042\n"[..]);
 /// let (law, mut sums) = ("10:2+2".parse()?, Vec::new());
-/// FileJob::add(&law, table, BigUint::from(1u8)).column("value".parse()?).write(&mut sums)?;
+/// let job = FileJob::apply(&law, Op::Add, table, BigUint::from(1u8));
+/// job.column("value".parse()?).write(&mut sums)?;
 /// assert_eq!(sums, b"1900\n0043\n");
 /// # Ok::<(), carrywise::Error>(())
 /// ```
@@ -51,14 +52,9 @@ impl<'a> FileJob<'a> {
         Self { work, format: Format::Text, layout: None, column: None }
     }
 
-    /// The sums of the vectors of `x` and `y`, of which one may be a constant.
-    pub fn add(operation: &'a Twisted, x: impl Into<Operand>, y: impl Into<Operand>) -> Self {
-        Self::new(Work::Pairs(Arithmetic { operation, op: Op::Add }, [x.into(), y.into()]))
-    }
-
-    /// As [`add`](Self::add), for the differences.
-    pub fn sub(operation: &'a Twisted, x: impl Into<Operand>, y: impl Into<Operand>) -> Self {
-        Self::new(Work::Pairs(Arithmetic { operation, op: Op::Sub }, [x.into(), y.into()]))
+    /// `op(x, y)` for each pair of vectors. One side may be a constant.
+    pub fn apply(operation: &'a Twisted, op: Op, x: impl Into<Input>, y: impl Into<Input>) -> Self {
+        Self::new(Work::Pairs(operation, op, [x.into(), y.into()]))
     }
 
     /// What [`mask_file`] does.
@@ -120,9 +116,13 @@ impl<'a> FileJob<'a> {
             Invalid,
             "raw bits have no other layout"
         );
+        ensure!(layout != Some(Layout::Blocks), Invalid, "rows of blocks can only be converted");
         match self.work {
-            Work::Pairs(arithmetic, operands) => {
-                check_constants(&operands, arithmetic.operation)?;
+            Work::Pairs(operation, op, operands) => {
+                operation.shape.check_op(op)?;
+                check_constants(&operands, operation)?;
+                let arithmetic =
+                    Arithmetic { operation, op, is_packed: layout == Some(Layout::Packed) };
                 match text {
                     Some(settings) => {
                         text::run(arithmetic, operands, settings, BATCH, out).map(drop)
@@ -130,6 +130,10 @@ impl<'a> FileJob<'a> {
                     None if format == Format::Raw => raw::run(arithmetic, operands, out),
                     None => arrays::run(arithmetic, operands, layout, out),
                 }
+            }
+            #[cfg(feature = "cipher")]
+            Work::Mask(..) if layout == Some(Layout::Packed) => {
+                Err(crate::error::error!(Invalid, "packed words cannot be masked: convert them"))
             }
             #[cfg(feature = "cipher")]
             Work::Mask(masking, source) => match text {
@@ -148,10 +152,10 @@ impl<'a> FileJob<'a> {
     }
 }
 
-fn check_constants(operands: &[Operand; 2], operation: &Twisted) -> Result<()> {
+fn check_constants(operands: &[Input; 2], operation: &Twisted) -> Result<()> {
     match operands {
-        [Operand::Constant(_), Operand::Constant(_)] => Err(no_file()),
-        [Operand::Constant(value), _] | [_, Operand::Constant(value)] => {
+        [Input::Constant(_), Input::Constant(_)] => Err(no_file()),
+        [Input::Constant(value), _] | [_, Input::Constant(value)] => {
             operation.shape.check_value(value).map_err(|error| error.within("the constant"))
         }
         _ => Ok(()),
@@ -172,7 +176,7 @@ pub fn add_files(
     format: Format,
     out: impl Write,
 ) -> Result<()> {
-    FileJob::add(operation, x, y).format(format).write(out)
+    FileJob::apply(operation, Op::Add, x, y).format(format).write(out)
 }
 
 /// As [`add_files`], for the differences.
@@ -183,7 +187,7 @@ pub fn sub_files(
     format: Format,
     out: impl Write,
 ) -> Result<()> {
-    FileJob::sub(operation, x, y).format(format).write(out)
+    FileJob::apply(operation, Op::Sub, x, y).format(format).write(out)
 }
 
 /// Writes the masked content of `source`, in the same format, in memory that does not grow with it.

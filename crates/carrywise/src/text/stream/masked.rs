@@ -37,7 +37,7 @@ impl Masking<'_> {
     pub(super) fn raw(self, mut source: Source, out: &mut dyn Write) -> Result<()> {
         let adder = self.mask.adder_at(self.offset)?;
         adder.check_whole_vectors(source.remaining().unwrap_or(0))?;
-        let mut piece = zeros(PIECE_BYTES.next_multiple_of(adder.grain()))?;
+        let mut piece = zeros(PIECE_BYTES.next_multiple_of(adder.grain(self.op)?))?;
         let mut at = Cursor { position: self.offset, carry: false };
         loop {
             let len = source.fill(&mut piece)?;

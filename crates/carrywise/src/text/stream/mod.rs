@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod arrays;
+pub(super) mod conversion;
 pub(super) mod job;
 #[cfg(feature = "cipher")]
 mod masked;

@@ -9,20 +9,20 @@ use crate::{Error, Result};
 /// A file of vectors, or one vector that meets each of the other side's.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum Operand {
+pub enum Input {
     /// The vectors of a file or stream.
     File(Source),
     /// One vector, by its value.
     Constant(BigUint),
 }
 
-impl From<Source> for Operand {
+impl From<Source> for Input {
     fn from(source: Source) -> Self {
         Self::File(source)
     }
 }
 
-impl From<BigUint> for Operand {
+impl From<BigUint> for Input {
     fn from(value: BigUint) -> Self {
         Self::Constant(value)
     }
@@ -34,7 +34,7 @@ pub(super) enum Side<F, C> {
     Constant(C),
 }
 
-impl Operand {
+impl Input {
     pub(super) fn open<F>(
         self,
         open: impl FnOnce(Source) -> Result<F>,

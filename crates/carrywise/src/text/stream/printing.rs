@@ -1,5 +1,6 @@
 //! Writes batches of results as text, byte for byte as [`Form::format`](crate::text::Form::format) does.
 
+use crate::Digit;
 use crate::text::decode::plain::Spelling;
 
 /// Room for the longest line, 64 bits after `0b`, and for a word stored past its end.
@@ -120,12 +121,14 @@ impl Printer {
     }
 
     /// A line for each row of `length` digits.
-    pub(super) fn rows(&mut self, digits: &[u32], length: usize, separator: u8) -> &[u8] {
-        let (text, mut end) = (self.buffer(digits.len() * 11 + ROOM), 0);
-        if digits.iter().fold(0, |largest, &digit| digit.max(largest)) < 10 {
+    pub(super) fn rows<D: Digit>(&mut self, digits: &[D], length: usize, separator: u8) -> &[u8] {
+        let (text, mut end) = (self.buffer(digits.len() * (3 * size_of::<D>()) + ROOM), 0);
+        if digits.iter().fold(D::default(), |largest, &digit| digit.max(largest)) < D::truncate(10)
+        {
             let text = &mut text[..2 * digits.len()];
             for (cell, &digit) in text.as_chunks_mut().0.iter_mut().zip(digits) {
-                *cell = (u16::from_le_bytes([b'0', separator]) + digit as u16).to_le_bytes();
+                *cell = (u16::from_le_bytes([b'0', separator]) + Into::<u64>::into(digit) as u16)
+                    .to_le_bytes();
             }
             text.chunks_exact_mut(2 * length).for_each(|line| line[2 * length - 1] = b'\n');
             return text;

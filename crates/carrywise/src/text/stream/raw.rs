@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::arithmetic::Arithmetic;
-use super::operand::{Cycle, Operand, Side, unequal};
+use super::operand::{Cycle, Input, Side, unequal};
 use crate::error::{ensure, zeros};
 use crate::text::Source;
 use crate::text::readers::npy::MAGIC;
@@ -42,13 +42,12 @@ fn fill(side: &mut Side<Source, Cycle<u8>>, piece: &mut [u8]) -> Result<usize> {
 
 pub(super) fn run(
     arithmetic: Arithmetic<'_>,
-    [x, y]: [Operand; 2],
+    [x, y]: [Input; 2],
     out: &mut dyn Write,
 ) -> Result<()> {
     let mut plan = arithmetic.on_bits()?;
-    let side = |operand: Operand| {
-        operand.open(open)?.repeated(|value| packed(value, arithmetic.operation))
-    };
+    let side =
+        |operand: Input| operand.open(open)?.repeated(|value| packed(value, arithmetic.operation));
     let (mut x, mut y) = (side(x)?, side(y)?);
     if let (Some(x), Some(y)) = (x.file(), y.file())
         && let (Some(left), Some(right)) = (x.remaining(), y.remaining())
@@ -63,7 +62,7 @@ pub(super) fn run(
     if let Some(len) = x.file().or(y.file()).and_then(|source| source.remaining()) {
         plan.check_stream_len(len)?;
     }
-    let piece = plan.piece_len();
+    let piece = plan.piece_len;
     let (mut left, mut right, mut total) = (zeros(piece)?, zeros(piece)?, 0);
     loop {
         let (len, other) = (fill(&mut x, &mut left)?, fill(&mut y, &mut right)?);

@@ -7,10 +7,9 @@
 use std::io::Write;
 
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
 use super::arithmetic::{Arithmetic, Plan};
-use super::operand::{Operand, Side, no_file, unequal};
+use super::operand::{Input, Side, no_file, unequal};
 use super::printing::Printer;
 use crate::text::decode::numeral::{Style, write_digits};
 use crate::text::readers::batch::Batch;
@@ -68,7 +67,7 @@ struct Job<'a> {
 /// Returns how many of the vectors went in bulk. With batches of size 0, none do.
 pub(super) fn run(
     arithmetic: Arithmetic<'_>,
-    [x, y]: [Operand; 2],
+    [x, y]: [Input; 2],
     settings: Settings<'_>,
     batch_size: usize,
     out: &mut dyn Write,
@@ -159,11 +158,11 @@ impl Job<'_> {
             }
             [Side::File((_, x)), Side::Constant(y)] => {
                 let (left, spellings) = x.take_values(count);
-                (left, copies(&mut self.words, y.to_u64().as_slice(), count), spellings)
+                (left, copies(&mut self.words, &[self.arithmetic.word(y)?], count), spellings)
             }
             [Side::Constant(x), Side::File((_, y))] => {
                 let (right, spellings) = y.take_values(count);
-                (copies(&mut self.words, x.to_u64().as_slice(), count), right, spellings)
+                (copies(&mut self.words, &[self.arithmetic.word(x)?], count), right, spellings)
             }
             _ => return Err(no_file()),
         };

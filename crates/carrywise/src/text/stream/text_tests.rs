@@ -9,7 +9,7 @@ use proptest::prelude::Rng as _;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::arithmetic::Arithmetic;
-use super::operand::Operand;
+use super::operand::Input;
 use super::text::{BATCH, Settings, run};
 use crate::kernel::Op;
 use crate::text::{Column, Source};
@@ -160,7 +160,7 @@ fn outcome(
             let source = Source::from_reader(["x", "y"][side], Cursor::new(bytes.clone()));
             source.on_note(move |note| notes.borrow_mut().push(note.to_owned())).into()
         }
-        Err(constant) => Operand::from(BigUint::from(*constant)),
+        Err(constant) => Input::from(BigUint::from(*constant)),
     });
     let settings = Settings { layout: None, column, separator: ',' };
     let result = run(arithmetic, operands, settings, batch_size, &mut out);
@@ -174,7 +174,8 @@ fn batches_change_nothing() {
     let (mut errors, mut all, mut bulk) = (0, [0; 3], [0; 3]);
     for case in 0..900 {
         let operation: Twisted = dice.pick(&LAWS).parse().unwrap();
-        let arithmetic = Arithmetic { operation: &operation, op: dice.pick(&[Op::Add, Op::Sub]) };
+        let op = dice.pick(&[Op::Add, Op::Sub]);
+        let arithmetic = Arithmetic { operation: &operation, op, is_packed: false };
         // Some files are longer than a batch, and than a read from the source.
         let (kind, rows) = (case % 3, if case < 6 { 9000 } else { 20 + dice.below(40) });
         let constant = dice.below(6);
