@@ -2,6 +2,7 @@
 
 mod commands;
 mod counts;
+mod files;
 mod input;
 mod output;
 mod plot;

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use carrywise::cipher::{self, Key};
 use carrywise::text::{self, FileJob};
 
-use super::add::{Contents, FileKind};
+use crate::files::{Contents, FileKind};
 use crate::input::{self, Base, Integer, Usage};
 use crate::output::Output;
 

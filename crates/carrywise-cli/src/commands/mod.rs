@@ -2,6 +2,7 @@
 
 mod add;
 mod completions;
+mod convert;
 mod count;
 mod diffusion;
 mod explain;
@@ -25,6 +26,8 @@ pub enum Command {
     Sub(add::Sub),
     Neg(scale::Neg),
     Scale(scale::Scale),
+    Blockwise(add::Blockwise),
+    Convert(convert::Convert),
     Explain(explain::Explain),
     Table(table::Table),
     Count(count::Count),
@@ -51,6 +54,8 @@ impl Command {
             Self::Sub(command) => command.run(),
             Self::Neg(command) => command.run(),
             Self::Scale(command) => command.run(),
+            Self::Blockwise(command) => command.run(),
+            Self::Convert(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Table(command) => command.run(),
             Self::Count(command) => command.run(),

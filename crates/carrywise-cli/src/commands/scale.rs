@@ -3,7 +3,7 @@
 use anyhow::Result;
 use carrywise::{BigInt, Law, text};
 
-use crate::input;
+use crate::files::Layout;
 use crate::report::Printer;
 
 /// Print the negative of a vector
@@ -34,6 +34,9 @@ struct Operand {
     law: String,
     /// The vector, written as for add
     x: String,
+    /// With `packed`, each digit of X and of the result has its own bits, as in BCD
+    #[arg(long, value_parser = ["words", "packed"])]
+    layout: Option<String>,
     #[command(flatten)]
     printer: Printer,
 }
@@ -42,7 +45,8 @@ impl Operand {
     fn scale(&self, k: BigInt) -> Result<()> {
         let law: Law = self.law.parse()?;
         let operation = law.clone().into();
-        let (x, form) = input::vector("X", &self.x, &operation)?;
+        let layout = (self.layout.as_deref() == Some("packed")).then_some(Layout::Packed);
+        let (x, form) = Layout::vector(layout, "X", &self.x, &operation)?;
         super::add::print(&self.printer, &operation, &law.scale(&x, k)?, form)
     }
 }

@@ -10,6 +10,7 @@ mod files;
 mod manual;
 mod masks;
 mod outputs;
+mod packed_fields;
 mod point_sets;
 mod saved_text;
 mod sbox_select;
