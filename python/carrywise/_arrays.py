@@ -52,27 +52,39 @@ def integers(name: str, value: Any) -> Array:
     return np.array(exact, object).reshape(array.shape)
 
 
-def check_range(name: str, array: Array, bound: int, noun: str, described: str) -> None:
+def _distinct(array: Array) -> Array:
+    """A broadcast axis repeats its first entry, perhaps a trillion times."""
+    return array[(..., *(slice(1 if stride == 0 else None) for stride in array.strides))]
+
+
+def first_fault(array: Array, is_wrong: Callable[[Array], Array]) -> tuple[int, str | None] | None:
+    """The value and the place of the first element that is wrong."""
+    array, before = _distinct(array), 0
+    flags = ["external_loop", "buffered", "refs_ok", "zerosize_ok"]
+    for part in _iterate(array, flags, order="C", buffersize=PIECE):
+        wrong = is_wrong(part)
+        if wrong.any():
+            index = tuple(map(int, np.unravel_index(before + wrong.argmax(), array.shape)))
+            place = f"index {index[0] if len(index) == 1 else index}" if index else None
+            return int(part[wrong.argmax()]), place
+        before += part.size
+    return None
+
+
+def check_range(name: str, array: Array, bound: int | None, noun: str, described: str) -> None:
     """Names the first element that is negative or not below `bound`."""
-    # A broadcast axis repeats its first entry, perhaps a trillion times.
-    array = array[(..., *(slice(1 if stride == 0 else None) for stride in array.strides))]
+    array = _distinct(array)
     if array.size == 0 or array.dtype.kind == "b":
         return
-    may_be_large = array.dtype == object or holds(array.dtype, bound + 1)
-    too_large = may_be_large and int(array.max()) >= bound
+    may_be_large = bound is not None and (array.dtype == object or holds(array.dtype, bound + 1))
+    too_large = may_be_large and bound is not None and int(array.max()) >= bound
     if not too_large and (array.dtype.kind == "u" or int(array.min()) >= 0):
         return
-    before = 0
-    flags = ["external_loop", "buffered", "refs_ok"]
-    for part in _iterate(array, flags, order="C", buffersize=PIECE):
-        wrong = (part < 0) | (part >= bound if too_large else False)
-        if wrong.any():
-            value = int(part[wrong.argmax()])
-            index = tuple(map(int, np.unravel_index(before + wrong.argmax(), array.shape)))
-            place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-            complaint = "is negative" if value < 0 else f"is not below {described}"
-            raise ValueError(f"{name}: {noun} {shown(value)}{place} {complaint}")
-        before += part.size
+    if fault := first_fault(array, lambda part: (part < 0) | (too_large and part >= bound)):
+        value, place = fault
+        at = f" at {place}" if place else ""
+        complaint = "is negative" if value < 0 else f"is not below {described}"
+        raise ValueError(f"{name}: {noun} {shown(value)}{at} {complaint}")
 
 
 def too_long(operation: _core.Operation) -> ValueError:

@@ -8,12 +8,18 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _core, _labels
-from ._arguments import integer, natural
+from ._arguments import integer, natural, one_of
 from ._arrays import Array
-from ._elements import BY_LAYOUT, Elements, Words
+from ._elements import BY_LAYOUT, LAYOUTS, Elements, Words
 
 # Takes the operands, the result and the dtype to work in.
 Loop = Callable[[list[Array], Array, np.dtype[Any]], object]
+
+
+def refuse_dtypes(elements: Elements, value: Any) -> None:
+    """Past 64 bits, an array that has a dtype would not give one."""
+    if isinstance(value, np.ndarray) and value.ndim and value.dtype != object:
+        raise elements.too_long()
 
 
 def _read(elements: Elements, given: dict[str, Any]) -> tuple[dict[str, Array], np.dtype[Any]]:
@@ -22,8 +28,7 @@ def _read(elements: Elements, given: dict[str, Any]) -> tuple[dict[str, Array], 
     if elements.bound > 1 << 64:
         for name, value in given.items():
             elements.check(name, arrays[name])
-            if isinstance(value, np.ndarray) and value.ndim and value.dtype != object:
-                raise _arrays.too_long(elements.operation)
+            refuse_dtypes(elements, value)
     dtype = _arrays.result_dtype([*given.values()], [*arrays.values()], elements.bound)
     for name, value in given.items():
         if type(value) is int and 0 <= value < elements.bound <= 1 << 64:
@@ -61,7 +66,7 @@ def _by_ufunc(elements: Elements, op: str) -> Loop:
     def loop(operands: list[Array], out: Array, work: np.dtype[Any]) -> None:
         if work.kind == "O":
             zero = [0] if op == "neg" else []
-            each = partial(elements.operation._combine_ints, "sub" if zero else op, *zero)
+            each = partial(elements.apply, "sub" if zero else op, *zero)
             np.frompyfunc(each, len(operands), 1)(*operands, out=out)
         else:
             ufunc = elements.operation._ufunc(op, elements.layout)
@@ -72,8 +77,9 @@ def _by_ufunc(elements: Elements, op: str) -> Loop:
 
 def _by_rows(operation: _core.Operation, op: str) -> Loop:
     def piece(*arrays: Array) -> None:
-        x, y, out = (array.reshape(-1, operation.length) for array in arrays)
-        if operation._direct(op, "digits", x, y, out) is None:
+        *first, y, out = (array.reshape(-1, operation.length) for array in arrays)
+        x = first[0] if first else np.zeros(operation.length, out.dtype)
+        if operation._direct(op if first else "sub", "digits", x, y, out) is None:
             raise ValueError("an operand was changed while it was being added")
 
     def loop(operands: list[Array], out: Array, work: np.dtype[Any]) -> None:
@@ -82,17 +88,20 @@ def _by_rows(operation: _core.Operation, op: str) -> Loop:
     return loop
 
 
+def _loop(elements: Elements, op: str) -> Loop:
+    return _by_rows(elements.operation, op) if elements.vector_axes else _by_ufunc(elements, op)
+
+
 def combine(operation: _core.Operation, op: str, layout: str, x: Any, y: Any, out: Any) -> Any:
-    if layout == "bits":
+    if one_of("layout", layout, LAYOUTS) == "bits":
         return _combine_bits(operation, op, x, y, out)
     elements, given = BY_LAYOUT[layout](operation), {"x": x, "y": y}
-    if isinstance(x, int) and isinstance(y, int) and out is None and layout == "words":
-        if min(x, y) < 0:
+    if isinstance(x, int) and isinstance(y, int) and out is None and layout != "digits":
+        if min(x, y) < 0 or layout == "packed":
             elements.read("x", x), elements.read("y", y)
-        return operation._combine_ints(op, x, y)
+        return elements.apply(op, x, y)
     _labels.check_aligned(given)
-    loop = _by_rows(operation, op) if layout == "digits" else _by_ufunc(elements, op)
-    return _elementwise(elements, given, out, loop)
+    return _elementwise(elements, given, out, _loop(elements, op))
 
 
 def _combine_bits(operation: _core.Operation, op: str, x: Any, y: Any, out: Any) -> Any:
@@ -105,36 +114,44 @@ def _combine_bits(operation: _core.Operation, op: str, x: Any, y: Any, out: Any)
     return out
 
 
-def negate(operation: _core.Operation, x: Any, out: Any) -> Any:
-    result = operation._direct("sub", "words", 0, x, out)
+def negate(operation: _core.Operation, layout: str, x: Any, out: Any) -> Any:
+    result = operation._direct("sub", layout, 0, x, out)
     if result is not None:
         return result
+    if one_of("layout", layout, LAYOUTS) == "bits":
+        return _combine_bits(operation, "sub", np.zeros_like(_arrays.byte_view("x", x)), x, out)
+    elements = BY_LAYOUT[layout](operation)
     if isinstance(x, int) and out is None:
-        return operation._combine_ints("sub", 0, natural("x: value", x, None))
-    words = Words(operation)
-    return _elementwise(words, {"x": x}, out, _by_ufunc(words, "neg"))
+        elements.read("x", x)
+        return elements.apply("sub", 0, x)
+    return _elementwise(elements, {"x": x}, out, _loop(elements, "neg"))
 
 
 def scale(operation: _core.Operation, x: Any, k: Any, out: Any) -> Any:
-    if out is None and (result := operation._scale_directly(x, k)) is not None:
+    if out is None and (result := _core.scale_directly(operation, x, k)) is not None:
         return result
     factors = _arrays.integers("k", k)
     if isinstance(x, int) and out is None and not factors.ndim:
-        return operation._scale_int(natural("x: value", x, None), int(factors))
+        return _core.scale_int(operation, natural("x: value", x, None), int(factors))
     _labels.check_aligned({"x": x, "k": k})
 
     def loop(operands: list[Array], out: Array, work: np.dtype[Any]) -> None:
         words, k = operands
         if work.kind == "O":
-            np.frompyfunc(lambda x, k: operation._scale_int(int(x), int(k)), 2, 1)(
+            np.frompyfunc(lambda x, k: _core.scale_int(operation, int(x), int(k)), 2, 1)(
                 words, k, out=out
             )
         elif k.ndim:
             _arrays.map_pieces(
-                operation._scale_each, [words, _reduced(operation, k)], out, (work, work)
+                partial(_core.scale_each, operation),
+                [words, _reduced(operation, k)],
+                out,
+                (work, work),
             )
         else:
-            _arrays.map_pieces(partial(operation._scale_words, int(k)), [words], out, (work, work))
+            _arrays.map_pieces(
+                partial(_core.scale_words, operation, int(k)), [words], out, (work, work)
+            )
 
     return _elementwise(Words(operation), {"x": x}, out, loop, k=factors)
 

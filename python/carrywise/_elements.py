@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _core
+from ._arguments import shown
 from ._arrays import Array
 
 _LOOP_DTYPES = {(kind, size): np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)}
@@ -30,6 +31,14 @@ class Elements:
 
     def check(self, name: str, array: Array) -> None:
         raise NotImplementedError
+
+    def too_long(self) -> ValueError:
+        """For an array of a dtype, where an element is past 64 bits."""
+        return _arrays.too_long(self.operation)
+
+    def apply(self, op: str, x: int, y: int) -> int:
+        """For one pair of elements that have been checked."""
+        return self.operation._combine_ints(op, x, y)
 
     def read(self, name: str, value: Any) -> Array:
         array = self.convert(name, value)
@@ -109,6 +118,15 @@ class Words(Elements):
         _arrays.check_range(name, array, size, "value", power)
 
 
+def _rows(name: str, value: Any, parts: str, length: int) -> Array:
+    array = _arrays.integers(name, value)
+    if array.shape[-1:] != (length,):
+        raise ValueError(
+            f"{name} has shape {array.shape}, but rows of {parts} need a last axis of {length}"
+        )
+    return array
+
+
 class Digits(Elements):
     layout = "digits"
     vector_axes = 1
@@ -117,15 +135,73 @@ class Digits(Elements):
         super().__init__(operation, operation.base)
 
     def convert(self, name: str, value: Any) -> Array:
-        array, length = _arrays.integers(name, value), self.operation.length
-        if array.shape[-1:] != (length,):
-            raise ValueError(
-                f"{name} has shape {array.shape}, but rows of digits need a last axis of {length}"
-            )
-        return array
+        return _rows(name, value, "digits", self.operation.length)
 
     def check(self, name: str, array: Array) -> None:
         _arrays.check_range(name, array, self.bound, "digit", f"base {self.bound}")
 
 
-BY_LAYOUT = {"words": Words, "digits": Digits}
+class Packed(Elements):
+    layout = "packed"
+
+    def __init__(self, operation: _core.Operation) -> None:
+        super().__init__(operation, 1 << min(operation._packed_bits, 65))
+
+    def too_long(self) -> ValueError:
+        return ValueError(
+            f"a packed vector of {self.operation} has {self.operation._packed_bits} bits, which no "
+            "dtype holds: past 64 bits, use Python ints, or arrays in the digits layout"
+        )
+
+    def apply(self, op: str, x: int, y: int) -> int:
+        values = (_core.from_packed(self.operation, int(word)) for word in (x, y))
+        return _core.to_packed(self.operation, super().apply(op, *values))
+
+    def check(self, name: str, array: Array) -> None:
+        _arrays.check_range(name, array, None, "packed value", "")
+        operation, bits = self.operation, self.operation._packed_bits
+        code, mask = bits // operation.length, (1 << bits) - 1
+        ones = mask // ((1 << code) - 1)
+        bias = ones * ((1 << code) - operation.base)
+        tops = ones << (code - 1) if bias else 0
+
+        def is_wrong(part: Array) -> Array:
+            # With the bias, a field that is no digit overflows and loses its top bit.
+            words = part.astype(object if bits > 64 or part.dtype == object else np.uint64)
+            wrong: Array = (words > mask) | (words & tops & ~(words + bias) != 0)
+            return wrong
+
+        if fault := _arrays.first_fault(array, is_wrong):
+            _core.check_packed(operation, fault[0], name, fault[1])
+
+
+class Blocks(Elements):
+    vector_axes = 1
+
+    def __init__(self, operation: _core.Operation) -> None:
+        self.widths = operation._blocks()
+        super().__init__(operation, min(operation.base ** min(max(self.widths), 65), 1 << 65))
+
+    def convert(self, name: str, value: Any) -> Array:
+        return _rows(name, value, "blocks", len(self.widths))
+
+    def check(self, name: str, array: Array) -> None:
+        _arrays.check_range(name, array, None, "value", "")
+        base, faults = self.operation.base, []
+        for block, width in enumerate(self.widths if array.size else []):
+            column, modulus = array[..., block], base**width
+            if int(column.max()) >= modulus:
+                row = np.unravel_index((column >= modulus).argmax(), column.shape)
+                faults.append((*map(int, row), block))
+        if faults:
+            index = min(faults)
+            width, value = self.widths[index[-1]], shown(int(array[index]))
+            size = f" = {base**width}" if self.bound <= 1 << 64 and width > 1 else ""
+            raise ValueError(
+                f"{name}: value {value} at index {index if array.ndim > 1 else index[0]} is not "
+                f"below {base}^{width}{size}, the modulus of block {index[-1]}"
+            )
+
+
+BY_LAYOUT = {"words": Words, "digits": Digits, "packed": Packed}
+LAYOUTS = ["words", "digits", "bits", "packed"]

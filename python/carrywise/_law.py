@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from . import _arrays, _calls, _core, _ufuncs
 from ._arguments import integer, natural, optional, public
 from ._arrays import Array
-from ._elements import Digits, Words
+from ._blockwise import Blockwise
+from ._conversions import Conversions
+from ._elements import Words
 
 LawLike: TypeAlias = _core.Operation | str | Iterable[int]
 
@@ -47,7 +49,7 @@ def _spelled_out(runs: list[tuple[int, int]]) -> tuple[int, ...]:
     return tuple(chain.from_iterable(starmap(repeat, runs)))
 
 
-class _Operation(_core.Operation):
+class _Operation(Conversions):
     """What laws and twisted operations share."""
 
     __slots__ = ()
@@ -70,7 +72,10 @@ class _Operation(_core.Operation):
         return None if order is None else tuple(order)
 
     def ufunc(self, name: str) -> np.ufunc:
-        """A real NumPy ufunc on words of up to 64 bits: "add", "sub" or, for a law, "neg".
+        """A real NumPy ufunc on words of up to 64 bits.
+
+        Its name is "add" or "sub"; for a law also "neg", or that of a blockwise method such as
+        "saturating_add".
 
         It has `reduce`, `accumulate`, `reduceat`, `outer`, `at` and `where=`, and it pickles.
         pandas, xarray, Dask and masked arrays keep their labels, laziness and masks. Unlike the
@@ -102,42 +107,6 @@ class _Operation(_core.Operation):
         """x - y, on packed bits. See `add_bits`."""
         return self._combine("sub", "bits", x, y, out)
 
-    def to_digits(self, x: ArrayLike) -> Array:
-        """The digits of words along a new last axis, digit 0 first: the paper's map dig.
-
-        >>> Law("10:2+2").to_digits(1999)
-        array([9, 9, 9, 1], dtype=uint8)
-        """
-        kind, dtype = Words(self), _arrays.smallest_dtype(self.base)
-        words = kind.read("x", x)
-        rows = _arrays.empty((*words.shape, self.length), dtype)
-        if self._fits_u64:
-            _arrays.convert(self._to_rows, words, kind.work_dtype(words.dtype), rows)
-        else:
-            for index, word in np.ndenumerate(words):
-                rows[index] = self._to_digits(int(word))
-        return rows
-
-    def from_digits(self, d: ArrayLike) -> Any:
-        """The words whose digits lie along the last axis: the paper's map int.
-
-        >>> Law("10:2+2").from_digits([9, 9, 9, 1])
-        1999
-        """
-        digits = Digits(self)
-        rows = digits.convert("d", d)
-        shape, work = rows.shape[:-1], digits.work_dtype(rows.dtype)
-        if shape and self._fits_u64:
-            words = _arrays.empty(shape, _arrays.smallest_dtype(self.size))
-            with digits.checking({"d": rows}, work):
-                _arrays.convert(self._from_rows, rows, work, words, self.length)
-            return words
-        digits.check("d", rows)
-        values = np.empty(shape, object)
-        for index in np.ndindex(shape):
-            values[index] = self._from_digits(_arrays.contiguous(rows[index], np.uint32))
-        return values if shape else values[()]
-
     def table(self) -> Array:
         """The operation table, for up to 4096 vectors: row x, column y holds x + y.
 
@@ -150,7 +119,7 @@ class _Operation(_core.Operation):
 
 
 @public("carrywise")
-class Law(_Operation):
+class Law(_Operation, Blockwise):
     """An addition that makes digit vectors an abelian group.
 
     The digits are cut into blocks, least significant first, and each block is added as an integer
@@ -173,16 +142,16 @@ class Law(_Operation):
         return super().__new__(cls, made)
 
     @overload
-    def neg(self, x: int, out: None = None) -> int: ...
+    def neg(self, x: int, out: None = None, *, layout: str = "words") -> int: ...
     @overload
-    def neg(self, x: ArrayLike, out: Array | None = None) -> Any: ...
-    def neg(self, x: ArrayLike, out: Array | None = None) -> Any:
-        """-x, on words.
+    def neg(self, x: Any, out: Any = None, *, layout: str = "words") -> Any: ...
+    def neg(self, x: Any, out: Any = None, *, layout: str = "words") -> Any:
+        """-x. See `add`.
 
         >>> Law("3+2+1+1+1").neg(189)
         171
         """
-        return _calls.negate(self, x, out)
+        return _calls.negate(self, layout, x, out)
 
     @overload
     def scale(self, x: int, k: int, out: None = None) -> int: ...

@@ -9,7 +9,18 @@ import numpy as np
 from . import _arrays, _core
 from ._arguments import one_of
 
-FORMULAS = {"add": "x + y", "sub": "x - y", "neg": "-x"}
+FORMULAS = {
+    "add": "x + y",
+    "sub": "x - y",
+    "neg": "-x",
+    "saturating_add": "The saturating sum of each block",
+    "saturating_sub": "The saturating difference of each block",
+    "midpoint": "The average of each block, rounded down,",
+    "minimum": "The smaller of each block",
+    "maximum": "The larger of each block",
+    "overflow": "The carry that leaves each block",
+    "underflow": "The borrow that leaves each block",
+}
 
 _DOC = """{formula} on words, under {operation}.
 

@@ -79,7 +79,7 @@ pub fn call<'py>(
         return Ok(None);
     }
     if let (Input::Word(x, _), Input::Word(y, _), None) = (&x, &y, out) {
-        let Ok(word) = plans.operation.apply(op, *x, *y) else { return Ok(None) };
+        let Ok(word) = on_words(plans, (op, layout), *x, *y) else { return Ok(None) };
         let word = PyInt::new(py, word).into_any();
         return Ok(Some(dtype.map_or(Ok(word.clone()), |dtype| dtype.typeobj().call1((word,)))?));
     }
@@ -123,6 +123,17 @@ pub fn call<'py>(
     };
     let done = by_size!(dtype.itemsize(), T => run(plans.adder::<T>(layout)?, op, &inputs, &out))?;
     Ok(done.then(|| out.into_any()))
+}
+
+fn on_words(plans: &Plans, (op, layout): (Op, Layout), x: u64, y: u64) -> carrywise::Result<u64> {
+    if layout == Layout::Words {
+        return plans.operation.apply(op, x, y);
+    }
+    let mut word = [x];
+    plans
+        .adder(layout)?
+        .apply(op, Operand::Output, Operand::Slice(&[y]), &mut word)
+        .map(|()| word[0])
 }
 
 /// False, with the operands unchanged, for one out of range or one that `out` overlaps awkwardly.

@@ -6,9 +6,11 @@
 mod arrays;
 mod census;
 mod cipher;
+mod conversions;
 mod direct;
 mod fourier;
 mod jobs;
+mod multiples;
 mod operation;
 mod plans;
 mod qmc;
@@ -29,6 +31,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
+    conversions::register(module)?;
+    multiples::register(module)?;
     census::register(module)?;
     cipher::register(module)?;
     fourier::register(module)?;

@@ -4,15 +4,15 @@ use std::ffi::CString;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use carrywise::{BigInt, BigUint, Law, Op, Operand, Twisted};
+use carrywise::{BigUint, Law, Op, Operand, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt};
+use pyo3::types::PyBytes;
 
-use crate::arrays::{self, Array, by_size};
+use crate::arrays::{self, Array};
 use crate::direct::{self, Input};
 use crate::jobs::{self, Result};
 use crate::plans::{Layout, Plans};
@@ -94,21 +94,23 @@ impl Operation {
     /// Serves what needs no converting, and hands all else to the subclass.
     fn combine<'py>(
         this: &Bound<'py, Self>,
-        (op, layout): (Op, Layout),
+        (op, layout): (Op, &str),
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        if let Some(result) = direct::call(&this.get().plans, (op, layout), [x, y], out)? {
-            return Ok(result);
+        if let Some(layout) = Layout::named(layout) {
+            if let Some(result) = direct::call(&this.get().plans, (op, layout), [x, y], out)? {
+                return Ok(result);
+            }
+            if shortcut::applies(&this.get().plans, layout, [x, y], out)
+                && let ufunc = this.get().private_ufunc(this.py(), Some(op), layout)?
+                && let Some(result) = shortcut::call(&ufunc, [x, y], out)?
+            {
+                return Ok(result);
+            }
         }
-        if shortcut::applies(&this.get().plans, layout, [x, y], out)
-            && let ufunc = this.get().private_ufunc(this.py(), Some(op), layout)?
-            && let Some(result) = shortcut::call(&ufunc, [x, y], out)?
-        {
-            return Ok(result);
-        }
-        let arguments = (op.to_string(), layout.name(), x, y, out);
+        let arguments = (op.to_string(), layout, x, y, out);
         Ok(this.call_method1(intern!(this.py(), "_combine"), arguments)?)
     }
 }
@@ -134,7 +136,10 @@ impl Operation {
         Ok(self.inner.wired(&order)?.into())
     }
 
-    /// x + y, on words: ints of any size, or integer arrays, broadcast as NumPy does.
+    /// x + y: ints of any size, or integer arrays, broadcast as NumPy does.
+    ///
+    /// `layout` is "words", "packed" (each digit in its own bits: BCD in base 10), "digits" (see
+    /// `add_digits`) or "bits" (see `add_bits`).
     ///
     /// The result has NumPy's common dtype of the operands if that holds every vector, and else
     /// the smallest unsigned one that does. `out` may be, or overlap, an operand.
@@ -143,28 +148,32 @@ impl Operation {
     /// 195
     /// >>> Law("5+6+5").add(np.array([0x7BFF, 0xFFFF], np.uint16), 0x0821)
     /// array([33792,     0], dtype=uint16)
-    #[pyo3(signature = (x, y, out=None))]
+    /// >>> hex(Law("10:4").add(0x1999, 1, layout="packed"))
+    /// '0x2000'
+    #[pyo3(signature = (x, y, out=None, *, layout="words"))]
     fn add<'py>(
         this: &Bound<'py, Self>,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
+        layout: &str,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Add, Layout::Words), x, y, out)
+        Self::combine(this, (Op::Add, layout), x, y, out)
     }
 
     /// x - y: the vectors that give x when y is added. See `add`.
     ///
     /// >>> Twisted("3@5+4@3+1").sub(231, 110)
     /// 189
-    #[pyo3(signature = (x, y, out=None))]
+    #[pyo3(signature = (x, y, out=None, *, layout="words"))]
     fn sub<'py>(
         this: &Bound<'py, Self>,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
+        layout: &str,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Sub, Layout::Words), x, y, out)
+        Self::combine(this, (Op::Sub, layout), x, y, out)
     }
 
     /// x + y, where the last axis holds the digits, digit 0 first. The other axes broadcast.
@@ -178,7 +187,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Add, Layout::Digits), x, y, out)
+        Self::combine(this, (Op::Add, "digits"), x, y, out)
     }
 
     /// x - y, on rows of digits. See `add_digits`.
@@ -189,18 +198,31 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Sub, Layout::Digits), x, y, out)
+        Self::combine(this, (Op::Sub, "digits"), x, y, out)
+    }
+
+    /// As `add`, for any operation.
+    fn _apply<'py>(
+        this: &Bound<'py, Self>,
+        op: &str,
+        layout: &str,
+        x: &Object<'py>,
+        y: &Object<'py>,
+        out: Option<&Object<'py>>,
+    ) -> Result<Object<'py>> {
+        Self::combine(this, (op.parse()?, layout), x, y, out)
     }
 
     /// The result, or None if the call needs converting or fails a range check.
     fn _direct<'py>(
         &self,
         op: &str,
-        layout: Layout,
+        layout: &str,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Option<Object<'py>>> {
+        let Some(layout) = Layout::named(layout) else { return Ok(None) };
         direct::call(&self.plans, (op.parse()?, layout), [x, y], out)
     }
 
@@ -227,7 +249,7 @@ impl Operation {
     }
 
     /// Whether this is a plain array with an axis, whose dtype holds every word.
-    fn _takes(&self, value: &Object<'_>) -> bool {
+    pub fn _takes(&self, value: &Object<'_>) -> bool {
         value.cast().is_ok_and(|array: &Array<'_>| {
             let dtype = array.dtype();
             arrays::is_plain(array)
@@ -263,75 +285,8 @@ impl Operation {
         self.on_vector(py, || self.inner.apply(op, &x, &y))
     }
 
-    fn _scale_int(&self, py: Python<'_>, x: BigUint, k: BigInt) -> Result<BigUint> {
-        self.on_vector(py, || self.law()?.scale(&x, k))
-    }
-
-    fn _scale_words(&self, k: BigInt, x: &Array<'_>, out: &Array<'_>) -> Result<()> {
-        let (py, law) = (x.py(), self.law()?);
-        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| {
-            arrays::write_as(out, |out| jobs::run(py, size_of_val(x), || law.words()?.scale(x, k, out)))
-        }))
-    }
-
-    fn _scale_each(&self, x: &Array<'_>, k: &Array<'_>, out: &Array<'_>) -> Result<()> {
-        let (py, law) = (x.py(), self.law()?);
-        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| arrays::read_as(k, |k| {
-            arrays::write_as(out, |out| {
-                jobs::run(py, 16 * size_of_val(x), || law.words()?.scale_each(x, k, out))
-            })
-        })))
-    }
-
-    /// The multiples, or None if the call needs converting or fails a range check.
-    fn _scale_directly<'py>(&self, x: &Object<'py>, k: &Object<'py>) -> Result<Option<Array<'py>>> {
-        let is_ready = |array: &&Array<'py>| {
-            let is_native = array.dtype().is_native_byteorder() != Some(false);
-            self._takes(array) && is_native && array.is_c_contiguous() && array.is_aligned()
-        };
-        let Some(x) = x.cast().ok().filter(is_ready) else { return Ok(None) };
-        let is_like = |k: &&Array<'py>| {
-            k.shape() == x.shape() && k.dtype().is_equiv_to(&x.dtype()) && k.dtype().kind() == b'u'
-        };
-        let factors = k.cast().ok().filter(is_ready).filter(is_like);
-        if factors.is_none() && !k.is_exact_instance_of::<PyInt>() {
-            return Ok(None);
-        }
-        let out = arrays::empty_like(x)?;
-        let done = match factors {
-            Some(k) => self._scale_each(x, k, &out),
-            None => self._scale_words(k.extract()?, x, &out),
-        };
-        match done.map_err(PyErr::from) {
-            Err(error) if error.is_instance_of::<PyValueError>(x.py()) => Ok(None),
-            done => Ok(done.map(|()| Some(out))?),
-        }
-    }
-
     fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {
         self.on_vector(py, || self.law()?.order(&x))
-    }
-
-    fn _to_digits<'py>(&self, py: Python<'py>, x: BigUint) -> Result<Bound<'py, PyArray1<u32>>> {
-        Ok(self.on_vector(py, || self.inner.to_digits(&x))?.into_pyarray(py))
-    }
-
-    fn _from_digits(&self, digits: &Array<'_>) -> Result<BigUint> {
-        arrays::read::<u32, _>(digits, |row| {
-            self.on_vector(digits.py(), || self.inner.from_digits(row))
-        })
-    }
-
-    fn _to_rows(&self, words: &Array<'_>, rows: &Array<'_>) -> Result<()> {
-        by_size!(words.dtype().itemsize(), T => by_size!(rows.dtype().itemsize(), D => {
-            arrays::convert(words, rows, &|from: &[T], to: &mut [D]| self.inner.to_digit_rows(from, to))
-        }))
-    }
-
-    fn _from_rows(&self, rows: &Array<'_>, words: &Array<'_>) -> Result<()> {
-        by_size!(words.dtype().itemsize(), T => by_size!(rows.dtype().itemsize(), D => {
-            arrays::convert(rows, words, &|from: &[D], to: &mut [T]| self.inner.from_digit_rows(from, to))
-        }))
     }
 
     fn _table<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<u32>>> {
@@ -409,6 +364,11 @@ impl Operation {
     fn _bound(&self) -> u128 {
         let size = || u128::from(self.inner.base()).pow(self.inner.length());
         if self._fits_u64() { size() } else { 1 << 65 }
+    }
+
+    #[getter]
+    fn _packed_bits(&self) -> u32 {
+        self.inner.packed_bits()
     }
 
     #[getter]

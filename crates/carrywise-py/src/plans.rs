@@ -10,28 +10,32 @@ use pyo3::prelude::*;
 pub enum Layout {
     Words,
     Digits,
+    Packed,
 }
 
 impl FromPyObject<'_, '_> for Layout {
     type Error = PyErr;
 
     fn extract(name: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        match name.extract()? {
-            "words" => Ok(Self::Words),
-            "digits" => Ok(Self::Digits),
-            other => Err(PyValueError::new_err(format!("arrays have no layout {other}"))),
-        }
+        let name = name.extract()?;
+        Self::named(name)
+            .ok_or_else(|| PyValueError::new_err(format!("arrays have no layout {name}")))
     }
 }
 
 impl Layout {
-    pub fn name(self) -> &'static str {
-        ["words", "digits"][self as usize]
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "words" => Some(Self::Words),
+            "digits" => Some(Self::Digits),
+            "packed" => Some(Self::Packed),
+            _ => None,
+        }
     }
 }
 
 type Plan<T> = OnceLock<carrywise::Result<Adder<T, Twisted>>>;
-type ByLayout<T> = [Plan<T>; 2];
+type ByLayout<T> = [Plan<T>; 3];
 
 pub struct Plans {
     pub operation: Twisted,
@@ -79,6 +83,7 @@ impl Plans {
     pub fn element_bits(&self, layout: Layout) -> u32 {
         match layout {
             Layout::Words => self.word_bits,
+            Layout::Packed => self.operation.packed_bits(),
             Layout::Digits => (self.operation.base() - 1).ilog2() + 1,
         }
     }
@@ -93,6 +98,7 @@ impl Plans {
         planned(&T::plans(self)[layout as usize], || match layout {
             Layout::Words => self.operation.words(),
             Layout::Digits => self.operation.digits(),
+            Layout::Packed => self.operation.packed(),
         })
     }
 

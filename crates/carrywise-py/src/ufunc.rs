@@ -258,9 +258,11 @@ pub fn make<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     const IDENTITY_ZERO: i32 = 0;
     const IN_ORDER: i32 = -1;
+    const IN_ANY_ORDER: i32 = -2;
     let (operation, is_unary) = (&plans.operation, op.is_none());
     let identity = match op {
-        Some(Op::Add) if operation.is_group() => IDENTITY_ZERO,
+        Some(Op::Add | Op::SaturatingAdd | Op::Maximum) if operation.is_group() => IDENTITY_ZERO,
+        Some(Op::Minimum) => IN_ANY_ORDER,
         _ => IN_ORDER,
     };
     let is_plain = operation.is_group() && operation.wiring().is_none();
