@@ -2,6 +2,7 @@
 
 import arrays
 import calls
+import fields
 import files
 import fourier
 import points
@@ -9,6 +10,7 @@ import sboxes
 
 arrays.run()
 calls.run()
+fields.run()
 files.run()
 fourier.run()
 points.run()
