@@ -4,8 +4,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Group, Lane, Vector, cast, each, is_negative, ones};
-use super::native::{mul_halves, mul_high_u16};
+use super::lanes::{Group, Lane, Vector, cast, each, is_negative, ones, spread};
+use super::native::{mul_halves, mul_high_u16, unhoisted};
 
 const LOW_HALF: u64 = u32::MAX as u64;
 
@@ -17,10 +17,10 @@ fn mul_high<T: Lane, S: Simd>(vector: Vector<T, S>, factor: T) -> Vector<T, S> {
     let (low, high) = (S::u64s::splat(simd, factor), S::u64s::splat(simd, factor >> 32));
     match const { size_of::<T>() } {
         1 => {
-            let even = mul_high_u16::<S>(pairs & 0xff, S::u16s::splat(simd, (factor << 8) as u16));
+            let even = mul_high_u16::<S>(pairs & 0xff, unhoisted(simd, spread(factor << 8, 2)));
             cast(even | (((pairs >> 8) * factor as u16) & 0xff00))
         }
-        2 => cast(mul_high_u16::<S>(pairs, S::u16s::splat(simd, factor as u16))),
+        2 => cast(mul_high_u16::<S>(pairs, unhoisted(simd, spread(factor, 2)))),
         4 => {
             let odd = mul_halves::<S>(words >> 32, low) & !LOW_HALF;
             cast((mul_halves::<S>(words, low) >> 32) | odd)

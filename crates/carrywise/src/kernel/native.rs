@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lane, Vector, cast, load, store};
+use super::lanes::{Lane, Vector, cast, load, pattern, store};
 
 /// Returns from the function with an intrinsic of two vectors, if vectors have `$bytes` bytes.
 #[cfg(target_arch = "x86_64")]
@@ -41,6 +41,15 @@ macro_rules! intrinsic {
 #[cfg(not(target_arch = "x86_64"))]
 macro_rules! intrinsic {
     ($($ignored:tt)*) => {};
+}
+
+/// These 64 bits over and over, made anew at each call.
+///
+/// The compiler sees [`mul_high_u16`] as a product of widened lanes. If it can widen either side
+/// outside the loop, it takes six instructions in place of one. So each side must depend on this.
+#[inline(always)]
+pub(super) fn unhoisted<S: Simd>(simd: S, bits: u64) -> S::u16s {
+    pattern(simd, std::hint::black_box(bits))
 }
 
 /// The upper halves of the products.

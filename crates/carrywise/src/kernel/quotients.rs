@@ -9,7 +9,7 @@ use super::Op;
 use super::divide::{Cycle, Times};
 use super::formula::Formula;
 use super::lanes::{Group, Lane, Vector, at_most, cast, each, ones, pattern, spread};
-use super::native::mul_high_u16;
+use super::native::{mul_high_u16, unhoisted};
 
 pub(super) type Floats<T, S> = [<T as Lane>::Floats<S>; 4];
 
@@ -82,8 +82,8 @@ pub(super) struct Exact<T: Lane> {
     /// For lanes of 16 bits, repeated to fill 64, which is the cheapest to broadcast.
     reciprocal: u64,
     shift: u32,
-    /// Whether the reciprocal was rounded down, and 1 is added to the dividend to make up for it.
-    is_low: bool,
+    /// Added to the dividend: 1 in each lane if the reciprocal was rounded down.
+    raise: u64,
     floor: Floor<T>,
 }
 
@@ -97,7 +97,7 @@ impl<T: Lane> Exact<T> {
         let is_low =
             size_of::<T>() == 2 && (scale.next_multiple_of(divisor) - scale) * largest >= scale;
         let reciprocal = scale.div_ceil(divisor) - u64::from(is_low);
-        Self { reciprocal: spread(reciprocal, 2), shift, is_low, floor }
+        Self { reciprocal: spread(reciprocal, 2), shift, raise: spread(is_low.into(), 2), floor }
     }
 
     /// What [`Self::of`] takes.
@@ -115,16 +115,16 @@ impl<T: Lane> Exact<T> {
         if const { size_of::<T>() > 2 } {
             return each!(i => self.floor.as_integer::<S>(cast(prepared[i])));
         }
-        let reciprocal: S::u16s = pattern(prepared[0].token(), self.reciprocal);
-        let mut pairs: [S::u16s; _] = each!(i => cast(prepared[i]));
+        let simd = prepared[0].token();
+        let (reciprocal, pairs): (_, [S::u16s; _]) =
+            (unhoisted(simd, self.reciprocal), each!(i => cast(prepared[i])));
         if const { size_of::<T>() == 1 } {
-            let odd = each!(i => mul_high_u16::<S>(pairs[i] & 0xff00, reciprocal) & 0xff00);
-            return each!(i => cast(odd[i] | mul_high_u16::<S>(pairs[i] & 0xff, reciprocal)));
+            let high = unhoisted(simd, spread(0xff00, 2));
+            let odd = each!(i => mul_high_u16::<S>(pairs[i] & high, reciprocal) & high);
+            return each!(i => cast(odd[i] | mul_high_u16::<S>(pairs[i] & !high, reciprocal)));
         }
-        if self.is_low {
-            pairs = each!(i => pairs[i] + 1);
-        }
-        each!(i => cast(mul_high_u16::<S>(pairs[i], reciprocal) >> self.shift))
+        let raise = unhoisted(simd, self.raise);
+        each!(i => cast(mul_high_u16::<S>(pairs[i] + raise, reciprocal) >> self.shift))
     }
 }
 
