@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use super::Op;
 use super::formula::Formula;
-use super::lanes::{GROUP, Group, Lane, Vector, each, load, load_group};
+use super::lanes::{GROUP, Group, Lane, Vector, by_size, each, load, load_group};
 use super::level::dispatch;
 
 /// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
@@ -26,6 +26,18 @@ where
     } else {
         ((x & !tops) + (y & !tops)) ^ ((x ^ y) & tops)
     }
+}
+
+/// The carries that leave each bit of `sum = x + y`.
+#[inline(always)]
+pub(super) fn carries<S: Simd>(x: S::u64s, y: S::u64s, sum: S::u64s) -> S::u64s {
+    (x & y) | ((x | y) & !sum)
+}
+
+/// The borrows that leave each bit of `difference = x - y`.
+#[inline(always)]
+pub(super) fn borrows<S: Simd>(x: S::u64s, y: S::u64s, difference: S::u64s) -> S::u64s {
+    (!x & y) | (!(x ^ y) & difference)
 }
 
 /// Whether no word has one of the `spare` bits.
@@ -63,6 +75,19 @@ impl Adjacent {
         }
         (seen & self.spare == 0)
             .then(|| total.iter_mut().zip(sum.to_ne_bytes()).for_each(|(byte, sum)| *byte = sum))
+    }
+
+    /// Replaces words of `size` bytes, all in range, by their running sums. The top bits are kept
+    /// apart, so that each step waits for two instructions only.
+    pub(crate) fn accumulate(&self, words: &mut [u8], size: usize) {
+        by_size!(size, T => {
+            let (tops, mut lower, mut parities) = (T::truncate(self.tops), 0, 0);
+            for word in bytemuck::cast_slice_mut::<_, T>(words) {
+                let sum = T::wrapping_add(lower, *word & !tops);
+                (lower, parities) = (sum & !tops, parities ^ sum ^ *word);
+                *word = lower | (parities & tops);
+            }
+        });
     }
 
     /// The sum in 64 bits, all bits that were set, and the bytes taken.

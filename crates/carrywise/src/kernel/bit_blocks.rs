@@ -6,7 +6,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::blockwise::{borrows, carries, choose};
+use super::binary::{borrows, carries};
 use super::carry::little_endian;
 use super::lanes::{GROUP, each, is_negative, load_group, ones, store_group};
 use super::level::dispatch_narrow;
@@ -150,15 +150,31 @@ fn halves<S: Simd>(simd: S, tops: &[u8], [x, y]: [&[u8]; 2], shared: &mut [u8], 
 
 #[inline(always)]
 fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[u8], flags: &[u8]) {
-    let largest = [S::u64s::splat(simd, u64::MAX); GROUP];
     for at in (0..io.len()).step_by(GROUP * S::u8s::LEN) {
         let (own, next) = (load(simd, flags, at), load(simd, flags, at + WORD));
         let open = load(simd, &masks.open, at);
         let flagged =
             each!(i => own[i] | (open[i] & ones::<S, S::u64s>(is_negative(next[i] << 63))));
-        let words =
-            [load(simd, io.left(), at), load(simd, io.y, at), load(simd, wrapped, at), flagged];
-        store::<S>(choose::<S>(op, words, [largest, load(simd, &masks.lows, at)]), io.out, at);
+        let result = match op {
+            Op::Minimum | Op::Maximum => {
+                let (x, y) = (load(simd, io.left(), at), load(simd, io.y, at));
+                let unflagged = if op == Op::Minimum { y } else { x };
+                each!(i => unflagged[i] ^ ((x[i] ^ y[i]) & flagged[i]))
+            }
+            Op::SaturatingAdd => {
+                let sums = load(simd, wrapped, at);
+                each!(i => sums[i] | flagged[i])
+            }
+            Op::SaturatingSub => {
+                let differences = load(simd, wrapped, at);
+                each!(i => differences[i] & !flagged[i])
+            }
+            _ => {
+                let lows = load(simd, &masks.lows, at);
+                each!(i => lows[i] & flagged[i])
+            }
+        };
+        store::<S>(result, io.out, at);
     }
 }
 

@@ -1,29 +1,27 @@
-//! The blockwise operations on bit fields, and all operations on digits that are coded in bits.
+//! The blockwise operations on bit fields.
 //!
-//! The plain loop compares each field and chooses. Instead, the carry or borrow that the mask
-//! formula drops is recovered at each field's top bit, and copied down over the field as a mask.
-//!
-//! A coded digit has values to spare. Adding their number to every digit of x makes a binary carry
-//! leave just where a true one does, and the digits that then did not carry give it back.
+//! The plain loop compares each field and chooses. Instead, the top bit of the average of two
+//! fields is the carry of their sum, which compares them if one is complemented. That flag is copied
+//! down over the field as a mask. A saturating sum adds no more than the room that is left.
 
 use fearless_simd::prelude::*;
 
 use super::Op;
-use super::binary::{Adjacent, none_set, packed};
+use super::binary::Adjacent;
 use super::formula::Formula;
 use super::lanes::{GROUP, Group, each};
 
-type Words<S> = [<S as Simd>::u64s; GROUP];
+pub(super) type Words<S> = [<S as Simd>::u64s; GROUP];
 
 /// Carries each bit down to the end of its field, twice as far in each step.
-struct Downward {
+pub(super) struct Downward {
     /// A distance, and the bits whose field reaches that far up.
     steps: Vec<(u32, u64)>,
 }
 
 impl Downward {
-    /// For bits that lie a multiple of `unit` apart. `lower` has all bits of the fields but the tops.
-    fn new(lower: u64, unit: u32) -> Self {
+    /// The first step is `unit` long. `lower` has all bits of the fields but the tops.
+    pub(super) fn new(lower: u64, unit: u32) -> Self {
         let inside = (0..unit).fold(lower, |inside, shift| inside & lower >> shift);
         let double = |&(distance, inside): &(u32, u64)| {
             (2 * distance < 64).then(|| (2 * distance, inside & inside >> distance))
@@ -32,9 +30,9 @@ impl Downward {
         Self { steps: steps.take_while(|step| step.1 != 0).collect() }
     }
 
-    /// Each bit becomes the parity of itself and those above it in its field.
+    /// Each bit becomes the parity of itself and those a multiple of the unit above it in its field.
     #[inline(always)]
-    fn parities<S: Simd>(&self, mut bits: Words<S>) -> Words<S> {
+    pub(super) fn parities<S: Simd>(&self, mut bits: Words<S>) -> Words<S> {
         for &(distance, inside) in &self.steps {
             bits = each!(i => bits[i] ^ ((bits[i] >> distance) & inside));
         }
@@ -42,125 +40,58 @@ impl Downward {
     }
 }
 
-/// The carries that leave each bit of `sum = x + y`.
-#[inline(always)]
-pub(super) fn carries<S: Simd>(x: S::u64s, y: S::u64s, sum: S::u64s) -> S::u64s {
-    (x & y) | ((x | y) & !sum)
-}
-
-/// The borrows that leave each bit of `difference = x - y`.
-#[inline(always)]
-pub(super) fn borrows<S: Simd>(x: S::u64s, y: S::u64s, difference: S::u64s) -> S::u64s {
-    (!x & y) | (!(x ^ y) & difference)
-}
-
-/// The result of any blockwise operation but `midpoint`. `wrapped` is the sum or the difference,
-/// `flagged` has all bits of the blocks where that wrapped around, and `largest` and `ones` have
-/// those values in every block.
-#[inline(always)]
-pub(super) fn choose<S: Simd>(
-    op: Op,
-    [x, y, wrapped, flagged]: [Words<S>; 4],
-    [largest, ones]: [Words<S>; 2],
-) -> Words<S> {
-    match op {
-        Op::SaturatingAdd => each!(i => wrapped[i] ^ ((wrapped[i] ^ largest[i]) & flagged[i])),
-        Op::SaturatingSub => each!(i => wrapped[i] & !flagged[i]),
-        Op::Minimum => each!(i => y[i] ^ ((x[i] ^ y[i]) & flagged[i])),
-        Op::Maximum => each!(i => x[i] ^ ((x[i] ^ y[i]) & flagged[i])),
-        _ => each!(i => flagged[i] & ones[i]),
-    }
-}
-
-/// Digits of a base that is no power of 2, each in its own bits. Masks have every digit.
-struct Code {
-    bits: u32,
-    tops: u64,
-    /// The values to spare, which are fewer than half.
-    bias: u64,
-    /// Half of the base, rounded down.
-    halves: u64,
-    /// Set for an odd base, where a number's parity is that of all its digits.
-    odd: Option<Downward>,
-}
-
-impl Code {
-    /// Takes the bias from the digits whose top bit is flagged.
-    #[inline(always)]
-    fn unbias<S: Simd>(&self, digits: S::u64s, flags: S::u64s) -> S::u64s {
-        let flags = flags & self.tops;
-        digits - ((flags - (flags >> (self.bits - 1))) & self.bias)
-    }
-}
-
 /// Masks are repeated to fill 64 bits, as those of [`Adjacent`] are.
 pub(crate) struct Blockwise {
     blocks: Adjacent,
-    fill: Downward,
+    /// All bits of the fields but the tops.
+    pub(super) lower: u64,
+    /// The width of the narrowest field, less 1.
+    reach: u32,
+    rest: Downward,
     /// The largest value, and 1, in every block.
     largest: u64,
     ones: u64,
-    code: Option<Code>,
 }
 
 impl Blockwise {
     /// `digit_ones` has the lowest bit of every digit.
     pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
-        let (bits, base) = ((base - 1).ilog2() + 1, u64::from(base));
         let lower = !blocks.spare & !blocks.tops;
-        let code = (!base.is_power_of_two()).then(|| Code {
-            bits,
-            tops: digit_ones << (bits - 1),
-            bias: digit_ones * ((1 << bits) - base),
-            halves: digit_ones * (base / 2),
-            odd: (base % 2 == 1).then(|| Downward::new(lower, bits)),
+        let ones = digit_ones & !(lower << 1);
+        let reach = (0..64).find(|&reach| blocks.tops >> reach & ones != 0).unwrap_or(0);
+        let (rest, largest) = (Downward::new(lower, reach + 1), digit_ones * u64::from(base - 1));
+        Self { blocks, lower, reach, rest, largest, ones }
+    }
+
+    /// What `q` is compared with: a sum overflows where q is more than the room above p.
+    #[inline(always)]
+    fn bound<S: Simd>(&self, op: Op, p: Words<S>) -> Words<S> {
+        let largest = S::u64s::splat(p[0].token(), self.largest);
+        if op.adds() { each!(i => largest - p[i]) } else { p }
+    }
+
+    /// All bits of the fields with p < q.
+    #[inline(always)]
+    fn below<S: Simd>(&self, p: Words<S>, q: Words<S>) -> Words<S> {
+        let flags = each!(i => {
+            let differing = p[i] ^ q[i];
+            ((differing & q[i]) + (!(differing >> 1) & self.lower)) & self.blocks.tops
         });
-        Self {
-            blocks,
-            fill: Downward::new(lower, 1),
-            largest: digit_ones * (base - 1),
-            ones: digit_ones & !(lower << 1),
-            code,
-        }
+        // One subtraction covers as many bits as all fields have.
+        self.rest.parities::<S>(each!(i => flags[i] + flags[i] - (flags[i] >> self.reach)))
     }
 
-    /// The sums and their carries.
+    /// The result of a comparing operation. For a saturating one, what is to be added to p or taken
+    /// from it.
     #[inline(always)]
-    fn add<S: Simd>(&self, x: Words<S>, y: Words<S>) -> (Words<S>, Words<S>) {
-        let tops = S::u64s::splat(x[0].token(), self.blocks.tops);
-        let Some(code) = &self.code else {
-            let sum = each!(i => packed(false, x[i], y[i], tops));
-            return (sum, each!(i => carries::<S>(x[i], y[i], sum[i])));
-        };
-        let sum = each!(i => packed(false, x[i] + code.bias, y[i], tops));
-        let carries = each!(i => carries::<S>(x[i] + code.bias, y[i], sum[i]));
-        (each!(i => code.unbias::<S>(sum[i], !carries[i])), carries)
-    }
-
-    /// The differences and their borrows. Coded digits compare as their bits do.
-    #[inline(always)]
-    fn sub<S: Simd>(&self, x: Words<S>, y: Words<S>) -> (Words<S>, Words<S>) {
-        let tops = S::u64s::splat(x[0].token(), self.blocks.tops);
-        let difference = each!(i => packed(true, x[i], y[i], tops));
-        let borrows = each!(i => borrows::<S>(x[i], y[i], difference[i]));
-        match &self.code {
-            Some(code) => (each!(i => code.unbias::<S>(difference[i], borrows[i])), borrows),
-            None => (difference, borrows),
+    pub(super) fn compare<S: Simd>(&self, op: Op, p: Words<S>, q: Words<S>) -> Words<S> {
+        let bound = self.bound::<S>(op, p);
+        let below = self.below::<S>(bound, q);
+        match op {
+            Op::Overflow | Op::Underflow => each!(i => below[i] & self.ones),
+            Op::Maximum => each!(i => bound[i] ^ ((bound[i] ^ q[i]) & below[i])),
+            _ => each!(i => q[i] ^ ((bound[i] ^ q[i]) & below[i])),
         }
-    }
-
-    /// Halves a sum of coded digits: each digit gets half the base if what is above it is odd.
-    #[inline(always)]
-    fn halve<S: Simd>(&self, code: &Code, sum: Words<S>, carries: Words<S>) -> Words<S> {
-        let (tops, up) = (self.blocks.tops, code.bits - 1);
-        let inner = (code.tops & !tops) >> up;
-        let mut odd = each!(i => ((sum[i] >> code.bits) & inner) | ((carries[i] & tops) >> up));
-        let mut half = each!(i => (sum[i] >> 1) & !(code.tops | self.blocks.spare));
-        if let Some(downward) = &code.odd {
-            odd = downward.parities::<S>(odd);
-            half = each!(i => half[i] + (odd[i] & sum[i]));
-        }
-        each!(i => half[i] + (((odd[i] << up) - odd[i]) & code.halves))
     }
 }
 
@@ -169,34 +100,31 @@ impl Formula for Blockwise {
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
-        let are_digits = match &self.code {
-            // With the bias, a field that is no digit overflows and loses its top bit.
-            Some(code) => none_set::<u64, S>(
-                code.tops,
-                &each!(i => x[i] & !(x[i] + code.bias)),
-                &each!(i => y[i] & !(y[i] + code.bias)),
-            ),
-            None => true,
-        };
-        are_digits && self.blocks.in_range::<S>(x, y)
+        self.blocks.in_range::<S>(x, y)
     }
 
     #[inline(always)]
     fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
-        let Adjacent { tops, spare } = self.blocks;
-        if op == Op::Midpoint && self.code.is_none() {
-            return each!(i => (x[i] & y[i]) + (((x[i] ^ y[i]) >> 1) & !(tops | spare)));
+        // Each arm gets its own copy of the comparison, which leaves it enough registers.
+        macro_rules! compared {
+            ($op:ident) => {
+                self.compare::<S>(Op::$op, x, y)
+            };
         }
-        let (wrapped, flags) = if op.adds() { self.add::<S>(x, y) } else { self.sub::<S>(x, y) };
-        match (op, &self.code) {
-            (Op::Add | Op::Sub, _) => wrapped,
-            (Op::Midpoint, Some(code)) => self.halve::<S>(code, wrapped, flags),
-            _ => {
-                let flagged = self.fill.parities::<S>(each!(i => flags[i] & tops));
-                let largest = [S::u64s::splat(x[0].token(), self.largest); GROUP];
-                let ones = [S::u64s::splat(x[0].token(), self.ones); GROUP];
-                choose::<S>(op, [x, y, wrapped, flagged], [largest, ones])
+        match op {
+            Op::Midpoint => each!(i => (x[i] & y[i]) + (((x[i] ^ y[i]) >> 1) & self.lower)),
+            Op::SaturatingAdd => {
+                let least = compared!(SaturatingAdd);
+                each!(i => x[i] + least[i])
             }
+            Op::SaturatingSub => {
+                let least = compared!(SaturatingSub);
+                each!(i => x[i] - least[i])
+            }
+            Op::Minimum => compared!(Minimum),
+            Op::Maximum => compared!(Maximum),
+            Op::Overflow => compared!(Overflow),
+            _ => compared!(Underflow),
         }
     }
 }

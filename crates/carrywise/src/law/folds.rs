@@ -78,6 +78,10 @@ impl Bulk {
     pub(super) fn accumulate(&self, op: Op, x: &mut [u8]) -> Result<()> {
         self.kernel_for(op)?;
         self.check(x)?;
+        if let (Op::Add, Some(masks)) = (op, &self.masks) {
+            masks.accumulate(x, self.limit.size);
+            return Ok(());
+        }
         let (bits, period) = (self.vector_bits, self.period);
         if bits == 8 * period && x.len().is_multiple_of(period) {
             return self.accumulate_periods(op, x);

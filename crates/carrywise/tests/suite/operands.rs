@@ -141,7 +141,7 @@ proptest! {
         for_each_type!(T in [u8, u16, u32, u64, u128] {
             if let Ok(adder) = law.words::<T>() {
                 let (x, k) = (as_words::<T>(&reference, &rows), Vec::from_iter(factors.iter().map(|&k| k as T)));
-                let products = rows.chunks(reference.length()).zip(&k).flat_map(|(row, &k)| reference.scale(row, u128::from(k) as u64));
+                let products = rows.chunks(reference.length()).zip(&k).flat_map(|(row, &k)| reference.scale(row, k as _));
                 let expected = as_words::<T>(&reference, &Vec::from_iter(products));
                 let mut out = x.clone();
                 adder.scale_each(&x, &k, &mut out).unwrap();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Family;
-use super::words::{blockwise, sorting_digits, words};
+use super::words::{coded, sorting_digits, words};
 use crate::kernel::{Limit, OneByOne, Recode, Routed, Shared, by_size, vectorised};
 use crate::law::shape::Shape;
 
@@ -28,10 +28,10 @@ pub(super) fn packed(shape: &Shape, size: usize, family: Family) -> Shared {
         Some([sort, unsort]) => Arc::new(Routed {
             sort,
             unsort,
-            sorted: blockwise(&shape.unwired(), size),
+            sorted: coded(&shape.unwired(), size, family),
             limit: None,
         }),
-        None => blockwise(shape, size),
+        None => coded(shape, size, family),
     }
 }
 

@@ -7,9 +7,9 @@ use num_traits::ToPrimitive;
 use super::Family;
 use super::scalar::{fields, sorted_masks, units};
 use crate::kernel::{
-    Adjacent, Blockwise, ByteTwist, Corrected, FloatRadix, Halves, Interleaved, Lane, Multiples,
-    Multiplied, OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared, bit_permutation,
-    by_size, spread, vectorised,
+    Adjacent, Blockwise, ByteTwist, Coded, CodedBlocks, Corrected, FloatRadix, Halves, Interleaved,
+    Lane, Multiples, Multiplied, OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared,
+    bit_permutation, by_size, spread, vectorised,
 };
 use crate::law::shape::{Block, Shape};
 
@@ -33,7 +33,7 @@ pub(super) fn words(shape: &Shape, size: usize, family: Family) -> Shared {
         return Arc::new(Routed { sort, unsort, sorted, limit: None });
     }
     match shape.digit_bits() {
-        Some(_) if family == Family::Blockwise => blockwise(shape, size),
+        Some(_) if family == Family::Blockwise => coded(shape, size, family),
         Some(bits) => binary(shape, bits, size),
         None => {
             let part = |block: Block<'_>| {
@@ -103,10 +103,15 @@ fn adjacent(shape: &Shape, bits: u32, size: usize) -> Adjacent {
     Adjacent { tops: spread(masks.tops() as u64, size), spare: spread(!masks.mask() as u64, size) }
 }
 
-/// For a composition with each digit in its own bits.
-pub(super) fn blockwise(shape: &Shape, size: usize) -> Shared {
-    let blocks = adjacent(shape, shape.code_bits(), size);
-    vectorised(size, Blockwise::new(blocks, shape.base, spread(shape.digit_ones() as u64, size)))
+/// For a composition with each digit in its own bits, but not for the sums of a binary one.
+pub(super) fn coded(shape: &Shape, size: usize, family: Family) -> Shared {
+    let (blocks, base) = (adjacent(shape, shape.code_bits(), size), shape.base);
+    let ones = spread(shape.digit_ones() as u64, size);
+    match family {
+        Family::Sums => vectorised(size, Coded::new(blocks, base, ones)),
+        _ if base.is_power_of_two() => vectorised(size, Blockwise::new(blocks, base, ones)),
+        _ => vectorised(size, CodedBlocks::new(blocks, base, ones)),
+    }
 }
 
 /// The masks of the plain binary kernel, if that is the one.
