@@ -91,6 +91,8 @@ class Conversions(_core.Operation):
     def to_blocks(self, x: ArrayLike) -> Array:
         """The values of the blocks of words along a new last axis, least significant first.
 
+        Those of a wired law come in the order of `blocks`, by their first positions.
+
         >>> Law("5+6+5").to_blocks(0x7BFF)
         array([31, 31, 15], dtype=uint8)
         """

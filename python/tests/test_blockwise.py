@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import references
+from reference import Reference, references
 
 FORMULAS = {
     "add": lambda p, q, n: (p + q) % n,
@@ -94,7 +94,9 @@ def test_integers_of_any_length(reference, name, data):
 @given(references(bits=100, twisted=False), st.data())
 def test_conversions_and_negatives(reference, data):
     law, (x, _) = cw.Law(reference.notation()), operands(data, reference, 24)
-    blocks, fields = [*map(reference.split, x)], [packed(reference, value) for value in x]
+    # A wired law lists its blocks by their first positions.
+    canonical = Reference(law.base, law.blocks, [], law.wiring or range(law.length))
+    blocks, fields = [*map(canonical.split, x)], [packed(reference, value) for value in x]
     assert law.to_blocks(x).tolist() == blocks
     assert law.to_packed(x).tolist() == fields
     assert law.from_blocks(blocks).tolist() == law.from_packed(fields).tolist() == x
@@ -135,7 +137,7 @@ def test_a_bad_nibble_changes_no_operand(name):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: cw.Law("10:4").from_packed(0x1A00), "digit 10"),
+        (lambda: cw.Law("10:4").from_packed(0x1A00), "10 at position 2"),
         (lambda: cw.Law("10:3").add(0x1000, 0, layout="packed"), "0x1000"),
         (lambda: cw.Law("5+6+5").from_blocks([[0, 0, 0], [0, 63, 32]]), r"32 .*\(1, 2\)"),
         (lambda: cw.Law("5+6+5").from_blocks([1, 2]), "3"),
