@@ -17,27 +17,11 @@
 //! # Ok::<(), carrywise::Error>(())
 //! ```
 
-mod binary;
-mod coordinate;
-mod diaphony;
-mod engine;
-mod families;
-mod floats;
 mod fraction;
-mod halton;
-pub(crate) mod matrices;
-mod points;
-mod shell;
-mod shift;
-mod spectral;
-mod system;
-mod written;
+mod generators;
+mod measures;
 
-pub use engine::{Engine, Order};
+pub use generators::{Engine, Order, Shift};
 #[cfg(feature = "text")]
-pub(crate) use families::sobol_polynomials;
-pub use points::Points;
-pub use shift::Shift;
-pub use spectral::SpectralTest;
-pub use system::System;
-pub use written::digits_hint;
+pub(crate) use generators::{matrices, sobol_polynomials};
+pub use measures::{Points, SpectralTest, System, digits_hint};

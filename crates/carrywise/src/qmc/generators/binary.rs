@@ -5,20 +5,10 @@
 //! block's number ran.
 
 use super::coordinate::{Coordinate, Source};
+use super::matrices::image;
 use super::shift::add_mirrored;
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-
-/// The XOR of the columns that `code` picks.
-#[inline]
-pub(super) fn image(columns: &[u64], mut code: u64) -> u64 {
-    let mut word = 0;
-    while code != 0 {
-        word ^= columns.get(code.trailing_zeros() as usize).unwrap_or(&0);
-        code &= code - 1;
-    }
-    word
-}
 
 pub(super) struct BinaryRows<'a> {
     coordinates: Vec<(&'a Coordinate, &'a [u64])>,

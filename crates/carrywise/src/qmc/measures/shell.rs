@@ -7,13 +7,15 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::fraction::precision;
 use super::points::{Column, phase};
 use crate::error::{collect, zeros};
 use crate::fourier::{Complex, Norm, Transform};
 use crate::progress::Meter;
+use crate::qmc::fraction::precision;
 use crate::{Law, Result};
 
+/// Values this close count as equal, so that rounding does not choose among them.
+pub(super) const MARGIN: f64 = 1.0 + 1e-11;
 /// The cells that a window covers. On a grid of twice the needed size, it leaves an error of 1e-13.
 const WINDOW: usize = 14;
 const BETA: f64 = 0.75 * PI * WINDOW as f64;
@@ -198,7 +200,7 @@ fn search(
             [] => (grid[cell].norm_sqr(), Vec::new()),
             _ => search(&grid[cell * strides[lower.len()]..], lower, strides),
         };
-        if square * factor * factor > best * super::spectral::MARGIN {
+        if square * factor * factor > best * MARGIN {
             (best, entry, below) = (square * factor * factor, i, entries);
         }
     }

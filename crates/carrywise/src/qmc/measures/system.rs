@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::shift::block_ends;
 use crate::error::{brief, error};
 use crate::law::shape::check_base;
+use crate::qmc::generators::block_ends;
 use crate::{Error, Law, Result};
 
 /// Functions on one coordinate, numbered by k, each with a weight ρ(k).

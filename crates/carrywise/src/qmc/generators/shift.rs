@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::fraction::{MAX_DIGITS, join, precision};
 use crate::error::{brief, ensure};
+use crate::qmc::fraction::{MAX_DIGITS, join, precision};
 use crate::{Error, Law, Random, Result};
 
 /// How a random vector is added to the points.
@@ -38,7 +38,7 @@ impl FromStr for Shift {
 }
 
 /// Bit j says that a block ends with digit j, when the law's blocks repeat.
-pub(super) fn block_ends(law: &Law) -> Result<u64> {
+pub(in crate::qmc) fn block_ends(law: &Law) -> Result<u64> {
     ensure!(
         law.wiring().is_none(),
         Invalid,

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 
 use super::Order;
-use super::fraction::{self, MAX_DIGITS, join, precision};
 use super::shift::Offset;
+use crate::qmc::fraction::{self, MAX_DIGITS, join, precision};
 
 /// The bits of a Kronecker coordinate: enough that even a tiny one fills a float.
 const KRONECKER_BITS: u32 = 120;
@@ -42,7 +42,7 @@ impl Source {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Coordinate {
+pub(in crate::qmc) struct Coordinate {
     pub(super) source: Arc<Source>,
     pub(super) order: Order,
     pub(super) offsets: Vec<Offset>,
@@ -69,7 +69,7 @@ impl Coordinate {
         self.own_base().unwrap_or(2)
     }
 
-    pub(super) fn denominator(&self) -> u128 {
+    pub(in crate::qmc) fn denominator(&self) -> u128 {
         match *self.source {
             Source::Lattice { size, .. } if self.offsets.is_empty() => size,
             Source::Kronecker { .. } if self.offsets.is_empty() => 1 << KRONECKER_BITS,
@@ -92,13 +92,13 @@ impl Coordinate {
     }
 
     /// The numerators from index `start` on. The range must lie inside the set.
-    pub(super) fn numerators(&self, start: u64, out: &mut [u128]) {
+    pub(in crate::qmc) fn numerators(&self, start: u64, out: &mut [u128]) {
         let indexed = out.iter_mut().enumerate().map(|(i, out)| (start + i as u64, out));
         match &*self.source {
             Source::Binary(columns) => {
                 let (mut code, mut word) = (0, 0);
                 for (index, out) in indexed {
-                    word ^= super::binary::image(columns, code ^ self.ordered(index));
+                    word ^= super::matrices::image(columns, code ^ self.ordered(index));
                     (code, *out) = (self.ordered(index), self.shifted_word(word));
                 }
             }

@@ -1,17 +1,17 @@
 //! Sequences of points, and how they are read.
 
 use std::fmt;
-use std::str::FromStr;
 
+use super::Order;
 use super::binary::BinaryRows;
 use super::coordinate::{Coordinate, Source};
-use super::fraction::Divider;
 use super::halton::HaltonRuns;
 use super::shift::{Offset, Shift, block_ends};
-use crate::error::{brief, ensure, named};
+use crate::error::{brief, ensure};
 use crate::fourier::Float;
 use crate::progress::Meter;
-use crate::{Error, Random, Result, threads};
+use crate::qmc::fraction::Divider;
+use crate::{Random, Result, threads};
 
 /// Values that one thread makes at a time.
 const PIECE: usize = 1 << 19;
@@ -19,35 +19,21 @@ const PIECE: usize = 1 << 19;
 const TILE_ROWS: usize = 4096;
 const BAND: usize = 8;
 
-/// The order in which a set's points come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Order {
-    /// By the Gray code of the index, as SciPy's Sobol' points come.
-    Gray,
-    /// By the digits of the index; for a lattice, by their radical inverse.
-    Natural,
-    /// For a lattice or a Kronecker sequence: point i is i times point 1.
-    Linear,
-}
-
-impl FromStr for Order {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        named(
-            "order",
-            name,
-            &[("gray", Self::Gray), ("natural", Self::Natural), ("linear", Self::Linear)],
-        )
-    }
+pub(in crate::qmc) fn check_dimension(dimension: usize, limit: usize) -> Result<()> {
+    ensure!(dimension > 0, Invalid, "the dimension is 0: a point needs at least one coordinate");
+    ensure!(
+        dimension <= limit,
+        Limit,
+        "dimension {dimension} is past the limit of {limit} for these points"
+    );
+    Ok(())
 }
 
 /// A sequence of points in the unit cube, from index 0. It has no state: any range of indices
 /// starts at once, and gives the same points however it is split.
 #[derive(Clone)]
 pub struct Engine {
-    pub(super) coordinates: Vec<Coordinate>,
+    pub(in crate::qmc) coordinates: Vec<Coordinate>,
     pub(super) size: u128,
 }
 
@@ -82,7 +68,7 @@ impl Engine {
     ///
     /// For 0, and for more than there are.
     pub fn truncated(&self, dimension: usize) -> Result<Self> {
-        super::families::check_dimension(dimension, self.dimension())?;
+        check_dimension(dimension, self.dimension())?;
         Ok(Self { coordinates: self.coordinates[..dimension].to_vec(), size: self.size })
     }
 

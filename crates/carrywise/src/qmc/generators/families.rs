@@ -7,26 +7,17 @@ use num_traits::FromPrimitive;
 use sobol::params::JoeKuoD6;
 
 use super::coordinate::{Coordinate, Source};
-use super::fraction::{precision, split};
+use super::engine::check_dimension;
 use super::{Engine, Order, matrices};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::law::shape::check_base;
 use crate::number::factorise;
+use crate::qmc::fraction::{precision, split};
 
 const MAX_DIMENSION: usize = Engine::MAX_DIMENSION;
 const MAX_SOBOL: usize = 21_201;
 const ENDLESS: u128 = 1 << 64;
-
-pub(super) fn check_dimension(dimension: usize, limit: usize) -> Result<()> {
-    ensure!(dimension > 0, Invalid, "the dimension is 0: a point needs at least one coordinate");
-    ensure!(
-        dimension <= limit,
-        Limit,
-        "dimension {dimension} is past the limit of {limit} for these points"
-    );
-    Ok(())
-}
 
 fn first_primes(count: usize) -> Vec<u32> {
     // The n-th prime is below 16·n up to the limit on dimensions.

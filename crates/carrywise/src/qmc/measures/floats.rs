@@ -3,8 +3,8 @@
 //! No float holds 1/3, and the one below it starts 0.0222… in base 3. So a float next to a short
 //! fraction is read as that fraction.
 
-use super::fraction::denominator;
 use crate::fourier::Float;
+use crate::qmc::fraction::denominator;
 
 /// ⌊`x`·`scale`⌋ for `x` in [0, 1) and `scale` < 2^96, but for bits of `x` below 2^-128.
 fn floor_times(x: f64, scale: u128) -> u128 {

@@ -7,9 +7,9 @@
 use num_integer::Integer;
 
 use super::coordinate::{Coordinate, Source};
-use super::fraction::{Divider, MAX_DIGITS, denominator};
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
+use crate::qmc::fraction::{Divider, MAX_DIGITS, denominator};
 
 /// The most entries of a table. It decides how floats round, so it must not depend on the request.
 const MAX_RUN: u64 = 8192;

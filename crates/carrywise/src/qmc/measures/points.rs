@@ -4,14 +4,15 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use super::System;
 use super::floats::Reader;
-use super::fraction::{MAX_DIGITS, denominator, precision, split};
 use super::system::for_each_coordinate;
 use super::written::Written;
-use super::{Engine, System};
 use crate::error::{check_room, collect, ensure, zeros};
 use crate::fourier::{Complex, Float, root};
 use crate::progress::Meter;
+use crate::qmc::Engine;
+use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
 use crate::{Error, Result};
 
 /// One coordinate of all points.
@@ -112,7 +113,7 @@ impl Points {
         systems: &[System],
         digits: &[u32],
     ) -> Result<Self> {
-        super::families::check_dimension(dimension, usize::MAX)?;
+        crate::qmc::generators::check_dimension(dimension, usize::MAX)?;
         ensure!(
             values.len().is_multiple_of(dimension),
             Mismatch,

@@ -2,10 +2,10 @@
 
 use num_bigint::BigUint;
 
-use super::fraction::{denominator, join, precision, split};
 use crate::Result;
 use crate::error::ensure;
 use crate::number::{factorise, inverse, power};
+use crate::qmc::fraction::{denominator, join, precision, split};
 
 pub(crate) fn check_prime(base: u32) -> Result<()> {
     ensure!(
@@ -109,4 +109,15 @@ pub(crate) fn interlace(base: u32, matrices: &[Vec<u128>]) -> Vec<u128> {
         join(&mixed, base)
     };
     (0..matrices[0].len()).map(column).collect()
+}
+
+/// The XOR of the columns that `code` picks.
+#[inline]
+pub(super) fn image(columns: &[u64], mut code: u64) -> u64 {
+    let mut word = 0;
+    while code != 0 {
+        word ^= columns.get(code.trailing_zeros() as usize).unwrap_or(&0);
+        code &= code - 1;
+    }
+    word
 }

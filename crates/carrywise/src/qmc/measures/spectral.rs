@@ -8,12 +8,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Points;
-use super::shell::{Axis, peak};
+use super::shell::{Axis, MARGIN, peak};
 use crate::Result;
 use crate::progress::Meter;
 
-/// Values this close count as equal, so that rounding does not choose among them.
-pub(super) const MARGIN: f64 = 1.0 + 1e-11;
 /// The most cells of a grid: 256 MiB.
 const MAX_CELLS: u128 = 1 << 24;
 

@@ -8,11 +8,11 @@ use std::f64::consts::PI;
 use fearless_simd::prelude::*;
 
 use super::Points;
-use super::fraction::{MAX_DIGITS, precision, split};
 use super::points::{Column, Total};
 use crate::error::{collect, ensure};
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
+use crate::qmc::fraction::{MAX_DIGITS, precision, split};
 use crate::{Result, threads};
 
 /// The most pairs times coordinates.

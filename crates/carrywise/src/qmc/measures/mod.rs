@@ -1,0 +1,14 @@
+//! How uniform points are.
+
+mod diaphony;
+mod floats;
+mod points;
+mod shell;
+mod spectral;
+mod system;
+mod written;
+
+pub use points::Points;
+pub use spectral::SpectralTest;
+pub use system::System;
+pub use written::digits_hint;
