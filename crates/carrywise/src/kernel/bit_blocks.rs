@@ -10,7 +10,8 @@ use super::binary::{borrows, carries};
 use super::carry::little_endian;
 use super::lanes::{GROUP, each, is_negative, load_group, ones, store_group};
 use super::level::dispatch_narrow;
-use super::{BitChain, Cursor, Kernel, Op, Operands, with_scratch};
+use super::straddling::Straddling;
+use super::{BitChain, Cursor, Kernel, Op, Operands, Shared, with_scratch};
 use crate::Result;
 use crate::error::zeros;
 
@@ -71,6 +72,9 @@ pub(crate) struct BitBlocks {
     tile: usize,
     /// Bits in the widest block.
     widest: usize,
+    /// Faster ways for data that ends with a block: where vectors are words, and for narrow blocks.
+    words: Option<Shared>,
+    narrow: Option<Straddling>,
 }
 
 impl BitBlocks {
@@ -79,7 +83,8 @@ impl BitBlocks {
         chain: BitChain,
         period: usize,
         tops: impl Iterator<Item = usize>,
-        widest: usize,
+        [narrowest, widest]: [usize; 2],
+        words: Option<Shared>,
     ) -> Result<Self> {
         let whole_steps = num_integer::lcm(period, STEP);
         let unit = if whole_steps <= 4 * TILE_BYTES { whole_steps } else { period };
@@ -87,7 +92,10 @@ impl BitBlocks {
         let mut bytes = zeros::<u8>(tile)?;
         tops.for_each(|top| bytes[top / 8] |= 1 << (top % 8));
         (period..tile).for_each(|i| bytes[i] = bytes[i - period]);
-        Ok(Self { chain, masks: Masks::new(&bytes)?, period, tile, widest })
+        let masks = Masks::new(&bytes)?;
+        let narrow = (widest <= 32 && tile.is_multiple_of(STEP) && words.is_none())
+            .then(|| Straddling::new(&bytes, narrowest as u32, widest as u32));
+        Ok(Self { chain, masks, period, tile, widest, words, narrow })
     }
 
     /// The slices have whole steps, and the scratch one word more.
@@ -179,11 +187,20 @@ fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[
 }
 
 impl Kernel for BitBlocks {
-    fn run(&self, op: Op, mut io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let mut whole = 0;
+        if let Some(words) = &self.words {
+            whole = io.len() - io.len() % self.period;
+            words.run(op, io.part(0..whole), at)?;
+        }
         with_scratch(padded(self.tile.min(io.len())), |[wrapped, flags, x, y]| {
-            for start in (0..io.len()).step_by(self.tile) {
+            for start in (whole..io.len()).step_by(self.tile) {
                 let tile = io.part(start..io.len().min(start + self.tile));
                 let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
+                if let Some(narrow) = self.narrow.as_ref().filter(|_| len == self.tile) {
+                    narrow.run(op, tile, wrapped);
+                    continue;
+                }
                 // A block that is cut by the end of the data is a shorter block.
                 let cut = (len % self.period > 0).then(|| Masks::new(&self.masks.tops[..len]));
                 let cut = cut.transpose().map_err(|_| start)?;

@@ -22,12 +22,17 @@ pub(super) struct Downward {
 impl Downward {
     /// The first step is `unit` long. `lower` has all bits of the fields but the tops.
     pub(super) fn new(lower: u64, unit: u32) -> Self {
-        let inside = (0..unit).fold(lower, |inside, shift| inside & lower >> shift);
+        let inside = Self::reaching(lower, unit);
         let double = |&(distance, inside): &(u32, u64)| {
             (2 * distance < 64).then(|| (2 * distance, inside & inside >> distance))
         };
         let steps = std::iter::successors(Some((unit, inside)), double);
         Self { steps: steps.take_while(|step| step.1 != 0).collect() }
+    }
+
+    /// The bits whose field reaches `distance` further up.
+    pub(super) fn reaching(lower: u64, distance: u32) -> u64 {
+        (0..distance).fold(lower, |inside, shift| inside & lower >> shift)
     }
 
     /// Each bit becomes the parity of itself and those a multiple of the unit above it in its field.

@@ -30,6 +30,7 @@ mod row_blocks;
 mod rows;
 pub(crate) mod school;
 mod scratch;
+mod straddling;
 mod stream;
 mod transpose;
 mod twist;

@@ -100,9 +100,9 @@ pub(super) fn bits(shape: &Shape, family: Family) -> Result<Shared> {
     let digit_bits = shape.base.ilog2() as usize;
     let bits = shape.length as usize * digit_bits;
     let is_chain = shape.is_plain() && family == Family::Sums;
-    if bits <= 64 && bits.is_power_of_two() && cfg!(target_endian = "little") && !is_chain {
-        return Ok(words(&shape.repeated(8usize.div_ceil(bits) as u32), bits.div_ceil(8), family));
-    }
+    let are_words = bits <= 64 && bits.is_power_of_two() && cfg!(target_endian = "little");
+    let as_words = (are_words && !is_chain)
+        .then(|| words(&shape.repeated(8usize.div_ceil(bits) as u32), bits.div_ceil(8), family));
     if shape.is_plain() {
         let (period, ends) = ends(shape);
         let period = period * digit_bits;
@@ -111,12 +111,16 @@ pub(super) fn bits(shape: &Shape, family: Family) -> Result<Shared> {
         let (bytes, marks) =
             (period.lcm(&8) / 8, tops.clone().map(|top| (top / 8, 1 << (top % 8))));
         let chain = BitChain(Pattern::new(bytes, 0, marks)?);
-        let widest = shape.widest() as usize * digit_bits;
+        let narrowest = shape.runs.iter().map(|run| run.width).min().unwrap_or(1);
+        let widths = [narrowest, shape.widest()].map(|width| width as usize * digit_bits);
         return Ok(if is_chain {
             Arc::new(chain)
         } else {
-            Arc::new(BitBlocks::new(chain, bytes, tops, widest)?)
+            Arc::new(BitBlocks::new(chain, bytes, tops, widths, as_words)?)
         });
+    }
+    if let Some(kernel) = as_words {
+        return Ok(kernel);
     }
     if let Some(segments) = segments(shape, digit_bits) {
         let kernel = |part: &Shape| (part.length as usize * digit_bits, words(part, 8, family));
