@@ -1,5 +1,7 @@
 //! Coordinates as exact fractions, and their way to floats.
 
+use crate::fourier::Float;
+
 /// The most digits that a coordinate has.
 pub(super) const MAX_DIGITS: usize = 64;
 
@@ -41,6 +43,25 @@ pub(super) fn split(numerator: u128, base: u32, digits: &mut [u32]) {
     }
 }
 
+/// `word`/2^64, rounded once. Each half is put into the bits of a float, which vectors can do.
+#[inline(always)]
+pub(super) fn word_to_float(word: u64) -> f64 {
+    const UPPER: f64 = (1 << 20) as f64;
+    const LOWER: f64 = 1.0 / (1 << 12) as f64;
+    let upper = f64::from_bits(UPPER.to_bits() | word >> 32) - (UPPER + LOWER);
+    upper + f64::from_bits(LOWER.to_bits() | word & 0xffff_ffff)
+}
+
+/// The bits of a float's fraction.
+pub(super) const LIMB: u64 = (1 << 52) - 1;
+
+/// A number below 2^52, times 2^(`exponent` − 52).
+#[inline(always)]
+pub(super) fn limb_to_float(limb: u64, exponent: i64) -> f64 {
+    let power = ((1023 + exponent) as u64) << 52;
+    f64::from_bits(power | limb) - f64::from_bits(power)
+}
+
 /// Divides by a denominator with one rounding, where dividing floats would make three.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Divider {
@@ -58,12 +79,67 @@ impl Divider {
         Self { reciprocal: reciprocal as u64, bits }
     }
 
-    #[inline]
+    /// The reciprocal as the sum of two floats.
+    #[inline(always)]
+    pub(super) fn parts(self) -> [f64; 2] {
+        let scale = f64::from_bits(u64::from(1023 - 63 - self.bits) << 52);
+        let [upper, lower] = [self.reciprocal >> 11, self.reciprocal & 0x7ff];
+        [upper as i64 as f64 * 2048.0 * scale, lower as i64 as f64 * scale]
+    }
+
+    /// [`apply`](Self::apply) in vectors of floats. They bound its product on both sides, and it is
+    /// called only where the bounds round apart, which is for about one value in 300.
+    #[inline(always)]
+    pub(super) fn apply_all<T: Float>(self, numerators: &[u128], out: &mut [T]) {
+        const STEP: usize = 32;
+        let [upper, lower] = self.parts();
+        for (numerators, out) in numerators.chunks(STEP).zip(out.chunks_mut(STEP)) {
+            let (mut doubts, mut any) = ([0; STEP], u64::from(self.bits > 96));
+            for ((out, doubt), &numerator) in out.iter_mut().zip(&mut doubts).zip(numerators) {
+                let (high, low) = ((numerator >> 64) as u64, numerator as u64);
+                let top = limb_to_float((high << 20 | low >> 44) & LIMB, 96);
+                let small =
+                    top * lower + limb_to_float(low & ((1 << 44) - 1), 52) * (upper + lower);
+                let least =
+                    small * (1.0 - 4.0 * f64::EPSILON) - top * (upper * f64::EPSILON / 2040.0);
+                let value = top.mul_add(upper, small * (1.0 + 4.0 * f64::EPSILON));
+                *doubt = value.to_bits() ^ top.mul_add(upper, least).to_bits();
+                (*out, any) = (T::fraction(value), any | *doubt);
+            }
+            for i in (0..out.len())
+                .take_while(|_| any != 0)
+                .filter(|&i| doubts[i] != 0 || self.bits > 96)
+            {
+                out[i] = T::fraction(self.apply(numerators[i]));
+            }
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn apply(self, numerator: u128) -> f64 {
         let zeros = (numerator | 1).leading_zeros();
         let product = ((numerator << zeros) >> 64) * u128::from(self.reciprocal);
         // Marking what was cut off makes a power of 2 round exactly as `as f64` does.
         let quotient = (product >> 65) as i64 | i64::from(product << 63 != 0);
         quotient as f64 * f64::from_bits(u64::from(1023 + 66 - zeros - self.bits) << 52)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dividing_in_bulk_rounds_as_dividing_one_by_one() {
+        for whole in [7, 1 << 64, denominator(3), denominator(17), denominator(u32::MAX), 1 << 120]
+        {
+            let scrambled = |i: u128| i.wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645);
+            let numerators =
+                Vec::from_iter((0..200_000).map(|i| (scrambled(i) % whole) >> (i % 90 / 2)));
+            let (divider, mut floats) = (Divider::new(whole), vec![0.0; numerators.len()]);
+            divider.apply_all(&numerators, &mut floats);
+            let one_by_one = numerators.iter().map(|&x| divider.apply(x).min(1f64.next_down()));
+            assert!(one_by_one.eq(floats), "over {whole}");
+        }
     }
 }

@@ -4,105 +4,121 @@
 //! next block of rows is this one XOR a step, and the step depends only on how far the carry in the
 //! block's number ran.
 
-use super::coordinate::{Coordinate, Source};
+use super::coordinate::Coordinate;
 use super::matrices::image;
+use super::nested::scramble_mirrored;
+use super::scramble::Step;
 use super::shift::add_mirrored;
+use super::words::Affine;
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
+use crate::qmc::fraction::word_to_float;
+
+/// What is left to do after the linear map. All but the first work on mirrored words, where carries
+/// run as the processor's do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Finish {
+    /// Nothing, or a shift modulo 1.
+    Mod1,
+    Carry,
+    /// A shift with these ends of blocks.
+    Blocks(u64),
+    Twist,
+    Nested,
+}
+
+impl Finish {
+    /// With its addend or key, and its factor.
+    fn of(steps: &[Step]) -> Option<(Self, [u64; 2])> {
+        Some(match steps {
+            [] => (Self::Mod1, [0, 0]),
+            [Step::Shift(offset)] => match offset.ends {
+                None => (Self::Mod1, [offset.word, 0]),
+                Some(0) => (Self::Carry, [offset.word.reverse_bits(), 0]),
+                Some(ends) => (Self::Blocks(ends), [offset.word.reverse_bits(), 0]),
+            },
+            [Step::Twist { unit, shift }] => {
+                (Self::Twist, [shift.word, unit.word].map(u64::reverse_bits))
+            }
+            &[Step::Nested { key }] => (Self::Nested, [key, 0]),
+            _ => return None,
+        })
+    }
+
+    /// If the coordinate can be part of such rows.
+    pub(super) fn for_coordinate(coordinate: &Coordinate) -> Option<Self> {
+        Some(Self::of(Affine::new(coordinate, 0)?.steps)?.0)
+    }
+}
 
 pub(super) struct BinaryRows<'a> {
-    coordinates: Vec<(&'a Coordinate, &'a [u64])>,
+    maps: Vec<Affine<'a>>,
+    finish: Finish,
     /// A block has 2^bits rows.
     bits: u32,
-    /// The one shift's block ends, where it has carries toward the finer digits.
-    ends: Option<u64>,
-    /// For each length of the carry, the step of a whole block. Mirrored if there are `ends`.
+    /// For each length of the carry, the step of a whole block.
     steps: Vec<u64>,
-    /// The block from index 0, with the shift if that is digital. Mirrored likewise.
+    /// The block from index 0, without the digital shift.
     first: Vec<u64>,
-    /// What is added to a whole block, by the shift unless that is digital.
-    offsets: Vec<u64>,
+    /// The addends and the factors of a whole block.
+    operands: [Vec<u64>; 2],
 }
 
 impl<'a> BinaryRows<'a> {
-    /// For indices up to `last`, if all coordinates are binary and have the same one shift or none.
-    pub(super) fn new(coordinates: &'a [Coordinate], last: u64) -> Option<Self> {
-        let ends = |coordinate: &Coordinate| coordinate.offsets.first().map(|offset| offset.ends);
-        let first = ends(&coordinates[0]);
-        let coordinates = coordinates.iter().map(|coordinate| match &*coordinate.source {
-            Source::Binary(columns)
-                if coordinate.offsets.len() <= 1 && ends(coordinate) == first =>
-            {
-                Some((coordinate, &columns[..]))
-            }
-            _ => None,
-        });
-        let coordinates: Vec<_> = coordinates.collect::<Option<_>>()?;
-        let bits = (256 / coordinates.len()).max(1).ilog2();
-        let ends = first.flatten().filter(|&ends| ends != u64::MAX);
-        let mut rows = Self {
-            coordinates,
-            bits,
-            ends,
-            steps: Vec::new(),
-            first: Vec::new(),
-            offsets: Vec::new(),
-        };
-        rows.offsets = rows.block(|coordinate, _, _| {
-            coordinate
-                .offsets
-                .iter()
-                .filter(|offset| !offset.is_digital())
-                .map(|offset| offset.word)
-                .sum()
-        });
-        rows.first = rows.block(|coordinate, columns, row| {
-            let digital = coordinate.offsets.iter().filter(|offset| offset.is_digital());
-            digital.fold(image(columns, coordinate.ordered(row)), |word, offset| word ^ offset.word)
-        });
-        for length in 1..=64 - (last >> bits).leading_zeros() {
-            let changed = u64::MAX >> (64 - length) << bits;
-            rows.steps.extend(
-                rows.block(|coordinate, columns, _| image(columns, coordinate.ordered(changed))),
-            );
+    /// For indices up to `last`, and coordinates that all have this finish.
+    pub(super) fn new(coordinates: &'a [Coordinate], finish: Finish, last: u64) -> Self {
+        let mut maps: Vec<_> =
+            coordinates.iter().filter_map(|one| Affine::new(one, last)).collect();
+        for map in maps.iter_mut().filter(|_| finish != Finish::Mod1) {
+            map.columns
+                .iter_mut()
+                .chain([&mut map.shift])
+                .for_each(|word| *word = word.reverse_bits());
         }
-        Some(rows)
-    }
-
-    fn block(&self, word: impl Fn(&Coordinate, &[u64], u64) -> u64) -> Vec<u64> {
-        let rows = (0..1 << self.bits)
-            .flat_map(|row| self.coordinates.iter().map(move |entry| (entry, row)));
-        let words = rows.map(|((coordinate, columns), row)| word(coordinate, columns, row));
-        words.map(|word| if self.ends.is_some() { word.reverse_bits() } else { word }).collect()
+        let bits = (256 / maps.len()).max(1).ilog2();
+        let images = |index: u64| maps.iter().map(move |map| image(&map.columns, index));
+        let step = |length: u32| {
+            Vec::from_iter(images(u64::MAX >> (64 - length) << bits)).repeat(1 << bits)
+        };
+        let operands = [0, 1].map(|side| {
+            let operands = maps.iter().filter_map(|map| Finish::of(map.steps));
+            Vec::from_iter(operands.map(|finish| finish.1[side])).repeat(1 << bits)
+        });
+        let steps = (1..=64 - (last >> bits).leading_zeros()).flat_map(step).collect();
+        Self {
+            finish,
+            bits,
+            steps,
+            first: (0..1 << bits).flat_map(images).collect(),
+            operands,
+            maps,
+        }
     }
 
     pub(super) fn fill<T: Float>(&self, start: u64, out: &mut [T]) {
         let number = start >> self.bits;
-        let (mut words, dimension) = (self.first.clone(), self.coordinates.len());
-        for (j, (coordinate, columns)) in self.coordinates.iter().enumerate() {
-            let jump = image(columns, coordinate.ordered(number << self.bits));
-            let jump = if self.ends.is_some() { jump.reverse_bits() } else { jump };
+        let (mut words, dimension) = (self.first.clone(), self.maps.len());
+        for (j, map) in self.maps.iter().enumerate() {
+            let jump = map.at(number << self.bits);
             words[j..].iter_mut().step_by(dimension).for_each(|word| *word ^= jump);
         }
         let skip = (start % (1 << self.bits)) as usize * dimension;
-        match self.ends {
-            Some(ends) => {
-                dispatch!(_simd => self.sweep::<T, true>(&mut words, number, skip, ends, out))
-            }
-            None => dispatch!(_simd => self.sweep::<T, false>(&mut words, number, skip, 0, out)),
-        }
+        dispatch!(_simd => self.sweep(&mut words, number, skip, out));
     }
 
     #[inline(always)]
-    fn sweep<T: Float, const MIRRORED: bool>(
+    fn sweep<T: Float>(
         &self,
         words: &mut [u64],
         mut number: u64,
         mut skip: usize,
-        ends: u64,
         mut out: &mut [T],
     ) {
         let len = words.len();
+        // Two short loops run faster than one that waits for long products.
+        let is_staged = matches!(self.finish, Finish::Twist | Finish::Nested);
+        let [mut staged, mut hashes] =
+            [0; 2].map(|zero| vec![zero; if is_staged { len } else { 0 }]);
         while let Some(block) =
             out.split_off_mut(..out.len().min(len - skip)).filter(|block| !block.is_empty())
         {
@@ -110,17 +126,43 @@ impl<'a> BinaryRows<'a> {
             let step =
                 self.steps.chunks(len).nth(number.trailing_ones() as usize).unwrap_or(&self.first);
             words.iter_mut().zip(&step[..skip]).for_each(|(word, step)| *word ^= step);
-            let inputs = self.offsets[skip..].iter().zip(&step[skip..]);
-            for ((value, next), (&offset, step)) in
-                block.iter_mut().zip(&mut words[skip..]).zip(inputs)
-            {
-                let word = std::mem::replace(next, *next ^ step);
-                let word = if MIRRORED {
-                    add_mirrored(word, offset, ends)
-                } else {
-                    word.wrapping_add(offset)
+            let [addends, factors] = self.operands.each_ref().map(|operands| &operands[skip..]);
+            let (words, step) = (&mut words[skip..], &step[skip..]);
+            macro_rules! each {
+                ($operands:expr, |$word:pat_param, $operand:pat_param| $numerator:expr) => {
+                    for (((value, next), step), $operand) in
+                        block.iter_mut().zip(words).zip(step).zip($operands)
+                    {
+                        let $word = std::mem::replace(next, *next ^ step);
+                        *value = T::fraction(word_to_float($numerator));
+                    }
                 };
-                *value = T::fraction(word as f64 * (1.0 / (1u128 << 64) as f64));
+            }
+            match self.finish {
+                Finish::Mod1 => each!(addends, |word, &addend| word.wrapping_add(addend)),
+                Finish::Carry => {
+                    each!(addends, |word, &addend| word.wrapping_add(addend).reverse_bits())
+                }
+                Finish::Blocks(ends) => {
+                    each!(addends, |word, &addend| add_mirrored(word, addend, ends))
+                }
+                Finish::Twist => {
+                    let operands = words.iter().zip(addends.iter().zip(factors));
+                    for (staged, (word, (&addend, &factor))) in staged.iter_mut().zip(operands) {
+                        *staged = word.wrapping_mul(factor).wrapping_add(addend).reverse_bits();
+                    }
+                    each!(&staged, |_, &word| word);
+                }
+                Finish::Nested => {
+                    let len = block.len();
+                    scramble_mirrored(
+                        &words[..len],
+                        &addends[..len],
+                        &mut staged[..len],
+                        &mut hashes[..len],
+                    );
+                    each!(&staged, |_, word| word.reverse_bits());
+                }
             }
             (number, skip) = (number.wrapping_add(1), 0);
         }

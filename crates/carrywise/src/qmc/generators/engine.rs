@@ -2,22 +2,13 @@
 
 use std::fmt;
 
-use super::Order;
-use super::binary::BinaryRows;
 use super::coordinate::{Coordinate, Source};
-use super::halton::HaltonRuns;
-use super::shift::{Offset, Shift, block_ends};
-use crate::error::{brief, ensure};
+use super::scramble::Step;
+use super::shift::{Offset, block_ends};
+use super::{Order, Scramble, Shift, rows};
+use crate::error::{brief, ensure, error};
 use crate::fourier::Float;
-use crate::progress::Meter;
-use crate::qmc::fraction::Divider;
-use crate::{Random, Result, threads};
-
-/// Values that one thread makes at a time.
-const PIECE: usize = 1 << 19;
-/// Rows and columns that are made column by column, and stay in cache until they are turned.
-const TILE_ROWS: usize = 4096;
-const BAND: usize = 8;
+use crate::{Random, Result};
 
 pub(in crate::qmc) fn check_dimension(dimension: usize, limit: usize) -> Result<()> {
     ensure!(dimension > 0, Invalid, "the dimension is 0: a point needs at least one coordinate");
@@ -79,27 +70,8 @@ impl Engine {
     /// If a coordinate has no such order. Nets have Gray and natural order, and lattices linear
     /// order, or all three if their size is a power of 2.
     pub fn ordered(&self, order: Order) -> Result<Self> {
-        let mut engine = self.clone();
-        for coordinate in &mut engine.coordinates {
-            let (allowed, what) = match *coordinate.source {
-                Source::Binary(_) | Source::Net { .. } => {
-                    (order != Order::Linear, "a digit sequence has no linear order")
-                }
-                Source::Halton { .. } => {
-                    (order == Order::Natural, "Halton points come in natural order only")
-                }
-                Source::Kronecker { .. } => {
-                    (order != Order::Gray, "Kronecker points have no Gray order")
-                }
-                Source::Lattice { size, .. } => (
-                    order == Order::Linear || size.is_power_of_two(),
-                    "a lattice whose size is no power of 2 comes in linear order only",
-                ),
-            };
-            ensure!(allowed, Invalid, "{what}");
-            coordinate.order = order;
-        }
-        Ok(engine)
+        let coordinates = self.coordinates.iter().map(|coordinate| coordinate.ordered(order));
+        Ok(Self { coordinates: coordinates.collect::<Result<_>>()?, size: self.size })
     }
 
     /// The points with one uniform random vector added to them all.
@@ -129,10 +101,102 @@ impl Engine {
                     law.base()
                 );
             }
-            coordinate.table.take();
-            coordinate.offsets.push(Offset::draw(base, ends, random));
+            coordinate.push(Step::Shift(Offset::draw(base, ends, random)));
         }
         Ok(engine)
+    }
+
+    fn digit_base(&self, coordinate: usize, action: &str) -> Result<u32> {
+        self.coordinates[coordinate].own_base().ok_or_else(|| {
+            error!(
+                Invalid,
+                "coordinate {coordinate} belongs to a lattice or a Kronecker sequence, and has no digits to {action}"
+            )
+        })
+    }
+
+    /// The points with each coordinate scrambled in its own base, independently of the others.
+    ///
+    /// ```
+    /// use carrywise::qmc::{Engine, Scramble};
+    ///
+    /// let engine = Engine::sobol(1)?.scrambled(Scramble::Nested, &mut carrywise::Random::new(1))?;
+    /// let mut points = [0.0; 4];
+    /// engine.points(0, &mut points)?;
+    /// let mut quarters = points.map(|x: f64| (4.0 * x) as u8);
+    /// quarters.sort();
+    /// assert_eq!(quarters, [0, 1, 2, 3]);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// For a coordinate of a lattice or a Kronecker sequence, which [`Shift::Mod1`] fits.
+    pub fn scrambled(&self, kind: Scramble, random: &mut Random) -> Result<Self> {
+        let mut engine = self.clone();
+        for (i, coordinate) in engine.coordinates.iter_mut().enumerate() {
+            let base = self.digit_base(i, "scramble: shift it with `mod1`")?;
+            coordinate.push(Step::scramble(kind, base, random));
+        }
+        Ok(engine)
+    }
+
+    /// A net of higher order: each `order` neighbouring coordinates become one, which takes their
+    /// digits in turn. Scramble first, since a scramble of the result loses the higher order.
+    ///
+    /// # Errors
+    ///
+    /// Unless `order` divides the dimension, and each such group has digits of one base.
+    pub fn interlaced(&self, order: usize) -> Result<Self> {
+        let dimension = self.dimension();
+        ensure!(
+            dimension.is_multiple_of(order),
+            Mismatch,
+            "the order {order} does not divide the dimension {dimension}: each {order} coordinates become one"
+        );
+        for i in 0..dimension {
+            let first = i - i % order;
+            let [base, other] = [self.digit_base(i, "interlace")?, self.coordinates[first].base()];
+            ensure!(
+                base == other,
+                Mismatch,
+                "coordinates {first} and {i} have bases {other} and {base}, and cannot be interlaced"
+            );
+        }
+        let merge = |parts: &[Coordinate]| match parts {
+            [alone] => alone.clone(),
+            _ => Coordinate::new(Source::Interlaced(parts.to_vec()), Order::Natural),
+        };
+        Ok(Self {
+            coordinates: self.coordinates.chunks(order).map(merge).collect(),
+            size: self.size,
+        })
+    }
+
+    /// An independent copy, with each shift and scramble drawn anew. A coordinate that has none is
+    /// given [`Scramble::Nested`], before any interlacing, or [`Shift::Mod1`] if it has no digits.
+    pub fn replicate(&self, random: &mut Random) -> Self {
+        let coordinates =
+            self.coordinates.iter().map(|coordinate| coordinate.redrawn(random, true));
+        Self { coordinates: coordinates.collect(), size: self.size }
+    }
+
+    /// The generating vector, if all coordinates are those of one lattice.
+    pub fn vector(&self) -> Option<Vec<u64>> {
+        let entry = |coordinate: &Coordinate| match *coordinate.source {
+            Source::Lattice { step, size } if size == self.size => Some(step),
+            _ => None,
+        };
+        self.coordinates.iter().map(entry).collect()
+    }
+
+    /// Whether only the whole set is uniform, as for a lattice in linear order, whose first points
+    /// crowd into a slab.
+    pub fn needs_all_points(&self) -> bool {
+        self.coordinates.iter().any(|coordinate| {
+            matches!(*coordinate.source, Source::Lattice { .. })
+                && coordinate.order == Order::Linear
+        })
     }
 
     /// Checks that there are `count` points from index `start` on.
@@ -160,50 +224,6 @@ impl Engine {
         self.check_range(start.into(), (len / dimension) as u128).map(|()| len / dimension)
     }
 
-    fn in_pieces<T: Send>(
-        &self,
-        start: u64,
-        out: &mut [T],
-        fill: impl Fn(u64, &mut [T]) + Sync,
-    ) -> Result<()> {
-        let rows = (PIECE / self.dimension()).max(1024);
-        let meter = Meter::start(out.len() as u64);
-        let piece = |(i, piece): (usize, &mut [T])| {
-            meter.advance(piece.len() as u64).map(|()| fill(start + (i * rows) as u64, piece))
-        };
-        threads::map(out.chunks_mut(rows * self.dimension()).enumerate(), piece)
-            .into_iter()
-            .collect()
-    }
-
-    /// `column(j, index, values)` makes a stretch of coordinate j.
-    fn by_columns<V: Copy + Default>(
-        &self,
-        start: u64,
-        out: &mut [V],
-        column: impl Fn(usize, u64, &mut [V]),
-    ) {
-        let dimension = self.dimension();
-        // The padding keeps the columns out of each other's cache sets.
-        let pitch = TILE_ROWS.min(out.len() / dimension) + 8;
-        let mut values = vec![V::default(); BAND.min(dimension) * pitch];
-        for (i, tile) in out.chunks_mut(TILE_ROWS * dimension).enumerate() {
-            for first in (0..dimension).step_by(BAND) {
-                let (rows, band) = (tile.len() / dimension, first..dimension.min(first + BAND));
-                for (j, values) in band.clone().zip(values.chunks_mut(pitch)) {
-                    column(j, start + (i * TILE_ROWS) as u64, &mut values[..rows]);
-                }
-                let tile = &mut tile[first..];
-                match band.len() {
-                    BAND => turn::<V, BAND>(&values, pitch, tile.chunks_mut(dimension)),
-                    width => (0..width).for_each(|j| {
-                        turn::<V, 1>(&values[j * pitch..], pitch, tile[j..].chunks_mut(dimension))
-                    }),
-                }
-            }
-        }
-    }
-
     /// Fills `out` with the points from index `start` on, row by row. Each value is within 2 ulp of
     /// the exact one, and below 1.
     ///
@@ -211,71 +231,18 @@ impl Engine {
     ///
     /// If `out` is no whole number of points, or the range runs past the end.
     pub fn points<T: Float>(&self, start: u64, out: &mut [T]) -> Result<()> {
-        let Some(more) = self.count_rows(start, out.len())?.checked_sub(1) else { return Ok(()) };
-        // For a few points, the tables of a block of rows would cost more than they save.
-        let binary = |coordinates, least| {
-            (more >= least).then(|| BinaryRows::new(coordinates, start + more as u64)).flatten()
-        };
-        if let Some(rows) = binary(&self.coordinates, 64) {
-            return self.in_pieces(start, out, |start, piece| rows.fill(start, piece));
+        match self.count_rows(start, out.len())? {
+            0 => Ok(()),
+            _ => rows::floats(&self.coordinates, start, out),
         }
-        let plan = |coordinate| match (
-            binary(std::slice::from_ref(coordinate), 4096),
-            HaltonRuns::new(coordinate),
-        ) {
-            (Some(rows), _) => Plan::Binary(rows),
-            (_, Some(runs)) => Plan::Halton(runs),
-            _ => Plan::Exact(coordinate, Divider::new(coordinate.denominator())),
-        };
-        let plans: Vec<_> = self.coordinates.iter().map(plan).collect();
-        let column = |j: usize, start: u64, values: &mut [T]| plans[j].fill(start, values);
-        self.in_pieces(start, out, |start, piece| self.by_columns(start, piece, column))
     }
 
     /// As [`points`](Self::points), but exact: the numerators over the
     /// [`denominators`](Self::denominators).
     pub fn integers(&self, start: u64, out: &mut [u128]) -> Result<()> {
-        self.count_rows(start, out.len())?;
-        let column = |j: usize, start: u64, values: &mut [u128]| {
-            self.coordinates[j].numerators(start, values)
-        };
-        self.in_pieces(start, out, |start, piece| self.by_columns(start, piece, column))
-    }
-}
-
-/// Copies `N` columns that lie `pitch` apart to the starts of the rows.
-fn turn<'a, V: Copy + 'a, const N: usize>(
-    columns: &[V],
-    pitch: usize,
-    rows: impl Iterator<Item = &'a mut [V]>,
-) {
-    let columns: [_; N] = std::array::from_fn(|j| &columns[j * pitch..][..pitch]);
-    for (i, row) in (0..pitch).zip(rows) {
-        row[..N].iter_mut().zip(&columns).for_each(|(value, column)| *value = column[i]);
-    }
-}
-
-/// How one coordinate becomes floats.
-enum Plan<'a> {
-    Binary(BinaryRows<'a>),
-    Halton(HaltonRuns<'a>),
-    Exact(&'a Coordinate, Divider),
-}
-
-impl Plan<'_> {
-    fn fill<T: Float>(&self, start: u64, out: &mut [T]) {
-        match self {
-            Self::Binary(rows) => rows.fill(start, out),
-            Self::Halton(runs) => runs.fill(start, out),
-            Self::Exact(coordinate, divider) => {
-                for (i, values) in out.chunks_mut(256).enumerate() {
-                    let numerators = &mut [0; 256][..values.len()];
-                    coordinate.numerators(start + 256 * i as u64, numerators);
-                    values.iter_mut().zip(numerators).for_each(|(value, numerator)| {
-                        *value = T::fraction(divider.apply(*numerator))
-                    });
-                }
-            }
+        match self.count_rows(start, out.len())? {
+            0 => Ok(()),
+            _ => rows::numerators(&self.coordinates, start, out),
         }
     }
 }

@@ -7,15 +7,25 @@
 use num_integer::Integer;
 
 use super::coordinate::{Coordinate, Source};
+use super::scramble::Step;
+use super::shift::Offset;
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::{Divider, MAX_DIGITS, denominator};
+use crate::qmc::fraction::{Divider, MAX_DIGITS, denominator, join, precision};
 
 /// The most entries of a table. It decides how floats round, so it must not depend on the request.
 const MAX_RUN: u64 = 8192;
 
+/// Shifts the digits, and joins them.
+fn shifted(digits: &mut [u32], base: u32, shift: Option<&Offset>) -> u128 {
+    if let Some(offset) = shift {
+        offset.add(digits, base);
+    }
+    join(digits, base)
+}
+
 pub(super) struct HaltonRuns<'a> {
-    coordinate: &'a Coordinate,
+    shift: Option<&'a Offset>,
     base: u32,
     run: u64,
     /// One unit of the coarse part.
@@ -28,9 +38,10 @@ pub(super) struct HaltonRuns<'a> {
 impl<'a> HaltonRuns<'a> {
     /// If the coordinate is Halton's and has at most one shift.
     pub(super) fn new(coordinate: &'a Coordinate) -> Option<Self> {
-        let (&Source::Halton { base }, 0 | 1) = (&*coordinate.source, coordinate.offsets.len())
-        else {
-            return None;
+        let (base, shift) = match (&*coordinate.source, &coordinate.steps[..]) {
+            (&Source::Halton { base }, []) => (base, None),
+            (&Source::Halton { base }, [Step::Shift(offset)]) => (base, Some(offset)),
+            _ => return None,
         };
         let digits = MAX_RUN.ilog(base.into()).max(1);
         let (run, whole) = (u64::from(base).pow(digits), denominator(base));
@@ -38,7 +49,7 @@ impl<'a> HaltonRuns<'a> {
         let leading = |index: u64| {
             let (leading, mut rest) = (&mut [0; MAX_DIGITS][..=digits as usize], index as u32);
             leading.iter_mut().for_each(|digit| (*digit, rest) = (rest % base, rest / base));
-            (coordinate.shifted_digits(leading, base) as u64).div_rem(&base.into())
+            (shifted(leading, base, shift) as u64).div_rem(&base.into())
         };
         let entries = || {
             let first = leading(0);
@@ -50,7 +61,7 @@ impl<'a> HaltonRuns<'a> {
             .table
             .get_or_init(|| if digits > 1 { entries().collect() } else { Vec::new() });
         Some(Self {
-            coordinate,
+            shift,
             base,
             run,
             unit: whole / u128::from(run),
@@ -59,23 +70,31 @@ impl<'a> HaltonRuns<'a> {
         })
     }
 
+    /// The index may pass 2^64 by less than a factor of the base.
+    fn numerator(&self, index: u128) -> u128 {
+        let (digits, radix) = (&mut [0; MAX_DIGITS][..precision(self.base)], u64::from(self.base));
+        let mut rest = (index / u128::from(radix)) as u64;
+        digits[0] = (index % u128::from(radix)) as u32;
+        for digit in &mut digits[1..] {
+            if rest == 0 {
+                break;
+            }
+            (*digit, rest) = ((rest % radix) as u32, rest / radix);
+        }
+        shifted(digits, self.base, self.shift)
+    }
+
     pub(super) fn fill<T: Float>(&self, start: u64, mut out: &mut [T]) {
         let (mut first, mut skip) =
             (u128::from(start - start % self.run), (start % self.run) as usize);
         while !out.is_empty() {
             let part =
                 out.split_off_mut(..out.len().min(self.run as usize - skip)).unwrap_or_default();
-            let point = self.coordinate.halton(self.base, first);
-            let carries = self
-                .coordinate
-                .offsets
-                .iter()
-                .any(|offset| offset.ends.is_some() && !offset.is_digital());
-            let last = if carries {
-                self.coordinate.halton(self.base, first + u128::from(self.run) - 1)
-            } else {
-                point
-            };
+            let point = self.numerator(first);
+            let carries =
+                self.shift.is_some_and(|offset| offset.ends.is_some() && !offset.is_digital());
+            let last =
+                if carries { self.numerator(first + u128::from(self.run) - 1) } else { point };
             let fine = [point, last].map(|point| self.divider.apply(point % self.unit));
             dispatch!(_simd => self.sweep((point / self.unit) as u64 as f64, fine, skip, part));
             (first, skip) = (first + u128::from(self.run), 0);

@@ -28,3 +28,16 @@ impl FromStr for Order {
         )
     }
 }
+
+impl Order {
+    /// The multiple of its first point that a lattice of `size` points has at `index`.
+    #[inline]
+    pub(super) fn multiple(self, index: u64, size: u128) -> u64 {
+        let code = match self {
+            Self::Linear => return index,
+            Self::Natural => index,
+            Self::Gray => index ^ index >> 1,
+        };
+        code.reverse_bits().unbounded_shr(64 - size.ilog2())
+    }
+}

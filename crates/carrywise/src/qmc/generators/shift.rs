@@ -92,7 +92,7 @@ impl Offset {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_word(&self, word: u64) -> u64 {
         match self.ends {
             Some(u64::MAX) => word ^ self.word,
