@@ -6,13 +6,15 @@ use num_bigint::BigUint;
 
 use super::System;
 use super::floats::Reader;
-use super::system::for_each_coordinate;
 use super::written::Written;
 use crate::error::{check_room, collect, ensure, zeros};
 use crate::fourier::{Complex, Float, root};
 use crate::progress::Meter;
 use crate::qmc::Engine;
+use crate::qmc::each::{self, for_each_coordinate};
 use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
+use crate::qmc::generators::{Exact, Symmetry, check_dimension};
+use crate::qmc::precise::Total;
 use crate::{Error, Result};
 
 /// One coordinate of all points.
@@ -20,6 +22,7 @@ pub(super) struct Column {
     pub(super) system: System,
     /// Numerators to the full precision of the system's base, or for `trig` over 2^128.
     pub(super) values: Vec<u128>,
+    pub(super) weight: f64,
 }
 
 /// A finite set of points with a function system for each coordinate, ready to be measured.
@@ -28,7 +31,35 @@ pub(super) struct Column {
 pub struct Points {
     pub(super) columns: Vec<Column>,
     pub(super) count: usize,
+    pub(super) symmetry: Option<Symmetry>,
     guessed_digits: Option<Vec<u32>>,
+}
+
+/// Turns numerators over `from` into those of a system with this base.
+fn rescale(values: &mut [u128], from: u128, base: Option<u32>) {
+    let to = base.map_or(BigUint::from(1u32) << 128u32, |base| denominator(base).into());
+    let values = values.iter_mut();
+    match base {
+        _ if to == from.into() => {}
+        None if from.is_power_of_two() => {
+            values.for_each(|value| *value = value.unbounded_shl(128 - from.ilog2()))
+        }
+        None if from < 1 << 64 => values.for_each(|value| {
+            let scaled = *value << 64;
+            *value = ((scaled / from) << 64) | (((scaled % from) << 64) / from);
+        }),
+        _ => values.for_each(|value| *value = (&to * *value / from).try_into().unwrap_or(0)),
+    }
+}
+
+pub(super) fn count_rows(len: usize, dimension: usize) -> Result<usize> {
+    check_dimension(dimension, usize::MAX)?;
+    ensure!(
+        len.is_multiple_of(dimension),
+        Mismatch,
+        "{len} values are no whole number of points of {dimension}"
+    );
+    check_count((len / dimension) as u64)
 }
 
 fn check_count(count: u64) -> Result<usize> {
@@ -40,24 +71,6 @@ fn check_count(count: u64) -> Result<usize> {
 /// exp(2πi·`turns`/2^128).
 pub(super) fn phase(turns: u128) -> Complex<f64> {
     root(turns.wrapping_add(1 << 65) >> 66, 1 << 62)
-}
-
-/// A sum that keeps what each addition rounds off.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Total(pub(super) f64, pub(super) f64);
-
-impl Total {
-    #[inline(always)]
-    pub(super) fn add(self, term: f64) -> Self {
-        let sum = self.0 + term;
-        let taken = sum - self.0;
-        Self(sum, self.1 + ((self.0 - (sum - taken)) + (term - taken)))
-    }
-
-    pub(super) fn of(terms: impl IntoIterator<Item = f64>) -> f64 {
-        let Self(sum, lost) = terms.into_iter().fold(Self::default(), Self::add);
-        sum + lost
-    }
 }
 
 impl Points {
@@ -77,23 +90,18 @@ impl Points {
         let (count, meter) =
             (check_count(count)?, Meter::start(count.saturating_mul(systems.len() as u64)));
         check_room::<u128>(count.saturating_mul(systems.len()))?;
+        let symmetry =
+            engine.symmetry(start, count, &Vec::from_iter(systems.iter().map(System::base)));
         let columns = engine.coordinates.iter().zip(systems).map(|(coordinate, system)| {
-            let (mut values, from) = (zeros(count)?, coordinate.denominator());
-            let to = system
-                .base()
-                .map_or(BigUint::from(1u32) << 128u32, |base| denominator(base).into());
+            let (mut values, exact) = (zeros(count)?, Exact::new(coordinate, start, count));
             for (i, piece) in values.chunks_mut(1 << 16).enumerate() {
                 meter.advance(piece.len() as u64)?;
-                coordinate.numerators(start + ((i as u64) << 16), piece);
-                if to != from.into() {
-                    piece
-                        .iter_mut()
-                        .for_each(|value| *value = (&to * *value / from).try_into().unwrap_or(0));
-                }
+                exact.numerators(start + ((i as u64) << 16), piece);
+                rescale(piece, coordinate.denominator(), system.base());
             }
-            Ok(Column { system, values })
+            Ok(Column { system, values, weight: 1.0 })
         });
-        Ok(Self { columns: columns.collect::<Result<_>>()?, count, guessed_digits: None })
+        Ok(Self { columns: columns.collect::<Result<_>>()?, count, symmetry, guessed_digits: None })
     }
 
     /// Points from anywhere, row by row.
@@ -113,14 +121,7 @@ impl Points {
         systems: &[System],
         digits: &[u32],
     ) -> Result<Self> {
-        crate::qmc::generators::check_dimension(dimension, usize::MAX)?;
-        ensure!(
-            values.len().is_multiple_of(dimension),
-            Mismatch,
-            "{} values are no whole number of points of {dimension}",
-            values.len()
-        );
-        let count = check_count((values.len() / dimension) as u64)?;
+        let count = count_rows(values.len(), dimension)?;
         let systems = for_each_coordinate(systems, dimension, "systems")?;
         let (may_guess, mut guessed) = (digits.is_empty(), vec![0; dimension]);
         let digits = for_each_coordinate(
@@ -155,11 +156,29 @@ impl Points {
             let read = |x: f64| {
                 reader.as_ref().map_or((x * 2f64.powi(128)) as u128, |reader| reader.numerator(x))
             };
-            Ok(Column { values: collect(column.map(read))?, system })
+            Ok(Column { values: collect(column.map(read))?, system, weight: 1.0 })
         });
         let columns = columns.collect::<Result<_>>()?;
         let guessed_digits = guessed.iter().any(|&digits| digits > 0).then_some(guessed);
-        Ok(Self { columns, count, guessed_digits })
+        Ok(Self { columns, count, symmetry: None, guessed_digits })
+    }
+
+    /// The same points with a weight γ for each coordinate, or one for all. Where k is not 0, the
+    /// coordinate's ρ(k) becomes √γ·ρ(k). Without small weights, neither measure tells good points
+    /// from random ones past about 20 dimensions.
+    ///
+    /// # Errors
+    ///
+    /// For the wrong number of weights, one that is negative or not finite, and if all are 0.
+    pub fn weighted(mut self, weights: &[f64]) -> Result<Self> {
+        let weights = each::weights(weights, self.columns.len())?;
+        ensure!(
+            weights.iter().any(|&weight| weight > 0.0),
+            Invalid,
+            "all weights are 0, which leaves nothing to measure"
+        );
+        self.columns.iter_mut().zip(weights).for_each(|(column, weight)| column.weight = weight);
+        Ok(self)
     }
 
     /// The digits that [`from_floats`](Self::from_floats) rounded each coordinate to unasked, with 0

@@ -121,15 +121,16 @@ impl Axis<'_> {
                 let (base, last) = (base as usize, widths(ends, digits).last().unwrap_or(1));
                 // The finest digit of k is the lowest of the last block.
                 let (unit, weight) = (base.pow(digits - last), base as f64 / cells as f64);
-                let weight = |cell: usize| {
-                    if digits == 1 || !(cell / unit).is_multiple_of(base) { weight } else { 0.0 }
+                let weight = |cell: usize| match (cell / unit).is_multiple_of(base) {
+                    false => weight * column.weight.sqrt(),
+                    true => f64::from(u8::from(digits == 1)),
                 };
                 collect((0..cells).map(|cell| (cell, weight(cell))))
             }
-            Self::Trig(_, band) => collect((0..(band.end - band.start) as usize).map(|i| {
+            Self::Trig(column, band) => collect((0..(band.end - band.start) as usize).map(|i| {
                 let k = band.start + i as i128;
-                let (weight, off_centre) =
-                    (1.0 / (k.abs().max(1) as f64), k - band.start.midpoint(band.end));
+                let weight = if k == 0 { 1.0 } else { column.weight.sqrt() / k.abs() as f64 };
+                let off_centre = k - band.start.midpoint(band.end);
                 match self.spread() {
                     WINDOW => (
                         off_centre as usize & (cells - 1),

@@ -42,8 +42,9 @@ impl SpectralTest {
 /// Ordered as they are to be searched.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Shell {
-    /// One over the largest weight.
-    depth: u128,
+    /// One over the largest weight here and in the shells that come from this one, as the bits of a
+    /// float, which are in its order.
+    depth: u64,
     cost: u128,
     /// The coordinates above the lowest level, ascending, each with its level.
     raised: Vec<(usize, u32)>,
@@ -53,6 +54,8 @@ struct Search<'a> {
     points: &'a Points,
     /// 1 where all functions of weight 1 can be had at once. Else 0, for k = 0 alone.
     lowest: u32,
+    /// The coordinates whose weight is above 1.
+    heavy: Vec<usize>,
 }
 
 impl<'a> Search<'a> {
@@ -99,10 +102,23 @@ impl<'a> Search<'a> {
             }
             _ => u128::MAX,
         };
-        let step = |&(j, level): &(usize, u32)| {
-            u128::from(self.points.columns[j].system.base().unwrap_or(2)).saturating_pow(level - 1)
+        // A weight above 1 may yet be gained on a coordinate that is at the lowest level.
+        let (columns, last) = (&self.points.columns, raised.last().map_or(0, |&(j, _)| j));
+        let is_open = |&&j: &&usize| {
+            (self.lowest == 1 || j >= last) && raised.iter().all(|entry| entry.0 != j)
         };
-        Shell { depth: raised.iter().map(step).fold(1, u128::saturating_mul), cost, raised }
+        let gains = self.heavy.iter().filter(is_open).map(|&j| 1.0 / columns[j].weight.sqrt());
+        let step = |&(j, level): &(usize, u32)| {
+            let base = f64::from(columns[j].system.base().unwrap_or(2));
+            base.powi(level as i32 - 1) / columns[j].weight.sqrt()
+        };
+        let depth = raised
+            .iter()
+            .map(step)
+            .chain(gains)
+            .product::<f64>()
+            .clamp(f64::MIN_POSITIVE, f64::INFINITY);
+        Shell { depth: depth.to_bits(), cost, raised }
     }
 
     /// Each shell comes from one other, by raising its last raised coordinate or a later one.
@@ -135,9 +151,12 @@ impl<'a> Search<'a> {
 impl Points {
     fn weighted_sum(&self, index: &[i128]) -> Result<f64> {
         let depths = self.columns.iter().zip(index).map(|(column, k)| {
-            match (column.system.base(), k.unsigned_abs().max(1)) {
-                (Some(base), k) => f64::from(base).powi(k.ilog(base.into()) as i32),
-                (None, k) => k as f64,
+            match (column.system.base(), k.unsigned_abs()) {
+                (_, 0) => 1.0,
+                (Some(base), k) => {
+                    f64::from(base).powi(k.ilog(base.into()) as i32) / column.weight.sqrt()
+                }
+                (None, k) => k as f64 / column.weight.sqrt(),
             }
         });
         Ok(self.weyl_sum(index)?.norm().min(1.0) / depths.product::<f64>())
@@ -153,9 +172,11 @@ impl Points {
     /// If there is no memory for a grid.
     pub fn spectral_test(&self, budget: u64) -> Result<SpectralTest> {
         let (mut left, meter) = (u128::from(budget), Meter::start(budget));
-        let mut search = Search { points: self, lowest: 1 };
+        let heavy = (0..self.columns.len()).filter(|&j| self.columns[j].weight > 1.0).collect();
+        let mut search = Search { points: self, lowest: 1, heavy };
         let mut queue = BinaryHeap::from([Reverse(search.shell(Vec::new()))]);
-        if queue.peek().is_some_and(|first| first.0.cost > left) {
+        let has_light = self.columns.iter().any(|column| column.weight < 1.0);
+        if has_light || queue.peek().is_some_and(|first| first.0.cost > left) {
             search.lowest = 0;
             queue = search.next_shells(&search.shell(Vec::new())).map(Reverse).collect();
         }
@@ -167,7 +188,7 @@ impl Points {
             shells: Vec::new(),
         };
         while let Some(Reverse(shell)) = queue.pop() {
-            let weight = 1.0 / shell.depth as f64;
+            let weight = 1.0 / f64::from_bits(shell.depth);
             found.upper_bound = if weight > found.value * MARGIN { weight } else { found.value };
             // The queue is paid for too, which bounds its memory.
             let cost = shell.cost.saturating_add(4000 * self.columns.len() as u128);

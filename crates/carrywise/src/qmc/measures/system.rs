@@ -86,20 +86,3 @@ impl fmt::Display for System {
         }
     }
 }
-
-/// One system for each coordinate, given once or that often.
-pub(super) fn for_each_coordinate<T: Clone>(
-    given: &[T],
-    dimension: usize,
-    what: &str,
-) -> Result<Vec<T>> {
-    match given {
-        [one] => Ok(vec![one.clone(); dimension]),
-        _ if given.len() == dimension => Ok(given.to_vec()),
-        _ => Err(error!(
-            Mismatch,
-            "there are {} {what} for points of dimension {dimension}: give one, or one for each coordinate",
-            given.len()
-        )),
-    }
-}

@@ -12,7 +12,7 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use super::System;
-use super::system::for_each_coordinate;
+use crate::qmc::each::for_each_coordinate;
 
 /// How to read the values of one coordinate.
 #[derive(Clone, Copy, PartialEq)]
