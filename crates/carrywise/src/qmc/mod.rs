@@ -1,4 +1,4 @@
-//! Point sets in the unit cube, their shifts, and measures of how uniform they are.
+//! Point sets in the unit cube, their randomisations, measures of how uniform they are, and integrals.
 //!
 //! A coordinate is x = Σ x_j·b^(−j−1), so digit 0 is the coarsest, and carries run toward finer
 //! digits. A law's blocks repeat along them without end.
@@ -17,11 +17,15 @@
 //! # Ok::<(), carrywise::Error>(())
 //! ```
 
+mod each;
 mod fraction;
 mod generators;
 mod measures;
+mod methods;
+mod precise;
 
-pub use generators::{Engine, Order, Shift};
+pub use generators::{Engine, Order, Scramble, Shift};
 #[cfg(feature = "text")]
 pub(crate) use generators::{matrices, sobol_polynomials};
-pub use measures::{Points, SpectralTest, System, digits_hint};
+pub use measures::{Discrepancy, Points, SpectralTest, System, digits_hint};
+pub use methods::{Integral, Integrator, LatticeSearch};

@@ -1,0 +1,284 @@
+//! Integrals with an interval, from independent replicates of a point set.
+
+use crate::error::{brief, ensure, error, zeros};
+use crate::progress::Meter;
+use crate::qmc::Engine;
+use crate::qmc::precise::Total;
+use crate::{Error, Random, Result};
+
+const REPLICATES: u64 = 16;
+/// The points of each replicate in the first round.
+const FIRST_ROUND: u64 = 256;
+/// The most numbers in a batch of points, or of values.
+const BATCH: usize = 1 << 18;
+
+/// The 99.5% quantile of Student's t, by Fisher's expansion: within 1e-4 from 15 degrees of freedom.
+fn student(freedom: f64) -> f64 {
+    const NORMAL: f64 = 2.575_829_303_548_900_4;
+    let terms: [(&[f64], f64); 4] = [
+        (&[1.0, 1.0], 4.0),
+        (&[5.0, 16.0, 3.0], 96.0),
+        (&[3.0, 19.0, 17.0, -15.0], 384.0),
+        (&[79.0, 776.0, 1482.0, -1920.0, -945.0], 92160.0),
+    ];
+    let polynomial =
+        |factors: &[f64]| factors.iter().fold(0.0, |sum, factor| sum * NORMAL * NORMAL + factor);
+    NORMAL
+        * (1.0
+            + terms
+                .iter()
+                .rfold(0.0, |sum, (factors, scale)| (sum + polynomial(factors) / scale) / freedom))
+}
+
+/// What an [`Integrator`] found. Each list has an entry for each value of the integrand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Integral {
+    /// The mean of the replicates.
+    pub value: Vec<f64>,
+    /// Its standard error.
+    pub standard_error: Vec<f64>,
+    /// The ends of Student's 99% interval.
+    pub interval: Vec<(f64, f64)>,
+    /// The points that the integrand was given, over all replicates.
+    pub n: u64,
+    /// Whether every interval met the tolerance before the points ran out.
+    pub converged: bool,
+}
+
+/// Integrates over the unit cube with 16 [replicates](Engine::replicate) of an engine, and doubles
+/// their points until half of a 99% interval is within the tolerance. No point is evaluated twice,
+/// and none is kept. Once a finite set is used up, the replicates are doubled instead.
+///
+/// The interval comes from the spread of the replicates. It cannot know of a peak that no point met.
+///
+/// ```
+/// use carrywise::qmc::{Engine, Integrator};
+///
+/// let (engine, mut random) = (Engine::sobol(2)?, carrywise::Random::new(1));
+/// let integral = Integrator::new(Some(1e-5), None)?.integrate(&engine, &mut random, |x| x[0] * x[1])?;
+/// assert!(integral.converged && (integral.value[0] - 0.25).abs() < 1e-5);
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Integrator {
+    abs_tol: f64,
+    rel_tol: f64,
+    max_points: u64,
+}
+
+/// The means of the replicates so far, and the root of their squared deviations, after Welford.
+#[derive(Default)]
+struct Spread {
+    count: u64,
+    values: Vec<(f64, f64)>,
+}
+
+impl Spread {
+    fn push(&mut self, sums: &[Total], points: u64) {
+        self.count += 1;
+        self.values.resize(sums.len(), (0.0, 0.0));
+        let count = self.count as f64;
+        for ((mean, deviation), sum) in self.values.iter_mut().zip(sums) {
+            let step = (sum.0 + sum.1) / points as f64 - *mean;
+            *mean += step / count;
+            *deviation = deviation.hypot(step * (1.0 - 1.0 / count).sqrt());
+        }
+    }
+}
+
+type Integrand<'a, E> = dyn FnMut(&[f64], &mut Vec<f64>) -> Result<(), E> + 'a;
+
+/// The integrand, with the buffers of one batch.
+struct Batches<'a, E> {
+    integrand: &'a mut Integrand<'a, E>,
+    points: Vec<f64>,
+    values: Vec<f64>,
+    /// Values for each point, once known.
+    width: Option<usize>,
+    meter: Meter,
+}
+
+impl<E: From<Error>> Batches<'_, E> {
+    /// Adds the values at the points of this range to `sums`.
+    fn add(
+        &mut self,
+        engine: &Engine,
+        mut range: std::ops::Range<u64>,
+        sums: &mut Vec<Total>,
+    ) -> Result<(), E> {
+        let dimension = engine.dimension();
+        while !range.is_empty() {
+            let rows =
+                (BATCH / dimension.max(self.width.unwrap_or(BATCH / FIRST_ROUND as usize))).max(1);
+            let rows = (range.end - range.start).min(1 << rows.ilog2()) as usize;
+            if self.points.len() != rows * dimension {
+                self.points = zeros(rows * dimension)?;
+            }
+            self.meter.advance(rows as u64)?;
+            engine.points(range.start, &mut self.points)?;
+            self.values.clear();
+            (self.integrand)(&self.points, &mut self.values)?;
+            sums.resize(self.check(rows)?, Total::default());
+            for values in self.values.chunks(sums.len()) {
+                sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum = sum.add(value));
+            }
+            range.start += rows as u64;
+        }
+        Ok(())
+    }
+
+    /// Returns the number of values for each point.
+    fn check(&mut self, rows: usize) -> Result<usize> {
+        let len = self.values.len();
+        let width = *self.width.get_or_insert((len / rows).max(1));
+        ensure!(
+            len == rows * width,
+            Mismatch,
+            "the integrand gave {len} values for {rows} points, and not {width} for each"
+        );
+        let Some(i) = self.values.iter().position(|value| !value.is_finite()) else {
+            return Ok(width);
+        };
+        let dimension = self.points.len() / rows;
+        let point = format!("{:?}", &self.points[i / width * dimension..][..dimension]);
+        let point = if dimension > 64 { brief(point) } else { point };
+        Err(error!(
+            Invalid,
+            "the integrand is {} at the point {point}",
+            self.values[i].to_string().to_lowercase()
+        ))
+    }
+}
+
+impl Integrator {
+    /// The most points over all replicates, unless [told otherwise](Self::with_max_points).
+    pub const DEFAULT_MAX_POINTS: u64 = 1 << 26;
+
+    /// One that stops as soon as either tolerance is met.
+    ///
+    /// # Errors
+    ///
+    /// Unless one of them is above 0, and for one that is negative or not finite.
+    pub fn new(abs_tol: Option<f64>, rel_tol: Option<f64>) -> Result<Self> {
+        let [abs_tol, rel_tol] = [abs_tol, rel_tol].map(Option::unwrap_or_default);
+        for (name, tolerance) in [("abs_tol", abs_tol), ("rel_tol", rel_tol)] {
+            ensure!(
+                (0.0..f64::INFINITY).contains(&tolerance),
+                OutOfRange,
+                "{name} {tolerance:?} is negative or not finite"
+            );
+        }
+        ensure!(
+            abs_tol + rel_tol > 0.0,
+            Invalid,
+            "there is no tolerance: give abs_tol or rel_tol above 0"
+        );
+        Ok(Self { abs_tol, rel_tol, max_points: Self::DEFAULT_MAX_POINTS })
+    }
+
+    /// One that gives up before it passes so many points, over all replicates.
+    #[must_use]
+    pub fn with_max_points(self, max_points: u64) -> Self {
+        Self { max_points, ..self }
+    }
+
+    /// Integrates a function of one point.
+    ///
+    /// # Errors
+    ///
+    /// For a value that is not finite, and if the most points do not allow one round.
+    pub fn integrate(
+        &self,
+        engine: &Engine,
+        random: &mut Random,
+        mut integrand: impl FnMut(&[f64]) -> f64,
+    ) -> Result<Integral> {
+        self.integrate_batches(engine, random, |points, values| {
+            values.extend(points.chunks(engine.dimension()).map(&mut integrand));
+            Ok(())
+        })
+    }
+
+    /// Integrates a function that takes points row by row, and appends equally many values for each
+    /// to an empty list.
+    ///
+    /// # Errors
+    ///
+    /// As [`integrate`](Self::integrate), for another number of values, and with the integrand's own.
+    pub fn integrate_batches<E: From<Error>>(
+        &self,
+        engine: &Engine,
+        random: &mut Random,
+        mut integrand: impl FnMut(&[f64], &mut Vec<f64>) -> Result<(), E>,
+    ) -> Result<Integral, E> {
+        let size = u64::try_from(engine.size()).unwrap_or(u64::MAX);
+        let (mut done, mut points) = (0, self.first_round(engine, size)?);
+        let meter = Meter::start(self.max_points);
+        let mut batches = Batches {
+            integrand: &mut integrand,
+            points: Vec::new(),
+            values: Vec::new(),
+            width: None,
+            meter,
+        };
+        let mut replicates =
+            Vec::from_iter((0..REPLICATES).map(|_| (engine.replicate(random), Vec::new())));
+        let mut spread = Spread::default();
+        loop {
+            if done < points {
+                spread = Spread::default();
+                for (replicate, sums) in &mut replicates {
+                    batches.add(replicate, done..points, sums)?;
+                    spread.push(sums, points);
+                }
+            } else {
+                for _ in 0..spread.count {
+                    let mut sums = Vec::new();
+                    batches.add(&engine.replicate(random), 0..points, &mut sums)?;
+                    spread.push(&sums, points);
+                }
+            }
+            let integral = self.judge(&spread, points)?;
+            if integral.converged || integral.n > self.max_points / 2 {
+                return Ok(integral);
+            }
+            (done, points) = (points, size.min(2 * points));
+        }
+    }
+
+    fn first_round(&self, engine: &Engine, size: u64) -> Result<u64> {
+        let (least, share) =
+            (if engine.needs_all_points() { size } else { 1 }, self.max_points / REPLICATES);
+        ensure!(
+            share >= least,
+            Invalid,
+            "max_points is {}, but {REPLICATES} replicates of these points need {}",
+            self.max_points,
+            u128::from(least) * u128::from(REPLICATES)
+        );
+        Ok(FIRST_ROUND.min(1 << share.ilog2()).clamp(least, size))
+    }
+
+    fn judge(&self, spread: &Spread, points: u64) -> Result<Integral> {
+        let count = spread.count as f64;
+        let scale = (count * (count - 1.0)).sqrt();
+        let (value, standard_error): (Vec<_>, Vec<_>) =
+            spread.values.iter().map(|&(mean, deviation)| (mean, deviation / scale)).unzip();
+        let reaches = || {
+            value
+                .iter()
+                .zip(&standard_error)
+                .map(|(&mean, error)| (mean, error * student(count - 1.0)))
+        };
+        ensure!(
+            reaches().all(|(mean, reach)| (mean + reach).is_finite()),
+            Overflow,
+            "the sum of the integrand's values overflows a float"
+        );
+        let converged =
+            reaches().all(|(mean, reach)| reach <= self.abs_tol.max(self.rel_tol * mean.abs()));
+        let interval = reaches().map(|(mean, reach)| (mean - reach, mean + reach)).collect();
+        Ok(Integral { value, standard_error, interval, n: spread.count * points, converged })
+    }
+}
