@@ -11,6 +11,7 @@ const VECTORISED: &[&str] = &[
     "kernels::",
     "fourier::",
     "qmc::",
+    "scrambles::",
     "cipher::",
     "levels::the_cap",
 ];

@@ -18,6 +18,7 @@ mod qmc;
 mod recognition;
 mod reference;
 mod saved_points;
+mod scrambles;
 mod structure;
 
 use carrywise::{Law, Twisted};

@@ -1,9 +1,11 @@
 //! The vectorised paths against the exact ones. The Python tests hold those to the definitions.
 
-use carrywise::qmc::{Engine, Order, Points, System};
+use carrywise::qmc::{Engine, Order, Points, Scramble, System};
 use carrywise::{BigUint, Random};
 
 use crate::refused;
+
+pub const SCRAMBLES: [Scramble; 3] = [Scramble::Linear, Scramble::Twist, Scramble::Nested];
 
 fn engines() -> Vec<Engine> {
     let sobol = |dimension| Engine::sobol(dimension).unwrap();
@@ -15,11 +17,18 @@ fn engines() -> Vec<Engine> {
         Engine::halton(14).unwrap(),
         Engine::halton_with(&[4, 1021, u32::MAX]).unwrap(),
         Engine::hybrid(&[Engine::faure(3).unwrap(), Engine::kronecker(2).unwrap()]).unwrap(),
+        Engine::hybrid(&[sobol(5), Engine::kronecker(3).unwrap()]).unwrap(),
     ];
     let shifts = ["xor", "carry", "mod1", "3+1+7"].map(|shift| shift.parse().unwrap());
     let shifted =
         |engine: &Engine| shifts.each_ref().map(|shift| engine.shifted(shift, &mut Random::new(1)));
-    plain.iter().flat_map(shifted).flatten().chain(plain.clone()).collect()
+    let nets = [sobol(4), Engine::halton(3).unwrap(), Engine::faure(4).unwrap()];
+    let scrambled = SCRAMBLES.into_iter().flat_map(|kind| {
+        nets.iter().map(move |net| net.scrambled(kind, &mut Random::new(2)).unwrap())
+    });
+    let with_interlaced = |engine: Engine| engine.interlaced(2).into_iter().chain([engine]);
+    let scrambled = scrambled.flat_map(with_interlaced);
+    plain.iter().flat_map(shifted).flatten().chain(plain.clone()).chain(scrambled).collect()
 }
 
 /// Whether `value` is within 2 ulp of the fraction, in integers.
@@ -138,4 +147,43 @@ fn bad_input() {
         "row 1, column 1",
     );
     refused("2+2/reversed".parse::<System>(), "wired");
+}
+
+/// A few points go the exact way, and many by blocks of rows.
+#[test]
+fn rotations_in_bulk_are_the_same_floats() {
+    let vector = [1, 75, u64::MAX / 3, 12_345_678_901, 0];
+    let mut engines = vec![Engine::kronecker(5).unwrap()];
+    engines.push(Engine::kronecker_with(&[0.5, 1e-9, 1e-30, 1.0 / 3.0, 0.999_999_999]).unwrap());
+    for size in [
+        2048,
+        4099,
+        1_000_003,
+        (1 << 42) - 11,
+        (1 << 50) + 1,
+        (1 << 52) - 1,
+        u64::MAX.into(),
+        1 << 64,
+    ] {
+        let lattice = Engine::lattice(&vector, size).unwrap();
+        engines.extend(
+            [Order::Gray, Order::Natural, Order::Linear]
+                .into_iter()
+                .flat_map(|order| lattice.ordered(order)),
+        );
+    }
+    for plain in engines {
+        let shifted = ["mod1", "xor", "carry", "3+2"]
+            .map(|shift| plain.shifted(&shift.parse().unwrap(), &mut Random::new(3)).unwrap());
+        for engine in shifted.iter().chain([&plain]) {
+            for start in [0, 77, (engine.size() - 1900) as u64] {
+                let (mut whole, mut pieces) = (vec![0.0f64; 5 * 1900], vec![0.0; 5 * 1900]);
+                engine.points(start, &mut whole).unwrap();
+                for (i, piece) in pieces.chunks_mut(5 * 50).enumerate() {
+                    engine.points(start + 50 * i as u64, piece).unwrap();
+                }
+                assert!(whole == pieces, "{engine:?} from {start}");
+            }
+        }
+    }
 }
