@@ -97,6 +97,19 @@ impl Seed {
     }
 }
 
+#[derive(clap::Args)]
+pub struct Weights {
+    /// How much each coordinate matters: one number, or one for each, with commas
+    #[arg(
+        long,
+        value_name = "W",
+        value_delimiter = ',',
+        default_value = "1",
+        allow_hyphen_values = true
+    )]
+    pub weights: Vec<f64>,
+}
+
 /// Lists the names in the help, and leaves their meaning to the library.
 pub fn named<T>(names: &[&'static str]) -> impl TypedValueParser<Value = T> + use<T>
 where

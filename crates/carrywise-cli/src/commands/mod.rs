@@ -15,6 +15,7 @@ mod sample;
 mod sbox;
 mod scale;
 mod scan;
+mod search_lattice;
 mod table;
 mod transform;
 mod uniformity;
@@ -39,6 +40,7 @@ pub enum Command {
     Convolve(transform::Convolve),
     Points(points::Points),
     Uniformity(uniformity::Uniformity),
+    SearchLattice(search_lattice::SearchLattice),
     Sbox(sbox::Sbox),
     Diffusion(diffusion::Diffusion),
     Keygen(mask::Keygen),
@@ -67,6 +69,7 @@ impl Command {
             Self::Convolve(command) => command.run(),
             Self::Points(command) => command.run(),
             Self::Uniformity(command) => command.run(),
+            Self::SearchLattice(command) => command.run(),
             Self::Sbox(command) => command.run(),
             Self::Diffusion(command) => command.run(),
             Self::Keygen(command) => command.run(),

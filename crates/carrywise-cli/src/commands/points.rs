@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use carrywise::Random;
-use carrywise::qmc::{Engine, Order};
+use carrywise::qmc::{Engine, Order, Scramble};
 use carrywise::text::{self, Precision};
 use clap::ValueEnum;
 use serde_json::Value;
@@ -23,6 +23,7 @@ const MAX_DRAWN: u64 = 1 << 16;
     after_help = "\
 Examples:
   carrywise points sobol -d 3 -n 8
+  carrywise points sobol -d 6 -n 8 --scramble linear --interlace 2 --seed 1
   carrywise points halton -d 2 -n 216 --shift carry --seed 1 --plot halton.svg -o halton.csv
   carrywise points lattice --vector 1,8 --modulus 13
   carrywise points vector.txt --modulus 2^20 -d 4 -n 2^10
@@ -46,7 +47,13 @@ pub struct Points {
     /// power of 2, and else natural]
     #[arg(long, value_name = "O", value_parser = input::named::<Order>(&["gray", "natural", "linear"]))]
     order: Option<Order>,
-    /// Add a random vector to all points, under xor, carry, mod1 or a law
+    /// Scramble the digits of a net or of Halton's points
+    #[arg(long, value_name = "KIND", value_parser = input::named::<Scramble>(&["linear", "twist", "nested"]))]
+    scramble: Option<Scramble>,
+    /// Then make one coordinate of each A, with their digits in turn: a net of order A
+    #[arg(long, value_name = "A")]
+    interlace: Option<Integer>,
+    /// Then add a random vector to all points, under xor, carry, mod1 or a law
     #[arg(long, value_name = "LAW")]
     shift: Option<String>,
     #[command(flatten)]
@@ -139,8 +146,8 @@ impl Points {
         );
         ensure!(self.bases.is_empty() || has("halton"), Usage("`--bases` is for halton".into()));
         ensure!(
-            self.shift.is_some() || !self.seed.is_given(),
-            Usage("`--seed` is for `--shift`".into())
+            self.is_random() || !self.seed.is_given(),
+            Usage("`--seed` is for `--shift` and `--scramble`".into())
         );
         let dimensions: Vec<usize> = Integer::all(&self.dimension, "dimension")?;
         ensure!(
@@ -152,14 +159,30 @@ impl Points {
             .iter()
             .enumerate()
             .map(|(i, kind)| self.part(kind, dimensions.get(i).copied()));
-        let engine = Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?;
-        let Some(shift) = &self.shift else { return Ok(engine) };
-        let seed = self.seed.get()?;
-        let shifted = engine.shifted(&shift.parse()?, &mut Random::new(seed))?;
-        if !self.seed.is_given() {
-            crate::progress::tell(format_args!("note: `--seed {seed}` gives this shift again"));
+        self.randomised(Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?)
+    }
+
+    fn is_random(&self) -> bool {
+        self.shift.is_some() || self.scramble.is_some()
+    }
+
+    fn randomised(&self, mut engine: Engine) -> Result<Engine> {
+        let seed = if self.is_random() { self.seed.get()? } else { 0 };
+        let random = &mut Random::new(seed);
+        if let Some(kind) = self.scramble {
+            engine = engine.scrambled(kind, random)?;
         }
-        Ok(shifted)
+        if let Some(order) = &self.interlace {
+            engine = engine.interlaced(order.get("order")?)?;
+        }
+        if let Some(shift) = &self.shift {
+            engine = engine.shifted(&shift.parse()?, random)?;
+        }
+        if self.is_random() && !self.seed.is_given() {
+            let what = if self.scramble.is_some() { "scramble" } else { "shift" };
+            crate::progress::tell(format_args!("note: `--seed {seed}` gives this {what} again"));
+        }
+        Ok(engine)
     }
 
     fn panel(&self, engine: &Engine, start: u64, count: u64) -> Result<Panel> {
@@ -181,9 +204,12 @@ impl Points {
         let (engine, mut row) = (engine.truncated(last + 1)?, vec![0.0; last + 1]);
         let points = (0..count)
             .map(|offset| engine.points(start + offset, &mut row).map(|()| (row[i], row[j])));
+        let scramble = self
+            .scramble
+            .map_or(String::new(), |kind| format!(", {kind:?} scramble").to_lowercase());
         let shift =
             self.shift.as_ref().map_or(String::new(), |shift| format!(", shifted by {shift}"));
-        let title = format!("{count} points: {}{shift}", self.kinds.join(", "));
+        let title = format!("{count} points: {}{scramble}{shift}", self.kinds.join(", "));
         Ok(Panel::unit_square(points.collect::<Result<_, _>>()?).labelled(
             &title,
             &format!("coordinate {i}"),
@@ -220,6 +246,12 @@ impl Points {
             }
         };
         engine.check_range(start.into(), count.into())?;
+        if engine.needs_all_points() && start == 0 && (2..engine.size()).contains(&count.into()) {
+            crate::progress::tell(format_args!(
+                "note: the first {count} points of a lattice in linear order are not uniform: only all {} are",
+                engine.size()
+            ));
+        }
         self.picture.draw(|| Ok(vec![self.panel(&engine, start, count)?]))?;
         if self.dtype == Dtype::Int {
             let denominators = crate::report::join(engine.denominators(), ", ");
