@@ -37,6 +37,15 @@ def integer(name: str, value: Any) -> int:
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
 
 
+def real(name: str, value: Any) -> float:
+    if isinstance(value, str | bytes | complex) or not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} overflows a float") from None
+
+
 def natural(name: str, value: Any, bits: int | None = 32) -> int:
     number = integer(name, value)
     if number < 0:

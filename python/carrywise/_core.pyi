@@ -6,8 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import disjoint_base
 
 __all__ = [
-    "MAX_SBOX",
-    "MAX_TABLE",
     "Census",
     "ClassCursor",
     "Engine",
@@ -24,6 +22,7 @@ __all__ = [
     "characters",
     "check_packed",
     "digits_hint",
+    "discrepancy",
     "dyadic",
     "from_bits",
     "from_block_rows",
@@ -33,11 +32,13 @@ __all__ = [
     "from_packed",
     "from_packed_words",
     "identify",
+    "integrate",
     "recover",
     "scale_directly",
     "scale_each",
     "scale_int",
     "scale_words",
+    "search_lattice",
     "simd_level",
     "to_bits",
     "to_block_rows",
@@ -187,6 +188,11 @@ class Engine:
     def truncated(self, dimension: int) -> Engine: ...
     def ordered(self, order: str) -> Engine: ...
     def shifted(self, shift: str, key: bytes) -> Engine: ...
+    def scrambled(self, kind: str, key: bytes) -> Engine: ...
+    def interlaced(self, order: int) -> Engine: ...
+    def replicate(self, key: bytes) -> Engine: ...
+    def vector(self) -> list[int] | None: ...
+    def needs_all_points(self) -> bool: ...
     def dimension(self) -> int: ...
     def size(self) -> int: ...
     def bases(self) -> list[int | None]: ...
@@ -198,16 +204,28 @@ class Engine:
 @final
 class Points:
     @staticmethod
-    def of_engine(engine: Engine, start: int, count: int, systems: list[str]) -> Points: ...
+    def of_engine(
+        engine: Engine, start: int, count: int, systems: list[str], weights: list[float]
+    ) -> Points: ...
     @staticmethod
     def of_floats(
-        values: _Array, dimension: int, systems: list[str], digits: list[int]
+        values: _Array, dimension: int, systems: list[str], digits: list[int], weights: list[float]
     ) -> Points: ...
     def guessed_digits(self) -> list[int] | None: ...
     def diaphony(self) -> float: ...
     def weyl_sum(self, k: list[int]) -> tuple[float, float]: ...
     def spectral_test(self, budget: int | None) -> tuple[float, list[int], float]: ...
 
+def discrepancy(values: _Array, dimension: int, method: str) -> float: ...
+def search_lattice(dimension: int, size: int, weights: list[float]) -> list[int]: ...
+def integrate(
+    integrand: Any,
+    engine: Engine,
+    abs_tol: float | None,
+    rel_tol: float | None,
+    max_points: int,
+    key: bytes,
+) -> dict[str, Any]: ...
 def digits_hint(values: _Array, dimension: int, systems: list[str]) -> list[int] | None: ...
 
 @final

@@ -5,62 +5,21 @@ import re
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _arrays, _core
-from ._arguments import Seed, integer, natural, optional, public, random_key
+from ._arguments import Seed, integer, natural, one_of, optional, public, random_key
 from ._arrays import Array
 from ._law import LawLike, notation
+from ._recipes import Recipe, build, spell
 
-# A step's name and its arguments, of which the first may be another recipe. Pickles hold recipes,
-# so a step keeps its name and meaning for good.
-Recipe: TypeAlias = tuple[Any, ...]
-
-_FAMILIES = ("halton", "sobol", "faure", "kronecker")
+_SCRAMBLES = ("linear", "twist", "nested")
 
 # Joe and Kuo's first line is part of their format, and nothing to warn of.
 _JOE_KUO_HEADING = re.compile(r"as a header: d\W+s\W+a\W+m\w*$")
-
-
-def _build(recipe: Recipe) -> _core.Engine:
-    step, *arguments = recipe
-    if step in _FAMILIES:
-        return _core.Engine.family(step, *arguments)
-    if step == "read":
-        name, content, *modulus = arguments
-        return _core.Engine.read(name, content, modulus[0] if modulus else None)[0]
-    if step == "hybrid":
-        return _core.Engine.hybrid([_build(part) for part in arguments])
-    if step in ("truncated", "ordered", "shifted"):
-        arguments[0] = _build(arguments[0])
-    built: _core.Engine = getattr(_core.Engine, step)(*arguments)
-    return built
-
-
-def _spell(recipe: Recipe, more: str = "") -> str:
-    match recipe:
-        case ("ordered", inner, order):
-            return _spell(inner, f"{more}, order={order!r}")
-        case ("truncated", inner, d):
-            return _spell(inner, f", d={d}{more}")
-        case ("shifted", inner, shift, key):
-            return f"{_spell(inner)}.shifted({shift!r}, rng={int.from_bytes(key, 'little')})"
-        case ("hybrid", *parts):
-            return f"Hybrid([{', '.join(map(_spell, parts))}])"
-        case ("read", name, _):
-            return f"load({name!r}{more})"
-        case ("read", name, _, modulus):
-            return f"load({name!r}{more}, modulus={modulus})"
-        case ("halton_with", bases):
-            return f"Halton(bases={bases}{more})"
-        case ("kronecker_with", alpha):
-            return f"Kronecker(alpha={alpha}{more})"
-        case ("net", base, digits, matrices):
-            return f"Net({matrices}, {digits}, base={base}{more})"
-    return f"{recipe[0].title()}({', '.join(map(str, recipe[1:]))}{more})"
 
 
 def _listed(name: str, values: Any, d: int | None = None) -> list[Any]:
@@ -89,7 +48,7 @@ class Engine:
 
     def _start(self, recipe: Recipe, order: str | None = None, built: Any = None) -> Self:
         self._recipe = recipe if order is None else ("ordered", recipe, order)
-        self._engine, self._position = built or _build(self._recipe), 0
+        self._engine, self._position = built or build(self._recipe), 0
         return self
 
     def __getstate__(self) -> dict[str, Any]:
@@ -101,7 +60,7 @@ class Engine:
         self._start(state["recipe"])._position = state["position"]
 
     def __repr__(self) -> str:
-        return _spell(self._recipe)
+        return spell(self._recipe)
 
     @property
     def d(self) -> int:
@@ -140,7 +99,16 @@ class Engine:
                [0.75, 0.25],
                [0.25, 0.75]])
         """
+        return self._points(start, n, out, dtype)
+
+    def _points(self, start: int, n: int, out: Array | None, dtype: DTypeLike) -> Array:
         start, n = self._range(start, n)
+        if start == 0 and 1 < n < self.size and self._engine.needs_all_points():
+            warnings.warn(
+                f"the first {n} points of a lattice in linear order are not uniform: take all "
+                f"{self.size}, or a power of 2 of a lattice in natural order",
+                stacklevel=3,
+            )
         target = None if out is None else _arrays.check_output(out)
         kind = np.dtype(dtype) if target is None else target.dtype
         if kind.char not in "fd":
@@ -151,7 +119,8 @@ class Engine:
         if result.flags.carray and kind.isnative:
             self._engine.points(start, result)
         else:
-            result[...] = self.points(start, n, dtype=kind.char)
+            self._engine.points(start, plain := _arrays.empty(result.shape, np.dtype(kind.char)))
+            result[...] = plain
         return result if out is None else out
 
     def integers(self, start: int, n: int) -> Array:
@@ -173,7 +142,7 @@ class Engine:
 
     def random(self, n: int = 1) -> Array:
         """The next n points."""
-        points = self.points(self._position, n)
+        points = self._points(self._position, n, None, np.float64)
         self._position += len(points)
         return points
 
@@ -197,17 +166,44 @@ class Engine:
         Sobol(2).shifted('3+2', rng=1)
         """
         name, key = notation(shift), random_key(rng)
-        built = self._engine.shifted(name, key)
-        return object.__new__(type(self))._start(("shifted", self._recipe, name, key), None, built)
+        return self._then("shifted", name, key)
+
+    def scrambled(self, kind: str, rng: Seed = None) -> Self:
+        """A new engine, with the digits of each coordinate scrambled. Nets stay nets.
+
+        `kind` is "linear" (Matoušek's, which SciPy's Sobol' has), "twist" (a random multiple and
+        shift, with carries) or "nested" (Owen's). A lattice or a Kronecker sequence has no digits,
+        and is `shifted` by "mod1".
+
+        >>> np.sort(4 * Sobol(1).scrambled("nested").random(4), None).astype(int)
+        array([0, 1, 2, 3])
+        """
+        return self._then("scrambled", one_of("scramble", kind, _SCRAMBLES), random_key(rng))
+
+    def interlaced(self, order: int) -> Self:
+        """A net of higher order: each `order` coordinates become one, with their digits in turn.
+
+        Scramble first, since a scramble of the result loses the higher order.
+
+        >>> Sobol(2, order="natural").interlaced(2).random(4).ravel()
+        array([0.    , 0.75  , 0.4375, 0.6875])
+        """
+        return self._then("interlaced", natural("order", order))
+
+    def _then(self, step: str, *arguments: Any) -> Self:
+        built = getattr(self._engine, step)(*arguments)
+        return object.__new__(type(self))._start((step, self._recipe, *arguments), None, built)
 
     def to_scipy(self) -> Any:
         """A `scipy.stats.qmc.QMCEngine` that goes on from this engine's position.
 
-        The replicates of `scipy.integrate.qmc_quad` are fresh shifts of it.
+        `scipy.integrate.qmc_quad` takes these very points first, so give it a scrambled or shifted
+        engine: a plain one starts at 0. Its other replicates, and the samples of a distribution,
+        are randomised anew in the engine's own way.
         """
-        from ._scipy import ScipyEngine
+        from ._scipy import adapt
 
-        return ScipyEngine(self).fast_forward(self._position)
+        return adapt(self).fast_forward(self._position)
 
 
 @public("carrywise.qmc")
@@ -284,6 +280,11 @@ class Lattice(Engine):
         steps = [integer("each entry of vector", z) for z in _listed("vector", vector)]
         self._start(("lattice", [z % min(max(n, 1), 1 << 64) for z in steps], n), order)
 
+    @property
+    def vector(self) -> tuple[int, ...]:
+        """The generating vector."""
+        return tuple(self._engine.vector() or ())
+
 
 @public("carrywise.qmc")
 class Net(Engine):
@@ -335,7 +336,8 @@ def load(
 
     The formats are those of LDData, LatNet Builder, the Magic Point Shop, and Joe and Kuo.
     `modulus` is the number of points of a lattice whose file holds only its vector. Whatever is
-    skipped or guessed gives a warning. A pickle of the engine holds the file's content.
+    skipped or guessed gives a warning. A lattice comes as a `Lattice`. A pickle of the engine holds
+    the file's content.
     """
     name, content = os.fspath(path), Path(path).read_bytes()
     modulus = optional("modulus", modulus, 127)
@@ -347,6 +349,6 @@ def load(
     for note in notes:
         if not _JOE_KUO_HEADING.search(note):
             warnings.warn(note, stacklevel=2)
-    return object.__new__(Engine)._start(
+    return object.__new__(Lattice if built.vector() else Engine)._start(
         recipe, order, built if order is None else built.ordered(order)
     )

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arguments import integer, natural, optional, public, shown
+from ._arguments import integer, natural, optional, public, real, shown
+from ._arrays import Array
 from ._engines import Engine
 from ._law import notation
 
 Systems: TypeAlias = str | _core.Operation | Iterable[str | _core.Operation]
 Digits: TypeAlias = int | Iterable[int] | None
+Weights: TypeAlias = float | Iterable[float] | None
 
 
 def _one_or_each(value: Any) -> list[Any]:
@@ -24,17 +26,18 @@ def _one_or_each(value: Any) -> list[Any]:
     return [value] if is_one else list(value)
 
 
-def _prepare(
-    points: Engine | ArrayLike, systems: Systems, n: int | None, start: int, digits: Digits
-) -> _core.Points:
-    names = [notation(system) for system in _one_or_each(systems)]
-    if isinstance(points, Engine):
-        if n is None and points.size == 1 << 64:
-            raise ValueError("there are 2^64 points: give n, the number of points to measure")
-        if digits is not None:
-            raise TypeError("digits is for floats: an engine's points are exact")
-        start, n = points._range(start, max(points.size - start, 0) if n is None else n)
-        return _core.Points.of_engine(points._engine, start, natural("n", n, 64), names)
+def listed_weights(weights: Weights) -> list[float]:
+    return [1.0] if weights is None else [real("weight", each) for each in _one_or_each(weights)]
+
+
+def _span(engine: Engine, n: int | None, start: int) -> tuple[int, int]:
+    if n is None and engine.size == 1 << 64:
+        raise ValueError("there are 2^64 points: give n, the number of points to measure")
+    return engine._range(start, max(engine.size - start, 0) if n is None else n)
+
+
+def _rows(points: ArrayLike, n: int | None, start: int) -> tuple[Array, int]:
+    """The array, and its dimension."""
     if n is not None or start != 0:
         raise TypeError("n and start are for an engine: slice an array instead")
     array = _arrays.as_array("points", points)
@@ -42,10 +45,27 @@ def _prepare(
         raise TypeError(f"points must hold real numbers, not {array.dtype}")
     if array.ndim not in (1, 2):
         raise ValueError(f"points has shape {array.shape}, but needs a row for each point")
-    dimension = array.shape[1] if array.ndim == 2 else 1
+    return array, array.shape[1] if array.ndim == 2 else 1
+
+
+def _prepare(
+    points: Engine | ArrayLike,
+    systems: Systems,
+    n: int | None,
+    start: int,
+    digits: Digits,
+    weights: Weights = None,
+) -> _core.Points:
+    names, gammas = [notation(system) for system in _one_or_each(systems)], listed_weights(weights)
+    if isinstance(points, Engine):
+        start, n = _span(points, n, start)
+        if digits is not None:
+            raise TypeError("digits is for floats: an engine's points are exact")
+        return _core.Points.of_engine(points._engine, start, natural("n", n, 64), names, gammas)
+    array, dimension = _rows(points, n, start)
     array = _arrays.contiguous(array, np.float32 if array.dtype.char == "f" else np.float64)
     rounding = [] if digits is None else [natural("digits", each) for each in _one_or_each(digits)]
-    prepared = _core.Points.of_floats(array, dimension, names, rounding)
+    prepared = _core.Points.of_floats(array, dimension, names, rounding, gammas)
     if guessed := prepared.guessed_digits():
         done = f"the points are short fractions saved with few decimals: used digits={guessed}"
         warnings.warn(f"{done}; pass digits=0 not to round them", stacklevel=3)
@@ -62,6 +82,7 @@ def _prepare(
 def diaphony(
     points: Engine | ArrayLike,
     systems: Systems,
+    weights: Weights = None,
     *,
     n: int | None = None,
     start: int = 0,
@@ -75,10 +96,35 @@ def diaphony(
     fraction, and so is what it becomes when saved with 10 significant figures or more; with 6 to 9,
     if all values agree, and with a warning. `digits` rounds to so many digits instead.
 
+    `weights` is a number, or one for each coordinate. Past about 20 dimensions, only small weights
+    tell good points from random ones. The time is quadratic in n, but linear for an engine in its
+    own system: any n of Halton's or Kronecker's, or b**k of a net or a lattice.
+
     >>> round(1 / diaphony(Halton(2), ["adic:2", "adic:3"], n=6) ** 2, 12)
     11.0
     """
-    return _prepare(points, systems, n, start, digits).diaphony()
+    return _prepare(points, systems, n, start, digits, weights).diaphony()
+
+
+def discrepancy(
+    points: Engine | ArrayLike, method: str = "CD", *, n: int | None = None, start: int = 0
+) -> float:
+    """An L2 discrepancy: centred ("CD"), wrap-around ("WD"), mixture ("MD") or "L2-star".
+
+    The values are those of `scipy.stats.qmc.discrepancy`, so the first three are squares.
+
+    >>> round(discrepancy(Sobol(2), n=4), 6)
+    0.077149
+    """
+    if not isinstance(method, str):
+        raise TypeError(f"method must be a str, not {type(method).__name__}")
+    if isinstance(points, Engine):
+        start, n = _span(points, n, start)
+        if n * n * points.d > 1 << 44:
+            raise ValueError(f"{n} points are past the limit: their square times d may be 2^44")
+        points, n, start = points.points(start, n), None, 0
+    array, dimension = _rows(points, n, start)
+    return _core.discrepancy(_arrays.contiguous(array, np.float64), dimension, method)
 
 
 @public("carrywise.qmc")
@@ -97,6 +143,7 @@ class SpectralTest:
 def spectral_test(
     points: Engine | ArrayLike,
     systems: Systems,
+    weights: Weights = None,
     *,
     n: int | None = None,
     start: int = 0,
@@ -112,7 +159,8 @@ def spectral_test(
     SpectralTest(value=0.5, index=(2,), upper_bound=0.5)
     """
     budget = optional("budget", budget, 64)
-    value, index, bound = _prepare(points, systems, n, start, digits).spectral_test(budget)
+    prepared = _prepare(points, systems, n, start, digits, weights)
+    value, index, bound = prepared.spectral_test(budget)
     return SpectralTest(value=value, index=tuple(index), upper_bound=bound)
 
 

@@ -1,24 +1,29 @@
-"""Point sets in the unit cube, their shifts, and measures of how uniform they are.
+"""Point sets in the unit cube, their randomisations, measures of their uniformity, and integrals.
 
 A coordinate is x = Σ x_j·b^(-j-1), so digit 0 is the coarsest, and carries run toward finer digits.
 A law's blocks repeat along them without end.
 """
 
 from ._engines import Engine, Faure, Halton, Hybrid, Kronecker, Lattice, Net, Sobol, load
-from ._measures import SpectralTest, diaphony, spectral_test, weyl_sum
+from ._measures import SpectralTest, diaphony, discrepancy, spectral_test, weyl_sum
+from ._methods import Integral, integrate, search_lattice
 
 __all__ = [
     "Engine",
     "Faure",
     "Halton",
     "Hybrid",
+    "Integral",
     "Kronecker",
     "Lattice",
     "Net",
     "Sobol",
     "SpectralTest",
     "diaphony",
+    "discrepancy",
+    "integrate",
     "load",
+    "search_lattice",
     "spectral_test",
     "weyl_sum",
 ]

@@ -3,11 +3,13 @@
 use std::io::Cursor;
 use std::sync::mpsc;
 
-use carrywise::qmc::{self, SpectralTest, System};
+use carrywise::qmc::{self, Discrepancy, Integrator, LatticeSearch, SpectralTest, System};
 use carrywise::text::{self, Source};
 use carrywise::{BigUint, Random};
+use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::{self, Array};
 use crate::jobs::{self, Result};
@@ -91,6 +93,26 @@ impl Engine {
         build(py, || self.0.shifted(&shift.parse()?, &mut Random::from_key(key)))
     }
 
+    fn scrambled(&self, py: Python<'_>, kind: &str, key: [u8; 32]) -> Result<Self> {
+        build(py, || self.0.scrambled(kind.parse()?, &mut Random::from_key(key)))
+    }
+
+    fn interlaced(&self, order: usize) -> Result<Self> {
+        Ok(Self(self.0.interlaced(order)?))
+    }
+
+    fn replicate(&self, py: Python<'_>, key: [u8; 32]) -> Result<Self> {
+        build(py, || Ok(self.0.replicate(&mut Random::from_key(key))))
+    }
+
+    fn vector(&self) -> Option<Vec<u64>> {
+        self.0.vector()
+    }
+
+    fn needs_all_points(&self) -> bool {
+        self.0.needs_all_points()
+    }
+
     fn dimension(&self) -> usize {
         self.0.dimension()
     }
@@ -154,9 +176,13 @@ impl Points {
         start: u64,
         count: u64,
         systems: Vec<String>,
+        weights: Vec<f64>,
     ) -> Result<Self> {
-        jobs::watch(py, || {
-            qmc::Points::from_engine(&engine.0, start, count, &parse(&systems)?).map(Self)
+        let work = (count as usize).saturating_mul(1024 * engine.0.dimension());
+        jobs::run(py, work, || {
+            qmc::Points::from_engine(&engine.0, start, count, &parse(&systems)?)?
+                .weighted(&weights)
+                .map(Self)
         })
     }
 
@@ -166,6 +192,7 @@ impl Points {
         dimension: usize,
         systems: Vec<String>,
         digits: Vec<u32>,
+        weights: Vec<f64>,
     ) -> Result<Self> {
         let (py, systems) = (values.py(), parse(&systems)?);
         let points = match values.dtype().itemsize() {
@@ -180,7 +207,7 @@ impl Points {
                 })
             }),
         };
-        points.map(Self)
+        Ok(Self(points?.weighted(&weights)?))
     }
 
     fn guessed_digits(&self) -> Option<Vec<u32>> {
@@ -216,8 +243,56 @@ fn digits_hint(
     })
 }
 
+#[pyfunction]
+fn discrepancy(values: &Array<'_>, dimension: usize, method: &str) -> Result<f64> {
+    let method: Discrepancy = method.parse()?;
+    arrays::read(values, |floats| jobs::watch(values.py(), || method.of(floats, dimension)))
+}
+
+#[pyfunction]
+fn search_lattice(
+    py: Python<'_>,
+    dimension: usize,
+    size: u64,
+    weights: Vec<f64>,
+) -> Result<Vec<u64>> {
+    Ok(jobs::watch(py, || LatticeSearch::run(dimension, size, &weights))?.vector)
+}
+
+/// The fields of an `Integral`, under their names. `integrand` takes and gives flat arrays.
+#[pyfunction]
+fn integrate<'py>(
+    integrand: &Bound<'py, PyAny>,
+    engine: &Engine,
+    abs_tol: Option<f64>,
+    rel_tol: Option<f64>,
+    max_points: u64,
+    key: [u8; 32],
+) -> Result<Bound<'py, PyDict>> {
+    let (py, integrator) =
+        (integrand.py(), Integrator::new(abs_tol, rel_tol)?.with_max_points(max_points));
+    let integral =
+        integrator.integrate_batches(&engine.0, &mut Random::from_key(key), |points, values| {
+            let given = integrand.call1((PyArray1::from_slice(py, points),))?;
+            arrays::read(given.cast().map_err(PyErr::from)?, |given| {
+                values.extend_from_slice(given);
+                Ok(())
+            })
+        })?;
+    let fields = PyDict::new(py);
+    fields.set_item("value", integral.value)?;
+    fields.set_item("standard_error", integral.standard_error)?;
+    fields.set_item("interval", integral.interval)?;
+    fields.set_item("n", integral.n)?;
+    fields.set_item("converged", integral.converged)?;
+    Ok(fields)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Engine>()?;
     module.add_class::<Points>()?;
+    module.add_function(wrap_pyfunction!(discrepancy, module)?)?;
+    module.add_function(wrap_pyfunction!(search_lattice, module)?)?;
+    module.add_function(wrap_pyfunction!(integrate, module)?)?;
     module.add_function(wrap_pyfunction!(digits_hint, module)?)
 }
