@@ -1,6 +1,6 @@
-"""Integrates exp(x₁ + … + x₄) with shifted replicates, and draws it. Needs Matplotlib.
+"""Integrates exp(x₁ + … + x₄) with randomised replicates, and draws their errors.
 
-Usage: python integral.py PICTURE
+Usage: python integral.py PICTURE. Needs Matplotlib and SciPy.
 """
 
 import sys
@@ -9,33 +9,39 @@ import carrywise as cw
 import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import qmc
 
-REPLICATES, SIZES = 16, 2 ** np.arange(4, 17)
+REPLICATES, SIZES = 64, 2 ** np.arange(4, 17)
 EXACT = (np.e - 1) ** 4
 
 
 def running_means(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.exp(points.sum(1)).cumsum()[SIZES - 1] / SIZES
+    values = np.exp(points.sum(1))
+    return np.array([values[:n].mean() for n in SIZES])
 
 
 def main(picture: str) -> None:
-    rng, n = np.random.default_rng(1), SIZES[-1]
+    rng, sobol = np.random.default_rng(1), cw.qmc.Sobol
     methods = {
-        "Monte Carlo": lambda: rng.random((n, 4)),
-        "Halton, carry shift": lambda: cw.qmc.Halton(4).shifted("carry", rng).points(0, n),
-        "Sobol', xor shift": lambda: cw.qmc.Sobol(4).shifted("xor", rng).points(0, n),
+        "Monte Carlo": lambda n: rng.random((n, 4)),
+        "Halton, nested": lambda n: cw.qmc.Halton(4).scrambled("nested", rng).random(n),
+        "Sobol', xor shift": lambda n: sobol(4).shifted("xor", rng).random(n),
+        "SciPy's Sobol'": lambda n: qmc.Sobol(4, rng=rng).random(n),
+        "Sobol', linear": lambda n: sobol(4).scrambled("linear", rng).random(n),
+        "Sobol', twist": lambda n: sobol(4).scrambled("twist", rng).random(n),
+        "Sobol', nested": lambda n: sobol(4).scrambled("nested", rng).random(n),
+        "Sobol', linear, order 3": (
+            lambda n: sobol(12).scrambled("linear", rng).interlaced(3).random(n)
+        ),
     }
-    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
-    for offset, (name, draw) in enumerate(methods.items(), -1):
-        means = np.array([running_means(draw()) for _ in range(REPLICATES)])
-        estimate, error = means.mean(0), means.std(0, ddof=1) / np.sqrt(REPLICATES)
-        left.errorbar(SIZES * 1.15**offset, estimate, 2 * error, fmt=".", capsize=2, label=name)
-        right.loglog(SIZES, error, ".-")
-        print(f"{name}: {estimate[-1]:.6f} ± {error[-1]:.6f}")
-    left.axhline(EXACT, color="gray", linewidth=0.8, label="exact")
-    left.set(xscale="log", xlabel="points per replicate", ylabel="estimate ± 2 standard errors")
-    right.set(xlabel="points per replicate", ylabel="standard error")
-    left.legend()
+    figure, axes = plt.subplots(figsize=(8, 4.4), layout="constrained")
+    for name, draw in methods.items():
+        means = np.array([running_means(draw(int(SIZES[-1]))) for _ in range(REPLICATES)])
+        error = np.sqrt(((means - EXACT) ** 2).mean(0))
+        axes.loglog(SIZES, error, "k--" if "SciPy" in name else ".-", label=name)
+        print(f"{name}: {means[:, -1].mean():.10f} ± {error[-1] / np.sqrt(REPLICATES):.10f}")
+    axes.set(xlabel="points", ylabel=f"root mean square error of {REPLICATES} replicates")
+    figure.legend(loc="outside right upper")
     figure.savefig(picture, dpi=110)
 
 
