@@ -14,7 +14,6 @@ mod recover;
 mod sample;
 mod sbox;
 mod scale;
-mod scan;
 mod search_lattice;
 mod table;
 mod transform;

@@ -1,5 +1,7 @@
 //! `sbox`.
 
+mod scan;
+
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -9,7 +11,7 @@ use carrywise::text::{self, Reading};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
-use super::scan::ScanOptions;
+use self::scan::ScanOptions;
 use crate::input::{self, Base, Integer, Usage};
 use crate::plot::{Panel, Picture};
 use crate::report::{Printer, Report, join, significant};
