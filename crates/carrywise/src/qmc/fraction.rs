@@ -52,9 +52,6 @@ pub(super) fn word_to_float(word: u64) -> f64 {
     upper + f64::from_bits(LOWER.to_bits() | word & 0xffff_ffff)
 }
 
-/// The bits of a float's fraction.
-pub(super) const LIMB: u64 = (1 << 52) - 1;
-
 /// A number below 2^52, times 2^(`exponent` − 52).
 #[inline(always)]
 pub(super) fn limb_to_float(limb: u64, exponent: i64) -> f64 {
@@ -91,13 +88,15 @@ impl Divider {
     /// called only where the bounds round apart, which is for about one value in 300.
     #[inline(always)]
     pub(super) fn apply_all<T: Float>(self, numerators: &[u128], out: &mut [T]) {
-        const STEP: usize = 32;
+        const STEP: usize = 64;
+        const LOW: usize = cfg!(target_endian = "big") as usize;
         let [upper, lower] = self.parts();
         for (numerators, out) in numerators.chunks(STEP).zip(out.chunks_mut(STEP)) {
             let (mut doubts, mut any) = ([0; STEP], u64::from(self.bits > 96));
-            for ((out, doubt), &numerator) in out.iter_mut().zip(&mut doubts).zip(numerators) {
-                let (high, low) = ((numerator >> 64) as u64, numerator as u64);
-                let top = limb_to_float((high << 20 | low >> 44) & LIMB, 96);
+            let halves: &[[u64; 2]] = bytemuck::cast_slice(numerators);
+            for ((out, doubt), halves) in out.iter_mut().zip(&mut doubts).zip(halves) {
+                let (high, low) = (halves[1 - LOW], halves[LOW]);
+                let top = limb_to_float(high, 116) + limb_to_float(low >> 44, 96);
                 let small =
                     top * lower + limb_to_float(low & ((1 << 44) - 1), 52) * (upper + lower);
                 let least =

@@ -12,11 +12,13 @@ use super::shift::add_mirrored;
 use super::words::{kronecker_bits, lattice_word};
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::{Divider, LIMB, limb_to_float, word_to_float};
+use crate::qmc::fraction::{Divider, limb_to_float, word_to_float};
 
 /// Values in a block, and in a line, the part of it that the first point is repeated along.
 const BLOCK: usize = 4096;
 const LINE: usize = 256;
+/// The bits of a float's fraction.
+pub(super) const LIMB: u64 = (1 << 52) - 1;
 
 /// What neighbouring coordinates must share.
 #[derive(Clone, Copy, PartialEq, Eq)]
