@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use super::SBox;
-use super::sbox::{is_xor, up_to_sign};
+use super::sbox::up_to_sign;
 use crate::error::zeros;
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
@@ -29,9 +29,9 @@ pub struct Differential {
 /// The adders of a pair of laws, and the rows worth looking at.
 pub(super) struct Differences {
     source: Adder<u16>,
-    target: Adder<u16>,
+    pub(super) target: Adder<u16>,
     /// Row −a is row a with its columns negated, so half of the rows hold every count.
-    halves: Vec<u16>,
+    pub(super) halves: Vec<u16>,
 }
 
 impl Differences {
@@ -45,11 +45,11 @@ impl Differences {
     }
 
     /// Calls `visit` with each a of `rows`, and the output differences for all x.
-    fn each_row(
+    pub(super) fn each_row(
         &self,
         values: &[u16],
         rows: &[u16],
-        mut visit: impl FnMut(u16, &[u16]),
+        mut visit: impl FnMut(u16, &[u16]) -> Result<()>,
     ) -> Result<()> {
         let (size, batch) = (values.len(), (BATCH / values.len()).clamp(1, rows.len().max(1)));
         let (inputs, outputs) =
@@ -62,7 +62,9 @@ impl Differences {
             self.source.add_assign(shifted, &inputs[..len])?;
             look_up(values, shifted, work);
             self.target.sub_assign(work, &outputs[..len])?;
-            work.chunks_exact(size).zip(rows).for_each(|(differences, &a)| visit(a, differences));
+            work.chunks_exact(size)
+                .zip(rows)
+                .try_for_each(|(differences, &a)| visit(a, differences))?;
         }
         Ok(())
     }
@@ -77,8 +79,22 @@ impl Differences {
                 best = Differential { input: a.into(), output, count };
             }
             counts.fill(0);
+            Ok(())
         })?;
         Ok(best)
+    }
+
+    /// Runs `work` on all threads, on a part of [`halves`](Self::halves) at a time.
+    pub(super) fn in_turns<R: Send>(
+        &self,
+        sbox: &SBox,
+        work: impl Fn(&[u16]) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let meter = Meter::start(self.halves.len() as u64);
+        let turns = self.halves.chunks(TURN / sbox.values.len().max(sbox.output_size()));
+        threads::map(turns, |rows| meter.advance(rows.len() as u64).and_then(|()| work(rows)))
+            .into_iter()
+            .collect()
     }
 
     pub(super) fn uniformity(&self, sbox: &SBox) -> Result<u32> {
@@ -109,7 +125,7 @@ fn look_up(values: &[u16], inputs: &[u16], outputs: &mut [u16]) {
     }
 }
 
-fn tally<T: AddAssign + From<u8>>(differences: &[u16], counts: &mut [T]) {
+pub(super) fn tally<T: AddAssign + From<u8>>(differences: &[u16], counts: &mut [T]) {
     match <&mut [T; 256]>::try_from(&mut *counts) {
         Ok(counts) => differences.iter().for_each(|&c| counts[usize::from(c as u8)] += 1.into()),
         Err(_) => differences.iter().for_each(|&c| counts[usize::from(c)] += 1.into()),
@@ -137,7 +153,7 @@ impl SBox {
     pub fn ddt(&self, source: &Law, target: &Law) -> Result<Vec<u64>> {
         let (mut table, columns) = (zeros(self.cells()?)?, self.output_size());
         self.check_laws(source, target)?;
-        if is_xor(source) && is_xor(target) {
+        if source.is_xor() && target.is_xor() {
             table
                 .chunks_exact_mut(columns)
                 .enumerate()
@@ -150,6 +166,7 @@ impl SBox {
             &rows,
             |a, differences| {
                 tally(differences, &mut table[usize::from(a) * columns..][..columns]);
+                Ok(())
             },
         )?;
         Ok(table)
@@ -163,13 +180,10 @@ impl SBox {
     /// For a law of the wrong base or length.
     pub fn best_differential(&self, source: &Law, target: &Law) -> Result<Differential> {
         let plan = Differences::new(self, source, target)?;
-        let meter = Meter::start(plan.halves.len() as u64);
-        let turns = plan.halves.chunks(TURN / self.values.len().max(self.output_size()));
-        let found = threads::map(turns, |rows| {
-            meter.advance(rows.len() as u64).and_then(|()| plan.best_of(self, rows))
-        });
-        found.into_iter().try_fold(Differential::default(), |best, next| {
-            next.map(|next| if next.count > best.count { next } else { best })
-        })
+        let found = plan.in_turns(self, |rows| plan.best_of(self, rows))?;
+        let larger = |best: Differential, next: Differential| {
+            if next.count > best.count { next } else { best }
+        };
+        Ok(found.into_iter().fold(Differential::default(), larger))
     }
 }

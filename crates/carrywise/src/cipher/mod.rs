@@ -10,6 +10,8 @@
 //! # Ok::<(), carrywise::Error>(())
 //! ```
 
+mod boomerang;
+mod characters;
 mod differences;
 mod diffusion;
 mod key;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::error::{ensure, named};
+use crate::error::{ensure, error, named};
 use crate::law::shape::check_base;
 use crate::number::exact_log;
 use crate::{Error, Law, Result};
@@ -120,6 +120,30 @@ impl SBox {
         self.lengths[0] == self.lengths[1] && self.is_balanced()
     }
 
+    /// The table that undoes this one.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is a permutation.
+    pub fn inverse(&self) -> Result<Self> {
+        let [inputs, outputs] = self.lengths;
+        ensure!(
+            inputs == outputs,
+            Invalid,
+            "a table from {inputs} to {outputs} digits has no inverse"
+        );
+        let mut sources = vec![None; self.values.len()];
+        for (x, &y) in self.values.iter().enumerate() {
+            if let Some(other) = sources[usize::from(y)].replace(x as u16) {
+                return Err(error!(
+                    Invalid,
+                    "the table has no inverse: S({other}) and S({x}) are both {y}"
+                ));
+            }
+        }
+        Ok(Self { values: sources.into_iter().flatten().collect(), ..*self })
+    }
+
     /// Reads a law on the inputs: `xor`, `carry`, or any notation.
     ///
     /// # Errors
@@ -135,11 +159,7 @@ impl SBox {
     }
 
     fn law(&self, side: usize, text: &str) -> Result<Law> {
-        let law = match &*text.trim().to_ascii_lowercase() {
-            "xor" => Law::xor(self.lengths[side], self.base),
-            "carry" => Law::carry(self.lengths[side], self.base),
-            _ => text.parse(),
-        }?;
+        let law = Law::parse_sized(text, self.lengths[side], self.base)?;
         self.check_law(side, &law).map(|()| law)
     }
 
@@ -173,13 +193,14 @@ impl SBox {
     }
 }
 
-pub(super) fn is_xor(law: &Law) -> bool {
-    law.base() == 2 && law.blocks().all(|width| width == 1)
+/// −x for each vector x of a law.
+pub(super) fn negatives(law: &Law, size: usize) -> Result<Vec<u16>> {
+    let mut negatives = Vec::from_iter((0..size).map(|x| x as u16));
+    law.words()?.neg_assign(&mut negatives).map(|()| negatives)
 }
 
 /// The vectors of a law other than 0, with only the smaller of x and −x.
 pub(super) fn up_to_sign(law: &Law, size: usize) -> Result<Vec<u16>> {
-    let mut negatives = Vec::from_iter((0..size).map(|x| x as u16));
-    law.words()?.neg_assign(&mut negatives)?;
+    let negatives = negatives(law, size)?;
     Ok((1..size).map(|x| x as u16).filter(|&x| x <= negatives[usize::from(x)]).collect())
 }

@@ -3,8 +3,9 @@
 use bytemuck::cast_slice_mut;
 
 use super::SBox;
-use super::sbox::{is_xor, up_to_sign};
-use crate::error::{ensure, zeros};
+use super::characters::Characters;
+use super::sbox::up_to_sign;
+use crate::error::{collect, ensure, zeros};
 use crate::fourier::{Complex, Norm, Order, Transform, Walsh};
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
@@ -48,6 +49,28 @@ fn whole(values: &[f32], entries: &mut [i64]) {
     }
 }
 
+/// The plans for whole spectra under a pair of laws.
+pub(super) struct Spectra {
+    characters: Characters,
+    columns: Transform<f64>,
+}
+
+impl Spectra {
+    pub(super) fn new(sbox: &SBox, source: &Law, target: &Law) -> Result<Self> {
+        sbox.check_laws(source, target).and_then(|()| sbox.cells())?;
+        Ok(Self {
+            characters: Characters::new(target),
+            columns: Transform::with_stride(source, sbox.output_size())?,
+        })
+    }
+
+    pub(super) fn fill(&self, sbox: &SBox, table: &mut [Complex<f64>]) -> Result<()> {
+        self.characters
+            .fill(sbox.values.iter().copied().zip(table.chunks_exact_mut(sbox.output_size())));
+        self.columns.forward(table, Norm::Backward)
+    }
+}
+
 impl SBox {
     /// The spectrum, row by row: Σ χ_c(S(x))·conj(χ_a(x)) is at `a * output_size + c`.
     ///
@@ -55,16 +78,21 @@ impl SBox {
     ///
     /// For a law of the wrong base or length, and past 2^24 entries.
     pub fn spectrum(&self, source: &Law, target: &Law) -> Result<Vec<Complex<f64>>> {
-        self.check_laws(source, target)?;
-        // The spectrum is the transform of the table's graph along both axes.
-        let mut table = zeros(self.cells()?)?;
-        table
-            .chunks_exact_mut(self.output_size())
-            .zip(&*self.values)
-            .for_each(|(row, &y)| row[usize::from(y)] = Complex::ONE);
-        Transform::new(target)?.inverse(&mut table, Norm::Forward)?;
-        Transform::with_stride(source, self.output_size())?.forward(&mut table, Norm::Backward)?;
-        Ok(table)
+        let (spectra, mut table) = (Spectra::new(self, source, target)?, zeros(self.cells()?)?);
+        spectra.fill(self, &mut table).map(|()| table)
+    }
+
+    /// The autocorrelation table, row by row: Σ χ_c(S(x + a) − S(x)) is at `a * output_size + c`.
+    /// Under XOR its entries are integers.
+    ///
+    /// # Errors
+    ///
+    /// As [`spectrum`](Self::spectrum).
+    pub fn autocorrelation(&self, source: &Law, target: &Law) -> Result<Vec<Complex<f64>>> {
+        let counts = self.ddt(source, target)?;
+        let mut table =
+            collect(counts.into_iter().map(|count| Complex::from(f64::from(count as u32))))?;
+        Transform::new(target)?.inverse(&mut table, Norm::Forward).map(|()| table)
     }
 
     /// The linear approximation table as Sage scales it: half the spectrum under XOR, which is the
@@ -98,6 +126,31 @@ impl SBox {
         Ok(entries)
     }
 
+    /// Column c of the spectrum under XOR. Single floats hold it exactly.
+    pub(super) fn component_spectrum(
+        &self,
+        walsh: &Walsh,
+        c: u16,
+        column: &mut [f32],
+    ) -> Result<()> {
+        dispatch!(_simd => for (sign, y) in column.iter_mut().zip(&*self.values) {
+            *sign = f32::from_bits(1f32.to_bits() | (y & c).count_ones() << 31);
+        });
+        walsh.forward(column, Norm::Backward)
+    }
+
+    /// How far the components, the parities of S(x) & c for c ≠ 0, are from every affine function:
+    /// half the number of inputs, less half the linearity under XOR.
+    ///
+    /// # Errors
+    ///
+    /// Unless the base is 2.
+    pub fn nonlinearity(&self) -> Result<u32> {
+        ensure!(self.base == 2, Invalid, "the nonlinearity is for base 2, not {}", self.base);
+        let best = self.best_approximation(&self.source_law("xor")?, &self.target_law("xor")?)?;
+        Ok((self.values.len() as u32 - best.magnitude as u32) / 2)
+    }
+
     /// One of the largest entries of the spectrum with c ≠ 0. Its magnitude is the linearity. The
     /// spectrum is never held whole.
     ///
@@ -107,7 +160,7 @@ impl SBox {
     pub fn best_approximation(&self, source: &Law, target: &Law) -> Result<Approximation> {
         self.check_laws(source, target)?;
         let (size, columns) = (self.values.len(), up_to_sign(target, self.output_size())?);
-        let is_xor = is_xor(source) && is_xor(target);
+        let is_xor = source.is_xor() && target.is_xor();
         let (walsh, plans) = (
             Walsh::new(size.next_power_of_two(), Order::Natural)?,
             [Transform::new(source)?, Transform::new(target)?],
@@ -115,10 +168,7 @@ impl SBox {
         let real = |columns: &[u16]| {
             let mut signs = vec![0f32; size];
             columns.iter().try_fold(Approximation::default(), |best, &c| {
-                signs.iter_mut().zip(&*self.values).for_each(|(sign, y)| {
-                    *sign = if (y & c).count_ones() % 2 == 0 { 1.0 } else { -1.0 }
-                });
-                walsh.forward(&mut signs, Norm::Backward)?;
+                self.component_spectrum(&walsh, c, &mut signs)?;
                 let beaten = signs
                     .iter()
                     .fold(false, |beaten, sum| beaten | (sum.abs() > best.magnitude as f32));

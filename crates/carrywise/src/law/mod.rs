@@ -82,6 +82,25 @@ impl Law {
         Self::new([shape::check_length(length.into())?], base)
     }
 
+    /// Reads a law where its length and base are known, so that `xor` and `carry` can name one. Any
+    /// other text is notation, which may have another length or base.
+    ///
+    /// # Errors
+    ///
+    /// For text that is no law.
+    pub fn parse_sized(text: &str, length: u32, base: u32) -> Result<Self> {
+        match &*text.trim().to_ascii_lowercase() {
+            "xor" => Self::xor(length, base),
+            "carry" => Self::carry(length, base),
+            _ => text.parse(),
+        }
+    }
+
+    /// Whether this is XOR: base 2, and no carries.
+    pub fn is_xor(&self) -> bool {
+        self.base() == 2 && self.shape.widest() == 1
+    }
+
     /// `-x`. Fails as [`add`](Self::add) does.
     pub fn neg<V: Value>(&self, x: V) -> Result<V::Owned> {
         V::from_big(&self.shape, self.shape.combine_big(Op::Sub, &BigUint::ZERO, &x.into_big())?)
