@@ -10,12 +10,14 @@
 //! # Ok::<(), carrywise::Error>(())
 //! ```
 
+mod binary;
 mod boomerang;
 mod characters;
 mod differences;
 mod diffusion;
 mod key;
 mod mask;
+mod report;
 mod sbox;
 mod scan;
 mod spectrum;
@@ -24,6 +26,7 @@ pub use differences::Differential;
 pub use diffusion::{Dyadic, avalanche, correlation, differential_probability};
 pub use key::Key;
 pub use mask::Mask;
+pub use report::Figure;
 pub use sbox::SBox;
 pub use scan::{Baseline, Scan, ScanRow};
 pub use spectrum::Approximation;
