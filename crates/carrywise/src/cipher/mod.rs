@@ -13,6 +13,7 @@
 mod binary;
 mod boomerang;
 mod characters;
+mod criterion;
 mod differences;
 mod diffusion;
 mod key;
@@ -22,11 +23,12 @@ mod sbox;
 mod scan;
 mod spectrum;
 
+pub use criterion::Criterion;
 pub use differences::Differential;
 pub use diffusion::{Dyadic, avalanche, correlation, differential_probability};
 pub use key::Key;
 pub use mask::Mask;
 pub use report::Figure;
 pub use sbox::SBox;
-pub use scan::{Baseline, Scan, ScanRow};
+pub use scan::{Baseline, RankedRow, Scan, ScanRow};
 pub use spectrum::Approximation;

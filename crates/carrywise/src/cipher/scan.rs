@@ -1,11 +1,10 @@
 //! An S-box under every law of a kind, beside what chance gives.
 
-use std::cmp::Reverse;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::SBox;
-use super::differences::Differences;
+use super::criterion::Judge;
+use super::{Criterion, SBox};
 use crate::census::{Census, Kind};
 use crate::error::{ensure, error};
 use crate::progress::Meter;
@@ -51,24 +50,38 @@ pub struct ScanRow {
     pub uniformity: u32,
 }
 
+/// The figure that a scan ranks by, under one pair of laws.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RankedRow {
+    /// The pair's place in the whole scan.
+    pub index: u128,
+    /// The law on the inputs.
+    pub source: Law,
+    /// The law on the outputs.
+    pub target: Law,
+    /// The figure. A linearity is rounded to eight decimals.
+    pub value: f64,
+}
+
 /// The same scan of random tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Baseline {
-    /// The worst uniformity of each, ascending.
-    pub worst: Vec<u32>,
+pub struct Baseline<T = u32> {
+    /// The worst figure of each, ascending.
+    pub worst: Vec<T>,
 }
 
-impl Baseline {
+impl<T: Copy + PartialOrd> Baseline<T> {
     /// The chance that a random table has so bad a `worst`, estimated as (1 + those that did) /
     /// (1 + all).
-    pub fn p_value(&self, worst: u32) -> f64 {
+    pub fn p_value(&self, worst: T) -> f64 {
         (1 + self.worst.iter().filter(|&&other| other >= worst).count()) as f64
             / (1 + self.worst.len()) as f64
     }
 
     /// Whether that chance is at most 5%, which takes at least 19 tables.
-    pub fn stands_out(&self, worst: u32) -> bool {
+    pub fn stands_out(&self, worst: T) -> bool {
         self.p_value(worst) <= 0.05
     }
 }
@@ -123,10 +136,10 @@ impl Scan {
     }
 
     /// The number of rows, if they and `tables` times their work are within the limits.
-    fn check_size(&self, tables: usize) -> Result<u64> {
+    fn check_size(&self, by: Criterion, tables: usize) -> Result<u64> {
         let (count, most) = (
             self.range.end - self.range.start,
-            MAX_ROWS.min(MAX_WORK / self.cells() / tables.max(1) as u64),
+            MAX_ROWS.min(MAX_WORK / by.cost() / self.cells() / tables.max(1) as u64),
         );
         let past = || {
             error!(
@@ -140,10 +153,11 @@ impl Scan {
     /// Calls `work` for each pair of laws, on all threads, and gathers what each turn makes of them.
     fn in_turns<R: Default + Send>(
         &self,
+        by: Criterion,
         tables: usize,
-        work: impl Fn(&mut R, ScanRow, &Differences, &Meter) -> Result<()> + Sync,
+        work: impl Fn(&mut R, RankedRow, &mut Judge<'_>, &Meter) -> Result<()> + Sync,
     ) -> Result<Vec<R>> {
-        let count = self.check_size(tables)?;
+        let count = self.check_size(by, tables)?;
         let (meter, turn) = (
             Meter::start(count * tables as u64),
             ((1 << 22) / (self.cells() * tables.max(1) as u64)).clamp(1, 256),
@@ -162,8 +176,9 @@ impl Scan {
                     Some((targets, count)) => targets.nth(index % count)?.try_into()?,
                     None => source.clone(),
                 };
-                let plan = Differences::new(&self.sbox, &source, &target)?;
-                work(&mut result, ScanRow { index, source, target, uniformity: 0 }, &plan, &meter)?;
+                let row =
+                    RankedRow { index, source: source.clone(), target: target.clone(), value: 0.0 };
+                work(&mut result, row, &mut by.judge(&self.sbox, &source, &target)?, &meter)?;
             }
             Ok(result)
         });
@@ -176,18 +191,36 @@ impl Scan {
     ///
     /// Past 2^20 rows, or 2^40 entries in all their difference tables.
     pub fn rows(&self) -> Result<Vec<ScanRow>> {
-        let turns = self.in_turns(1, |rows: &mut Vec<ScanRow>, row, plan, meter| {
-            rows.push(ScanRow { uniformity: plan.uniformity(&self.sbox)?, ..row });
+        let row = |RankedRow { index, source, target, value }| ScanRow {
+            index,
+            source,
+            target,
+            uniformity: value as u32,
+        };
+        Ok(self.rows_by(Criterion::Differential)?.into_iter().map(row).collect())
+    }
+
+    /// As [`rows`](Self::rows), for any criterion. The others count four times toward the limit on
+    /// entries.
+    pub fn rows_by(&self, by: Criterion) -> Result<Vec<RankedRow>> {
+        let turns = self.in_turns(by, 1, |rows: &mut Vec<RankedRow>, row, judge, meter| {
+            rows.push(RankedRow { value: judge(&self.sbox)?, ..row });
             meter.advance(1)
         })?;
         let mut rows: Vec<_> = turns.into_iter().flatten().collect();
-        rows.sort_by_key(|row| Reverse(row.uniformity));
+        rows.sort_by(|a, b| b.value.total_cmp(&a.value));
         Ok(rows)
     }
 
     /// 99 where that takes a second or so, and else 19: the fewest that can show a 5% chance.
     pub fn default_tables(&self) -> usize {
-        if (self.range.end - self.range.start).saturating_mul((self.cells() + 4096).into())
+        self.default_tables_by(Criterion::Differential)
+    }
+
+    /// The same for any criterion.
+    pub fn default_tables_by(&self, by: Criterion) -> usize {
+        if (self.range.end - self.range.start)
+            .saturating_mul((by.cost() * (self.cells() + 4096)).into())
             <= 1 << 25
         {
             99
@@ -204,8 +237,19 @@ impl Scan {
     ///
     /// As [`rows`](Self::rows), with the work of all tables counted, and past 10,000 tables.
     pub fn baseline(&self, tables: usize, random: &mut Random) -> Result<Baseline> {
+        let worst = self.baseline_by(Criterion::Differential, tables, random)?.worst;
+        Ok(Baseline { worst: worst.into_iter().map(|worst| worst as u32).collect() })
+    }
+
+    /// As [`baseline`](Self::baseline), with the same tables, for any criterion.
+    pub fn baseline_by(
+        &self,
+        by: Criterion,
+        tables: usize,
+        random: &mut Random,
+    ) -> Result<Baseline<f64>> {
         ensure!(tables <= 10_000, Limit, "{tables} random tables are past the limit of 10000");
-        self.check_size(tables)?;
+        self.check_size(by, tables)?;
         let (size, outputs, balanced) =
             (self.sbox.values.len(), self.sbox.output_size(), self.sbox.is_balanced());
         let draw = |_| {
@@ -219,15 +263,17 @@ impl Scan {
             SBox { values: values.into(), ..self.sbox }
         };
         let drawn: Vec<_> = (0..tables).map(draw).collect();
-        let worst: Vec<_> = drawn.iter().map(|_| AtomicU32::new(0)).collect();
-        self.in_turns(tables, |(): &mut (), _, plan, meter| {
+        let worst: Vec<_> = drawn.iter().map(|_| AtomicU64::new(0)).collect();
+        self.in_turns(by, tables, |(): &mut (), _, judge, meter| {
             drawn.iter().zip(&worst).try_for_each(|(sbox, worst)| {
-                worst.fetch_max(plan.uniformity(sbox)?, Relaxed);
+                // Floats that are not negative are in the order of their bits.
+                worst.fetch_max(judge(sbox)?.to_bits(), Relaxed);
                 meter.advance(1)
             })
         })?;
-        let mut worst: Vec<_> = worst.into_iter().map(AtomicU32::into_inner).collect();
-        worst.sort_unstable();
+        let mut worst: Vec<_> =
+            worst.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect();
+        worst.sort_by(f64::total_cmp);
         Ok(Baseline { worst })
     }
 }
