@@ -22,6 +22,7 @@ mod report;
 mod sbox;
 mod scan;
 mod spectrum;
+mod under;
 
 pub use criterion::Criterion;
 pub use differences::Differential;
@@ -32,3 +33,4 @@ pub use report::Figure;
 pub use sbox::SBox;
 pub use scan::{Baseline, RankedRow, Scan, ScanRow};
 pub use spectrum::Approximation;
+pub use under::{Probability, differential_probability_under};
