@@ -18,7 +18,7 @@ pub use readers::keys::read_key;
 #[cfg(feature = "qmc")]
 pub use readers::nets::{read_engine, read_lattice};
 #[cfg(feature = "cipher")]
-pub use readers::paste::{Pasted, Reading, read_sbox, select_sbox};
+pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox};
 #[cfg(feature = "qmc")]
 pub use readers::points::{PointRows, Precision, read_points, write_points};
 #[cfg(feature = "fourier")]

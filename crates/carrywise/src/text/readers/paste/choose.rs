@@ -1,5 +1,7 @@
 //! The one table of a text that is meant.
 
+use std::collections::HashMap;
+
 use super::block::Syntax;
 use super::names::key;
 use super::reading::{Options, Question};
@@ -205,11 +207,33 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
     let skipped = survey.skipped(found).filter(|_| select.is_none()).map(|lines| {
         format!("skipped line{} {}", if lines.contains("to") { "s" } else { "" }, brief(lines))
     });
-    table.reading = [table.reading]
-        .into_iter()
-        .chain(table.guesses.iter().cloned())
-        .chain(skipped)
-        .collect::<Vec<_>>()
-        .join("; ");
+    table.reading = told(&table, skipped);
     Ok(table)
+}
+
+/// Every table that `--select` counts, with its name, or else its number.
+pub(super) fn each(survey: &Survey, options: Options) -> Result<Vec<(String, Result<Table>)>> {
+    let tables = contenders(leaves(&survey.found));
+    let tables = match (&tables[..], choose(survey, None, options)) {
+        ([only], Err(_)) if !only.parts.is_empty() => Vec::from_iter(&only.parts),
+        ([] | [_], alone) => {
+            let name = tables.first().map_or("", |only| &only.name);
+            return Ok(vec![(if name.is_empty() { "0" } else { name }.into(), Ok(alone?))]);
+        }
+        _ => tables,
+    };
+    let mut uses = HashMap::<_, usize>::new();
+    tables.iter().for_each(|found| *uses.entry(&found.name).or_default() += 1);
+    let row = |(number, found): (usize, &&Found)| {
+        let is_named = !found.name.is_empty() && uses[&found.name] == 1;
+        let table = outcome(found).map(|table| Table { reading: told(&table, None), ..table });
+        (if is_named { found.name.clone() } else { number.to_string() }, table)
+    };
+    Ok(tables.iter().enumerate().map(row).collect())
+}
+
+/// How a table was read, with all that was guessed or skipped.
+fn told(table: &Table, skipped: Option<String>) -> String {
+    let parts = [&table.reading].into_iter().chain(&table.guesses).chain(&skipped);
+    Vec::from_iter(parts.map(String::as_str)).join("; ")
 }

@@ -102,13 +102,22 @@ fn whole_text(mut source: Source) -> Result<String> {
     Ok(text)
 }
 
-fn read(source: Source, select: Option<&str>, options: Options) -> Result<Pasted> {
+fn read_with<R>(
+    source: Source,
+    options: Options,
+    pick: impl FnOnce(&Survey) -> Result<R>,
+) -> Result<R> {
     let name = source.name().to_owned();
-    let table = check_base(options.base)
-        .and_then(|()| Survey::of(&whole_text(source)?, options))
-        .and_then(|survey| choose::choose(&survey, select, options));
-    let Table { sbox, reading, guesses } = table.map_err(|error| error.within(name))?;
-    Ok(Pasted { sbox, reading, guesses })
+    let survey = check_base(options.base).and_then(|()| Survey::of(&whole_text(source)?, options));
+    survey.and_then(|survey| pick(&survey)).map_err(|error| error.within(name))
+}
+
+fn pasted(Table { sbox, reading, guesses }: Table) -> Pasted {
+    Pasted { sbox, reading, guesses }
+}
+
+fn read(source: Source, select: Option<&str>, options: Options) -> Result<Pasted> {
+    read_with(source, options, |survey| choose::choose(survey, select, options).map(pasted))
 }
 
 /// Reads an S-box from source code, a standard's grid, LaTeX or Markdown rows, a truth table, a hex
@@ -160,4 +169,21 @@ pub fn select_sbox(
     output_length: Option<u32>,
 ) -> Result<Pasted> {
     read(source, Some(select), Options { forms, base, output_length })
+}
+
+/// As [`read_sbox`], for all tables of a text. Each comes with what [`select_sbox`] takes for it: its
+/// name, or else its number. One with a fault does not lose the others.
+///
+/// # Errors
+///
+/// For a text that has no table.
+pub fn read_sboxes(
+    source: Source,
+    forms: &[Reading],
+    base: u32,
+    output_length: Option<u32>,
+) -> Result<Vec<(String, Result<Pasted>)>> {
+    let options = Options { forms, base, output_length };
+    let tables = read_with(source, options, |survey| choose::each(survey, options))?;
+    Ok(tables.into_iter().map(|(name, table)| (name, table.map(pasted))).collect())
 }
