@@ -116,6 +116,10 @@ impl Report {
         self.json.insert(key.into(), value.into());
     }
 
+    pub fn into_keys(self) -> Map<String, Value> {
+        self.json
+    }
+
     /// A line and a key of the same name.
     pub fn both(&mut self, key: &str, text: impl Display, value: impl Into<Value>) {
         self.line(&key.replace('_', " "), text);

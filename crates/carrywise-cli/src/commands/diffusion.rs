@@ -1,14 +1,16 @@
 //! `diffusion`.
 
 use anyhow::Result;
-use carrywise::cipher::{avalanche, correlation, differential_probability};
+use carrywise::cipher::{
+    avalanche, correlation, differential_probability, differential_probability_under,
+};
 use carrywise::{Law, Twisted};
 
 use crate::input;
 use crate::plot::{Panel, Picture};
-use crate::report::{Printer, Report, join, number, shorten};
+use crate::report::{Printer, Report, join, number, shorten, significant};
 
-/// Show how a law in base 2 looks to an analysis by XOR
+/// Show how a law looks to an analysis by XOR, or by another addition
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -16,6 +18,7 @@ use crate::report::{Printer, Report, join, number, shorten};
 Examples:
   carrywise diffusion 3+1
   carrywise diffusion 5 --differential 0b11100 0b00110 0b10110
+  carrywise diffusion 1x5 --differential 28 6 22 --under carry
   carrywise diffusion 2 --masks 3 3 2
 
 Without options, row i and column j hold the chance that flipping bit i of an operand flips bit j of
@@ -24,9 +27,12 @@ the sum."
 pub struct Diffusion {
     /// The law
     law: String,
-    /// Give the exact probability that these XOR differences of x and y make that of the sum
+    /// Give the exact probability that these differences of x and y make that of the sum
     #[arg(long, value_names = ["DX", "DY", "DZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with = "plot")]
     differential: Vec<String>,
+    /// The addition that differences are taken under: xor, carry or a plain law [default: xor]
+    #[arg(long, value_name = "LAW", requires = "differential")]
+    under: Option<String>,
     /// Give the exact correlation of these masks on x, y and the sum
     #[arg(long, value_names = ["MX", "MY", "MZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with_all = ["plot", "differential"])]
     masks: Vec<String>,
@@ -70,23 +76,39 @@ impl Diffusion {
         let operation = Twisted::from(law.clone());
         let vector = |name, text| input::vector(name, text, &operation).map(|(value, _)| value);
         let (x, y, z) = (&vector("x", x)?, &vector("y", y)?, &vector("z", z)?);
-        let found = if linear {
-            correlation(&law, x, y, z)
-        } else {
-            differential_probability(&law, x, y, z)
-        }?;
         let mut report = Report::default();
-        report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
-        report.key("sign", found.sign);
-        report.key("weight", found.weight);
+        let under =
+            Law::parse_sized(self.under.as_deref().unwrap_or("xor"), law.length(), law.base())?;
+        if linear || self.under.is_none() && under.is_xor() {
+            let found = if linear { correlation } else { differential_probability }(&law, x, y, z)?;
+            report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
+            report.key("sign", found.sign);
+            report.key("weight", found.weight);
+        } else {
+            let found = differential_probability_under(&law, &under, x, y, z)?;
+            let (exact, value) = (shorten(&found), found.to_f64());
+            let is_fraction = found.numerator.bits() > 1 || found.denominator.count_ones() > 1;
+            let about = if is_fraction && value > 0.0 {
+                format!(" = {}", significant(value))
+            } else {
+                String::new()
+            };
+            report.both("probability", exact + &about, value);
+            report.key("numerator", number(&found.numerator));
+            report.key("denominator", number(&found.denominator));
+            report.key("under", under.to_string());
+        }
         let names = if linear { ["mx", "my", "mz"] } else { ["dx", "dy", "dz"] };
         // Bits after `0b` and single digits already show how they are read.
         let is_evident = texts.iter().all(|text| text.len() == 1 || text.starts_with("0b"));
         for (name, value) in names.into_iter().zip([x, y, z]) {
             if !is_evident {
                 let width = (law.length() as usize).min(128);
-                let bits = shorten(format_args!("0b{value:0width$b}"));
-                report.line(name, format!("{} = {bits}", shorten(value)));
+                let digits = match law.base() {
+                    2 => format!("0b{value:0width$b}"),
+                    _ => format!("digits {}", join(law.to_digits::<u32>(value)?, ",")),
+                };
+                report.line(name, format!("{} = {}", shorten(value), shorten(digits)));
             }
             report.key(name, number(value));
         }

@@ -112,9 +112,22 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>)
     }
 }
 
+/// The failure of a command whose output is whole all the same, and says what is missing.
+#[derive(Debug)]
+pub struct Incomplete(pub String);
+
+impl std::fmt::Display for Incomplete {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Incomplete {}
+
 /// Ends a command: all of its files appear, or if it failed, none.
 pub fn conclude(result: Result<()>) -> Result<()> {
     match result {
+        Err(error) if error.is::<Incomplete>() => draft::publish().and(Err(error)),
         Err(error) if !reader_has_left() => {
             draft::discard();
             Err(error)

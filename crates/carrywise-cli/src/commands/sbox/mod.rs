@@ -1,20 +1,23 @@
 //! `sbox`.
 
+mod comparison;
+mod figures;
 mod scan;
+mod tables;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use carrywise::Law;
 use carrywise::cipher::SBox;
 use carrywise::text::{self, Reading};
-use clap::ValueEnum;
-use serde_json::{Value, json};
 
+use self::comparison::Comparison;
 use self::scan::ScanOptions;
+use self::tables::{Entries, Table};
 use crate::input::{self, Base, Integer, Usage};
-use crate::plot::{Panel, Picture};
-use crate::report::{Printer, Report, join, significant};
+use crate::plot::Picture;
+use crate::report::{Printer, join};
 
 const FORMS: &[&str] = &[
     "decimal",
@@ -38,17 +41,22 @@ const FORMS: &[&str] = &[
 #[derive(clap::Args)]
 #[command(after_help = format!("\
 Examples:
+  carrywise sbox aes --all
   carrywise sbox aes --source carry --target carry
   carrywise sbox present --scan
+  carrywise sbox present gift prince --all --csv
   carrywise sbox aes.c --select rsbox
   echo C56B90AD3EF84712 | carrywise sbox - --table ddt
 
 Names: {}.", join(SBox::names(), ", ")))]
 pub struct Sbox {
     /// A name, or a file: source code, a grid, LaTeX or Markdown rows, a truth table, a hex
-    /// string, or plain numbers. `-` is standard input
-    #[arg(value_name = "FILE|NAME")]
-    table_source: PathBuf,
+    /// string, or plain numbers. `-` is standard input. Several give a row each
+    #[arg(value_name = "FILE|NAME", required = true)]
+    paths: Vec<PathBuf>,
+    /// Give every figure
+    #[arg(long, conflicts_with = "table")]
+    all: bool,
     /// The addition of inputs: xor, carry or a law
     #[arg(long, value_name = "LAW", default_value = "xor")]
     source: String,
@@ -61,6 +69,12 @@ pub struct Sbox {
     /// One of several tables in the file, by name or counted from 0
     #[arg(long, value_name = "NAME|I")]
     select: Option<String>,
+    /// Give a row for each table in the files
+    #[arg(long, conflicts_with = "select")]
+    each: bool,
+    /// Print the rows as CSV [default: if there are several, and the output's name ends so]
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
     #[command(flatten)]
     base: Base,
     /// The digits of an output [default: the fewest that hold the largest]
@@ -77,57 +91,26 @@ pub struct Sbox {
     printer: Printer,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Table {
-    /// How many x have S(x + a) - S(x) = c
-    Ddt,
-    /// The size of the sum of character c at S(x) over character a at x
-    Spectrum,
-    /// Half the spectrum under XOR, with its sign, as in Sage
-    Lat,
-}
+/// A table, and how it was read.
+type Read = Result<(SBox, String)>;
 
-impl Table {
-    fn entries(self, sbox: &SBox, [source, target]: &[Law; 2]) -> Result<Vec<f64>> {
-        Ok(match self {
-            Self::Ddt => sbox.ddt(source, target)?.into_iter().map(|entry| entry as f64).collect(),
-            Self::Spectrum => {
-                sbox.spectrum(source, target)?.iter().map(|entry| entry.norm()).collect()
-            }
-            Self::Lat => {
-                let is_xor = source.blocks().chain(target.blocks()).all(|width| width == 1);
-                anyhow::ensure!(
-                    is_xor,
-                    "the linear table is for XOR: under other laws use `--table spectrum`"
-                );
-                sbox.lat()?.into_iter().map(|entry| entry as f64).collect()
-            }
-        })
-    }
-
-    fn panel(self, sbox: &SBox, laws: &[Law; 2]) -> Result<Panel> {
-        let mut entries = self.entries(sbox, laws)?;
-        // This entry is the same for all tables, and would take the whole scale.
-        entries[0] = 0.0;
-        let (name, unit) =
-            [("Differences", "count"), ("Spectrum", "|W|"), ("Linear table", "W / 2")]
-                [self as usize];
-        let larger = |x: f64, y: f64| if y.abs() > x.abs() { y } else { x };
-        let title = format!("{name}, {} to {}", laws[0], laws[1]);
-        Ok(Panel::heat_map(&entries, sbox.output_size(), larger, unit).labelled(
-            &title,
-            &format!("output c (colour: {unit}; 0, 0 left out)"),
-            "input a",
-        ))
-    }
+/// A file comes before a name.
+fn is_file(path: &Path) -> bool {
+    input::is_dash(path) || path.exists() && !path.is_dir()
 }
 
 impl Sbox {
-    /// The table, and how it was read. A file comes before a name.
-    fn read(&self) -> Result<(SBox, String)> {
-        let (path, base) = (&self.table_source, self.base.get()?);
-        let length = Integer::given(&self.output_length, "output length")?;
-        if input::is_dash(path) || path.exists() && !path.is_dir() {
+    fn shape(&self) -> Result<(u32, Option<u32>)> {
+        Ok((self.base.get()?, Integer::given(&self.output_length, "output length")?))
+    }
+
+    fn laws(&self, sbox: &SBox) -> Result<[Law; 2]> {
+        Ok([sbox.source_law(&self.source)?, sbox.target_law(&self.target)?])
+    }
+
+    fn read(&self, path: &Path) -> Read {
+        let (base, length) = self.shape()?;
+        if is_file(path) {
             let source = input::open(path)?;
             let pasted = match &self.select {
                 Some(select) => text::select_sbox(source, select, &self.form, base, length),
@@ -137,85 +120,77 @@ impl Sbox {
         }
         let named = SBox::named(&path.to_string_lossy())
             .with_context(|| format!("No such file as {}", path.display()))?;
-        anyhow::ensure!(
-            self.select.is_none(),
+        ensure!(
+            self.select.is_none() || self.paths.len() > 1,
             Usage(format!("`--select` is for files, and {} is a built-in table", path.display()))
         );
         let values = Vec::from_iter(named.values().iter().map(|&value| value.into()));
         Ok((SBox::new(&values, base, length)?, "the built-in table".into()))
     }
 
-    fn print_table(&self, table: Table, sbox: &SBox, laws: &[Law; 2]) -> Result<()> {
-        if self.picture.replaces(&self.printer.output) {
-            return Ok(());
+    /// The tables that are asked for from one file or name, each with the name of its row.
+    fn read_rows(&self, path: &Path) -> Result<Vec<(String, Read)>> {
+        if !(self.each && is_file(path)) {
+            return Ok(vec![(path.display().to_string(), self.read(path))]);
         }
-        let entries = table.entries(sbox, laws)?;
-        let cell = |&entry: &f64| {
-            if table == Table::Spectrum {
-                Value::from((entry * 1e9).round() / 1e9)
-            } else {
-                Value::from(entry as i64)
-            }
+        let (base, length) = self.shape()?;
+        let tables = text::read_sboxes(input::open(path)?, &self.form, base, length)?;
+        let row = |(name, table): (String, carrywise::Result<text::Pasted>)| {
+            let table = table.map(|pasted| (pasted.sbox, pasted.reading));
+            (format!("{}:{name}", path.display()), table.map_err(Into::into))
         };
-        let rows =
-            entries.chunks(sbox.output_size()).map(|row| Ok(Vec::from_iter(row.iter().map(cell))));
-        self.printer.list(rows, |row| join(row, ","), |row| row[..].into())
+        Ok(tables.into_iter().map(row).collect())
+    }
+
+    fn compare(&self) -> Result<()> {
+        ensure!(
+            self.table.is_none() && !self.scan.is_wanted() && !self.picture.is_wanted(),
+            Usage(
+                "`--table`, `--scan` and `--plot` are for one table, not for rows of them".into()
+            )
+        );
+        let mut comparison = Comparison::default();
+        for path in &self.paths {
+            let rows = self
+                .read_rows(path)
+                .unwrap_or_else(|error| vec![(path.display().to_string(), Err(error))]);
+            for (name, table) in rows {
+                let report = table.and_then(|(sbox, reading)| {
+                    if is_file(path) && !self.printer.json {
+                        crate::progress::tell(format_args!("note: {name}: read {reading}"));
+                    }
+                    figures::report(&sbox, &reading, &self.laws(&sbox)?, self.all)
+                });
+                comparison.push(name, report);
+            }
+        }
+        let is_named_csv =
+            self.printer.output.path().is_some_and(|path| input::extension(path) == "csv");
+        comparison.print(&self.printer, self.csv || is_named_csv)
     }
 
     pub fn run(self) -> Result<()> {
-        let (sbox, reading) = self.read()?;
-        let laws @ [source, target] =
-            &[sbox.source_law(&self.source)?, sbox.target_law(&self.target)?];
+        let ([path], false) = (&self.paths[..], self.each || self.csv) else {
+            return self.compare();
+        };
+        let (sbox, reading) = self.read(path)?;
+        let laws = &self.laws(&sbox)?;
+        if let Some(table) = self.table {
+            let entries = Entries::new(table, &sbox, laws)?;
+            self.picture.draw(|| Ok(vec![entries.panel(laws)]))?;
+            crate::progress::tell(format_args!("note: read {reading}"));
+            return if self.picture.replaces(&self.printer.output) {
+                Ok(())
+            } else {
+                entries.print(&self.printer)
+            };
+        }
         let scan = self.scan.run(&sbox)?;
         self.picture.draw(|| {
-            let table = || self.table.unwrap_or(Table::Ddt).panel(&sbox, laws);
+            let table = || Ok(Entries::new(Table::Ddt, &sbox, laws)?.panel(laws));
             Ok(vec![scan.as_ref().map_or_else(table, |scan| scan.panel())?])
         })?;
-        if let Some(table) = self.table {
-            crate::progress::tell(format_args!("note: read {reading}"));
-            return self.print_table(table, &sbox, laws);
-        }
-
-        let (mut report, size) = (Report::default(), sbox.values().len());
-        let (inputs, outputs, base) = (sbox.input_length(), sbox.output_length(), sbox.base());
-        report.line("read", &reading);
-        report.line(
-            "table",
-            format!(
-                "{inputs} to {outputs} digits in base {base}, {} permutation",
-                if sbox.is_permutation() { "a" } else { "no" }
-            ),
-        );
-        report.key("reading", reading);
-        report.key("values", sbox.values());
-        report.key("base", base);
-        report.key("input_length", inputs);
-        report.key("output_length", outputs);
-        report.key("is_permutation", sbox.is_permutation());
-        report.both("source", source, source.to_string());
-        report.both("target", target, target.to_string());
-        let best = sbox.best_differential(source, target)?;
-        report.both(
-            "differential_uniformity",
-            format!("{} of {size} inputs", best.count),
-            best.count,
-        );
-        report.both(
-            "best_differential",
-            format!("S(x + {}) - S(x) = {}", best.input, best.output),
-            json!({"input": best.input, "output": best.output}),
-        );
-        let best = sbox.best_approximation(source, target)?;
-        let scale = format!(
-            "of {size}: the largest |W|, at a = {}, c = {} (Sage's LAT has W/2)",
-            best.input, best.output
-        );
-        report.both(
-            "linearity",
-            format!("{} {scale}", significant(best.magnitude)),
-            best.magnitude,
-        );
-        report.key("best_approximation", json!({"input": best.input, "output": best.output}));
+        let mut report = figures::report(&sbox, &reading, laws, self.all)?;
         if let Some(scan) = scan {
             scan.add_to(&mut report, self.printer.json);
         }
