@@ -1,38 +1,48 @@
-"""How a law in base 2 looks to an analysis by XOR."""
+"""How a law looks to an analysis by XOR, or by another addition."""
 
-import math
 from fractions import Fraction
 
 from . import _core
 from ._arguments import natural
 from ._arrays import Array
-from ._law import LawLike, as_law
+from ._law import LawLike, as_law, notation
 
 
-def _dyadic(law: LawLike, linear: bool, **vectors: int) -> float | Fraction:
-    checked = [natural(name, vector, None) for name, vector in vectors.items()]
-    sign, weight = _core.dyadic(as_law(law), linear, checked)
-    return math.ldexp(sign, -weight) if weight <= 1074 else Fraction(sign, 1 << weight)
+def _checked(**vectors: int) -> list[int]:
+    return [natural(name, vector, None) for name, vector in vectors.items()]
 
 
-def differential_probability(law: LawLike, dx: int, dy: int, dz: int) -> float | Fraction:
-    """The share of all x and y with (x ^ dx) + (y ^ dy) == (x + y) ^ dz, under a law in base 2.
+def _exactly(numerator: int, denominator: int) -> float | Fraction:
+    value = numerator / denominator
+    is_exact = value.as_integer_ratio() == (numerator, denominator)
+    return value if is_exact else Fraction(numerator, denominator)
 
-    It is exact: a float, or a Fraction where it is too small for one.
+
+def differential_probability(
+    law: LawLike, dx: int, dy: int, dz: int, under: LawLike = "xor"
+) -> float | Fraction:
+    """The share of all x and y with (x∘dx) + (y∘dy) == (x + y)∘dz, where ∘ is the law `under`.
+
+    That is "xor", "carry", or a law of the same base and length. Unless it is XOR, both laws must
+    be plain. The result is exact: a float, or a Fraction where no float is.
 
     >>> differential_probability("5", 0b11100, 0b00110, 0b10110)
     0.25
+    >>> differential_probability("3:1+1", 1, 0, 1, under="carry")
+    Fraction(5, 9)
     """
-    return _dyadic(law, False, dx=dx, dy=dy, dz=dz)
+    vectors = _checked(dx=dx, dy=dy, dz=dz)
+    return _exactly(*_core.differential_probability(as_law(law), notation(under), vectors))
 
 
 def correlation(law: LawLike, mx: int, my: int, mz: int) -> float | Fraction:
-    """The mean of (-1) ** (mx·x ^ my·y ^ mz·(x + y)) over all x and y. Exact in the same way.
+    """The mean of (-1) ** (mx·x ^ my·y ^ mz·(x + y)) over all x and y, in base 2, exactly.
 
     >>> correlation("2", 3, 3, 2)
     -0.5
     """
-    return _dyadic(law, True, mx=mx, my=my, mz=mz)
+    sign, weight = _core.correlation(as_law(law), _checked(mx=mx, my=my, mz=mz))
+    return _exactly(sign, 1 << weight)
 
 
 def avalanche(law: LawLike) -> Array:

@@ -2,11 +2,13 @@
 
 from ._diffusion import avalanche, correlation, differential_probability
 from ._mask import Mask
-from ._sbox import Baseline, SBox, Scan, ScanRow
+from ._sbox import SBox
+from ._scan import Baseline, RankedRow, Scan, ScanRow
 
 __all__ = [
     "Baseline",
     "Mask",
+    "RankedRow",
     "SBox",
     "Scan",
     "ScanRow",

@@ -1,18 +1,17 @@
-//! S-boxes, a law's diffusion, and the mask.
+//! S-boxes, and a law's diffusion.
 
 use std::io::Cursor;
 
 use carrywise::census::Kind;
-use carrywise::cipher::{self, Key};
+use carrywise::cipher::{self, Criterion, Figure};
 use carrywise::fourier::Complex;
 use carrywise::text::{self, Source};
 use carrywise::{BigUint, Law, Random, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::PyDict;
 
-use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
 
@@ -21,6 +20,22 @@ type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 #[pyclass(frozen, module = "carrywise._core")]
 struct SBox(cipher::SBox);
 
+/// A table, how it was read, and what was guessed.
+type Parsed = (SBox, String, Vec<String>);
+type Named = (String, Parsed);
+
+fn parsed(pasted: text::Pasted) -> Parsed {
+    (SBox(pasted.sbox), pasted.reading, pasted.guesses)
+}
+
+fn text_and_forms(
+    content: &[u8],
+    forms: &[String],
+) -> carrywise::Result<(Source, Vec<text::Reading>)> {
+    let forms = forms.iter().map(|form| form.parse()).collect::<carrywise::Result<_>>()?;
+    Ok((Source::from_reader("the text", Cursor::new(content.to_vec())), forms))
+}
+
 impl SBox {
     fn under<R: Send>(
         &self,
@@ -28,7 +43,7 @@ impl SBox {
         laws: [&str; 2],
         job: fn(&cipher::SBox, &Law, &Law) -> carrywise::Result<R>,
     ) -> Result<R> {
-        let work = (16 * self.0.values().len()).saturating_mul(self.0.output_size());
+        let work = (64 * self.0.values().len()).saturating_mul(self.0.output_size());
         jobs::run(py, work, || {
             job(&self.0, &self.0.source_law(laws[0])?, &self.0.target_law(laws[1])?)
         })
@@ -60,16 +75,36 @@ impl SBox {
         base: u32,
         output_length: Option<u32>,
         select: Option<&str>,
-    ) -> Result<(Self, String, Vec<String>)> {
+    ) -> Result<Parsed> {
         jobs::run(py, content.len(), || {
-            let forms =
-                forms.iter().map(|form| form.parse()).collect::<carrywise::Result<Vec<_>>>()?;
-            let source = Source::from_reader("the text", Cursor::new(content.to_vec()));
+            let (source, forms) = text_and_forms(content, &forms)?;
             let pasted = match select {
                 Some(select) => text::select_sbox(source, select, &forms, base, output_length),
                 None => text::read_sbox(source, &forms, base, output_length),
             };
-            pasted.map(|pasted| (Self(pasted.sbox), pasted.reading, pasted.guesses))
+            pasted.map(parsed)
+        })
+    }
+
+    /// The tables by name, and a message for each that has a fault.
+    #[staticmethod]
+    fn parse_all(
+        py: Python<'_>,
+        content: &[u8],
+        forms: Vec<String>,
+        base: u32,
+        output_length: Option<u32>,
+    ) -> Result<(Vec<Named>, Vec<String>)> {
+        jobs::run(py, content.len(), || {
+            let ((source, forms), mut tables, mut faults) =
+                (text_and_forms(content, &forms)?, Vec::new(), Vec::new());
+            for (name, table) in text::read_sboxes(source, &forms, base, output_length)? {
+                match table {
+                    Ok(pasted) => tables.push((name, parsed(pasted))),
+                    Err(error) => faults.push(format!("left out table {name}: {error}")),
+                }
+            }
+            Ok((tables, faults))
         })
     }
 
@@ -77,9 +112,69 @@ impl SBox {
         self.0.values().into()
     }
 
-    /// The base, the two lengths, and whether it is a permutation.
-    fn shape(&self) -> (u32, u32, u32, bool) {
-        (self.0.base(), self.0.input_length(), self.0.output_length(), self.0.is_permutation())
+    fn base(&self) -> u32 {
+        self.0.base()
+    }
+
+    fn input_length(&self) -> u32 {
+        self.0.input_length()
+    }
+
+    fn output_length(&self) -> u32 {
+        self.0.output_length()
+    }
+
+    fn is_permutation(&self) -> bool {
+        self.0.is_permutation()
+    }
+
+    fn inverse(&self) -> Result<Self> {
+        Ok(Self(self.0.inverse()?))
+    }
+
+    fn bct<'py>(&self, py: Python<'py>, source: &str, target: &str) -> Result<Vector<'py, u64>> {
+        Ok(self.under(py, [source, target], cipher::SBox::bct)?.into_pyarray(py))
+    }
+
+    fn autocorrelation<'py>(
+        &self,
+        py: Python<'py>,
+        source: &str,
+        target: &str,
+    ) -> Result<Vector<'py, Complex<f64>>> {
+        Ok(self.under(py, [source, target], cipher::SBox::autocorrelation)?.into_pyarray(py))
+    }
+
+    fn boomerang_uniformity(&self, py: Python<'_>, source: &str, target: &str) -> Result<u64> {
+        self.under(py, [source, target], cipher::SBox::boomerang_uniformity)
+    }
+
+    fn nonlinearity(&self, py: Python<'_>) -> Result<u32> {
+        self.under(py, ["xor"; 2], |sbox, _, _| sbox.nonlinearity())
+    }
+
+    fn report<'py>(
+        &self,
+        py: Python<'py>,
+        source: &str,
+        target: &str,
+    ) -> Result<Bound<'py, PyDict>> {
+        let (figures, left_out) = (PyDict::new(py), PyDict::new(py));
+        for (key, figure) in self.under(py, [source, target], cipher::SBox::report)? {
+            match figure {
+                Figure::Count(count) => figures.set_item(key, count),
+                Figure::Real(value) => figures.set_item(key, value),
+                Figure::Spectrum(counts) => figures.set_item(
+                    key,
+                    Vec::from_iter(counts.iter().map(|&(value, count)| [value, count as i64])),
+                ),
+                Figure::LeftOut(reason) => left_out.set_item(key, reason),
+            }?;
+        }
+        if !left_out.is_empty() {
+            figures.set_item("left_out", left_out)?;
+        }
+        Ok(figures)
     }
 
     fn ddt<'py>(&self, py: Python<'py>, source: &str, target: &str) -> Result<Vector<'py, u64>> {
@@ -123,7 +218,8 @@ impl SBox {
 #[pyclass(frozen, module = "carrywise._core")]
 struct Scan {
     scan: cipher::Scan,
-    rows: Vec<cipher::ScanRow>,
+    by: Criterion,
+    rows: Vec<cipher::RankedRow>,
 }
 
 #[pymethods]
@@ -136,19 +232,21 @@ impl Scan {
         wired: bool,
         start: u128,
         limit: Option<u128>,
+        by: &str,
     ) -> Result<Self> {
+        let by = by.parse()?;
         let kind = if wired { Kind::Wired } else { Kind::Compositions };
         let scan = cipher::Scan::new(&sbox.0, kind, pairs)?.part(start, limit)?;
-        Ok(Self { rows: jobs::watch(py, || scan.rows())?, scan })
+        Ok(Self { rows: jobs::watch(py, || scan.rows_by(by))?, scan, by })
     }
 
     fn count(&self) -> usize {
         self.rows.len()
     }
 
-    fn row(&self, rank: usize) -> Option<(u128, Operation, Operation, u32)> {
+    fn row(&self, rank: usize) -> Option<(u128, Operation, Operation, f64)> {
         let (row, wrap) = (self.rows.get(rank)?, |law: &Law| Twisted::from(law.clone()).into());
-        Some((row.index, wrap(&row.source), wrap(&row.target), row.uniformity))
+        Some((row.index, wrap(&row.source), wrap(&row.target), row.value))
     }
 
     /// The worst of each random table, and what they make of this table's worst.
@@ -157,26 +255,39 @@ impl Scan {
         py: Python<'_>,
         tables: Option<usize>,
         key: [u8; 32],
-    ) -> Result<(Vec<u32>, f64, bool)> {
-        let tables = tables.unwrap_or(self.scan.default_tables());
-        let baseline = jobs::watch(py, || self.scan.baseline(tables, &mut Random::from_key(key)))?;
-        let worst = self.rows.first().map_or(0, |row| row.uniformity);
+    ) -> Result<(Vec<f64>, f64, bool)> {
+        let tables = tables.unwrap_or(self.scan.default_tables_by(self.by));
+        let baseline =
+            jobs::watch(py, || self.scan.baseline_by(self.by, tables, &mut Random::from_key(key)))?;
+        let worst = self.rows.first().map_or(0.0, |row| row.value);
         let verdict = (baseline.p_value(worst), baseline.stands_out(worst));
         Ok((baseline.worst, verdict.0, verdict.1))
     }
 }
 
-/// The sign and the weight of a differential's probability, or of a correlation.
+/// Its numerator and its denominator.
 #[pyfunction]
-fn dyadic(
+fn differential_probability(
     py: Python<'_>,
     law: &Operation,
-    linear: bool,
+    under: &str,
     vectors: [BigUint; 3],
-) -> Result<(i8, u32)> {
+) -> Result<[BigUint; 2]> {
+    let ([x, y, z], law) = (&vectors, law.law()?);
+    let under = Law::parse_sized(under, law.length(), law.base())?;
+    let work = (law.length() as usize).saturating_mul(if under.is_xor() { 16 } else { 1 << 14 });
+    let found =
+        jobs::run(py, work, || cipher::differential_probability_under(&law, &under, x, y, z))?;
+    Ok([found.numerator, found.denominator])
+}
+
+/// Its sign and its weight.
+#[pyfunction]
+fn correlation(py: Python<'_>, law: &Operation, vectors: [BigUint; 3]) -> Result<(i8, u32)> {
     let [x, y, z] = &vectors;
-    let formula = if linear { cipher::correlation } else { cipher::differential_probability };
-    law.on_vector(py, || formula(&law.law()?, x, y, z).map(|found| (found.sign, found.weight)))
+    law.on_vector(py, || {
+        cipher::correlation(&law.law()?, x, y, z).map(|found| (found.sign, found.weight))
+    })
 }
 
 #[pyfunction]
@@ -184,61 +295,11 @@ fn avalanche<'py>(py: Python<'py>, law: &Operation) -> Result<Vector<'py, f64>> 
     Ok(py.detach(|| cipher::avalanche(&law.law()?))?.into_pyarray(py))
 }
 
-#[pyclass(frozen, module = "carrywise._core")]
-struct Mask(cipher::Mask);
-
-#[pymethods]
-impl Mask {
-    #[new]
-    fn new(
-        key: &Array<'_>,
-        nonce: &[u8],
-        operation: Option<&Operation>,
-        base: u32,
-        length: u32,
-    ) -> Result<Self> {
-        let key = arrays::read(key, |bytes| Ok(Key::new(bytes)?))?;
-        let operation = operation
-            .map_or_else(|| key.operation(length, base), |given| Ok(given.inner.clone()))?;
-        Ok(Self(cipher::Mask::new(&key, nonce, &operation)?))
-    }
-
-    fn operation(&self) -> Operation {
-        self.0.operation().clone().into()
-    }
-
-    fn of_bytes<'py>(
-        &self,
-        data: &Array<'py>,
-        offset: u64,
-        undo: bool,
-    ) -> Result<Bound<'py, PyBytes>> {
-        let (py, run) = (data.py(), if undo { cipher::Mask::unmask } else { cipher::Mask::mask });
-        let fill = |out: &mut [u8]| {
-            arrays::read(data, |data| {
-                jobs::run(py, data.len(), || {
-                    out.copy_from_slice(data);
-                    run(&self.0, out, offset)
-                })
-            })
-        };
-        Ok(PyBytes::new_with(py, data.len(), |out| Ok(fill(out)?))?)
-    }
-
-    fn in_digits(&self, rows: &Array<'_>, offset: u64, undo: bool) -> Result<()> {
-        let py = rows.py();
-        by_size!(rows.dtype().itemsize(), T => arrays::write::<T, _>(rows, |rows| {
-            let run = if undo { cipher::Mask::unmask_digits } else { cipher::Mask::mask_digits };
-            jobs::run(py, 32 * rows.len(), || run(&self.0, rows, offset))
-        }))
-    }
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_SBOX", cipher::SBox::MAX_SIZE)?;
     module.add_class::<SBox>()?;
     module.add_class::<Scan>()?;
-    module.add_class::<Mask>()?;
-    module.add_function(wrap_pyfunction!(dyadic, module)?)?;
+    module.add_function(wrap_pyfunction!(differential_probability, module)?)?;
+    module.add_function(wrap_pyfunction!(correlation, module)?)?;
     module.add_function(wrap_pyfunction!(avalanche, module)?)
 }

@@ -10,6 +10,7 @@ mod conversions;
 mod direct;
 mod fourier;
 mod jobs;
+mod mask;
 mod multiples;
 mod operation;
 mod plans;
@@ -31,6 +32,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
+    module.add_class::<mask::Mask>()?;
     conversions::register(module)?;
     multiples::register(module)?;
     census::register(module)?;

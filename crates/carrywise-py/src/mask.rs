@@ -1,0 +1,60 @@
+//! The mask.
+
+use carrywise::cipher::{self, Key};
+use numpy::prelude::*;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::arrays::{self, Array, by_size};
+use crate::jobs::{self, Result};
+use crate::operation::Operation;
+
+#[pyclass(frozen, module = "carrywise._core")]
+pub struct Mask(cipher::Mask);
+
+#[pymethods]
+impl Mask {
+    #[new]
+    fn new(
+        key: &Array<'_>,
+        nonce: &[u8],
+        operation: Option<&Operation>,
+        base: u32,
+        length: u32,
+    ) -> Result<Self> {
+        let key = arrays::read(key, |bytes| Ok(Key::new(bytes)?))?;
+        let operation = operation
+            .map_or_else(|| key.operation(length, base), |given| Ok(given.inner.clone()))?;
+        Ok(Self(cipher::Mask::new(&key, nonce, &operation)?))
+    }
+
+    fn operation(&self) -> Operation {
+        self.0.operation().clone().into()
+    }
+
+    fn of_bytes<'py>(
+        &self,
+        data: &Array<'py>,
+        offset: u64,
+        undo: bool,
+    ) -> Result<Bound<'py, PyBytes>> {
+        let (py, run) = (data.py(), if undo { cipher::Mask::unmask } else { cipher::Mask::mask });
+        let fill = |out: &mut [u8]| {
+            arrays::read(data, |data| {
+                jobs::run(py, data.len(), || {
+                    out.copy_from_slice(data);
+                    run(&self.0, out, offset)
+                })
+            })
+        };
+        Ok(PyBytes::new_with(py, data.len(), |out| Ok(fill(out)?))?)
+    }
+
+    fn in_digits(&self, rows: &Array<'_>, offset: u64, undo: bool) -> Result<()> {
+        let py = rows.py();
+        by_size!(rows.dtype().itemsize(), T => arrays::write::<T, _>(rows, |rows| {
+            let run = if undo { cipher::Mask::unmask_digits } else { cipher::Mask::mask_digits };
+            jobs::run(py, 32 * rows.len(), || run(&self.0, rows, offset))
+        }))
+    }
+}
