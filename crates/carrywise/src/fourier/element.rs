@@ -1,9 +1,6 @@
-//! The numbers that can be transformed.
+//! What the loops need of a number.
 
 use fearless_simd::{SimdElement, SimdFloatElement, prelude::*};
-
-use super::{Norm, Walsh, exact};
-use crate::Result;
 
 pub(super) mod sealed {
     use super::*;
@@ -24,9 +21,6 @@ pub(super) mod sealed {
             y: Self::Vector<S>,
             minus_one: Self::Vector<S>,
         ) -> Self::Vector<S>;
-
-        /// The transform in natural order.
-        fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()>;
     }
 
     pub trait Float: SimdFloatElement + rustfft::FftNum {
@@ -36,12 +30,6 @@ pub(super) mod sealed {
         fn fraction(value: f64) -> Self;
     }
 }
-
-/// What a [`Walsh`] plan transforms: `f32`, `f64`, `i32` or `i64`.
-pub trait Real: sealed::Real {}
-
-/// `f32` or `f64`.
-pub trait Float: Real + sealed::Float {}
 
 macro_rules! floats {
     ($($type:ty: $vector:ident),*) => {$(
@@ -57,15 +45,6 @@ macro_rules! floats {
             #[inline(always)]
             fn difference<S: Simd>(x: S::$vector, y: S::$vector, minus_one: S::$vector) -> S::$vector {
                 if size_of::<S::$vector>() > 16 { y.mul_add(minus_one, x) } else { x - y }
-            }
-
-            fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()> {
-                super::hadamard::run(data, plan.stride, plan.span())?;
-                let factor = norm.factor(inverse, plan.size) as Self;
-                if factor != 1.0 {
-                    data.iter_mut().for_each(|value| *value *= factor);
-                }
-                Ok(())
             }
         }
 
@@ -84,9 +63,6 @@ macro_rules! floats {
                 if (value as Self) < LARGEST { value as Self } else { LARGEST }
             }
         }
-
-        impl Real for $type {}
-        impl Float for $type {}
     )*};
 }
 floats!(f32: f32s, f64: f64s);
@@ -105,13 +81,7 @@ macro_rules! integers {
             fn difference<S: Simd>(x: S::$vector, y: S::$vector, _: S::$vector) -> S::$vector {
                 x - y
             }
-
-            fn walsh(plan: &Walsh, data: &mut [Self], norm: Norm, inverse: bool) -> Result<()> {
-                exact::walsh(plan, data, norm, inverse)
-            }
         }
-
-        impl Real for $type {}
     )*};
 }
 integers!(i32: i32s, i64: i64s);

@@ -5,12 +5,12 @@ use std::sync::Mutex;
 
 use bytemuck::cast_slice_mut;
 
-use super::long::Long;
-use super::reorder::DigitSwap;
-use super::stages::{Stages, factors, sweep_count};
-use super::sweep::Direction;
-use super::tiles::{NEAR, TILE};
-use super::{Complex, Float, MAX_SIZE, Norm, Order, Walsh, check_batch, copy, grid, span};
+use super::mixed_radix::{NEAR, Stages, TILE, factors, sweep_count};
+use super::norm::Direction;
+use super::permutations::DigitSwap;
+use super::rustfft_axis::Long;
+use super::sizes::{MAX_SIZE, check_batch, copy, span};
+use super::{Complex, Float, Norm, Order, Walsh, sharing};
 use crate::error::{error, zeros};
 use crate::progress::Meter;
 use crate::{Law, Result};
@@ -174,7 +174,7 @@ impl<T: Float> Transform<T> {
     fn run(&self, data: &mut [Complex<T>], norm: Norm, inverse: bool) -> Result<()> {
         check_batch(data.len(), self.size, self.stride)?;
         if let Some(walsh) = &self.walsh {
-            return T::walsh(walsh, cast_slice_mut(data), norm, inverse);
+            return walsh.run::<T>(cast_slice_mut(data), norm, inverse);
         }
         self.wiring.iter().for_each(|swap| swap.apply(data, self.stride));
         let meter = Meter::start((data.len() * self.passes.len()) as u64);
@@ -193,7 +193,7 @@ impl<T: Float> Transform<T> {
         meter: &Meter,
     ) -> Result<()> {
         let [lower @ .., pass] = passes else { return Ok(()) };
-        grid::pieces(data, 2 * (NEAR / pass.span).max(1) * pass.span, |piece| {
+        sharing::pieces(data, 2 * (NEAR / pass.span).max(1) * pass.span, |piece| {
             self.descend(lower, piece, Direction { factor: T::one(), ..direction }, meter)?;
             meter.advance(piece.len() as u64 / 2)?;
             self.apply(pass, piece, direction)
@@ -201,13 +201,14 @@ impl<T: Float> Transform<T> {
     }
 
     fn apply(&self, pass: &Pass<T>, data: &mut [T], direction: Direction<T>) -> Result<()> {
-        let by_columns = |data: &mut [T], work: &(dyn Fn(grid::Grid<'_, T>, &mut [T]) + Sync)| {
-            data.chunks_exact_mut(2 * pass.span).try_for_each(|matrix| {
-                grid::columns(matrix, 2 * pass.stride, |grid| {
-                    self.with_scratch(pass, |scratch| work(grid, scratch))
+        let by_columns =
+            |data: &mut [T], work: &(dyn Fn(sharing::Grid<'_, T>, &mut [T]) + Sync)| {
+                data.chunks_exact_mut(2 * pass.span).try_for_each(|matrix| {
+                    sharing::columns(matrix, 2 * pass.stride, |grid| {
+                        self.with_scratch(pass, |scratch| work(grid, scratch))
+                    })
                 })
-            })
-        };
+            };
         match &pass.method {
             Method::Stretches(stages) => {
                 self.with_scratch(pass, |scratch| stages.stretches(data, scratch, direction))

@@ -1,9 +1,11 @@
 //! The plan of a Walsh–Hadamard transform.
 
-use super::reorder::{DigitSwap, gray};
-use super::{MAX_SIZE, Norm, Real, check_batch, copy, span};
+use super::Real;
 use crate::Result;
 use crate::error::ensure;
+use crate::fourier::Norm;
+use crate::fourier::permutations::{DigitSwap, gray};
+use crate::fourier::sizes::{MAX_SIZE, check_batch, copy, span};
 
 /// The order of the Walsh functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,8 +34,8 @@ pub enum Order {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Walsh {
-    pub(super) size: usize,
-    pub(super) stride: usize,
+    size: usize,
+    stride: usize,
     order: Order,
     reversal: Option<DigitSwap>,
 }
@@ -63,7 +65,7 @@ impl Walsh {
         Ok(Self { size, stride, order, reversal })
     }
 
-    pub(super) fn span(&self) -> usize {
+    fn span(&self) -> usize {
         self.size * self.stride
     }
 
@@ -94,9 +96,14 @@ impl Walsh {
     }
 
     /// The matrix is symmetric in all three orders, so the directions differ only in their factor.
-    fn run<T: Real>(&self, data: &mut [T], norm: Norm, inverse: bool) -> Result<()> {
+    pub(in crate::fourier) fn run<T: Real>(
+        &self,
+        data: &mut [T],
+        norm: Norm,
+        inverse: bool,
+    ) -> Result<()> {
         check_batch(data.len(), self.size, self.stride)?;
-        T::walsh(self, data, norm, inverse)?;
+        T::walsh(data, self.size, self.stride, norm, inverse)?;
         if let Some(reversal) = &self.reversal {
             reversal.apply(data, self.stride);
         }

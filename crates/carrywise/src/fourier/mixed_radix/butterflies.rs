@@ -4,8 +4,8 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::{SimdFloatElement, prelude::*};
 
-use super::Complex;
-use super::element::sealed::Float;
+use crate::fourier::Complex;
+use crate::fourier::element::sealed::Float;
 
 /// A loop to at most 16 whose index is a constant. An array stays in registers only if every index
 /// into it is, and the optimiser does not unroll bodies this long by itself.

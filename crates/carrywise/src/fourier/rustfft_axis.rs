@@ -5,8 +5,8 @@ use std::sync::Arc;
 use bytemuck::cast_slice_mut;
 use rustfft::{Fft, FftPlanner};
 
-use super::grid::{Grid, before_line};
-use super::sweep::Direction;
+use super::norm::Direction;
+use super::sharing::{Grid, before_line};
 use super::{Complex, Float};
 use crate::Result;
 use crate::error::check_room;
@@ -19,7 +19,7 @@ pub(super) struct Long<T>(Arc<dyn Fft<T>>);
 impl<T: Float> Long<T> {
     pub(super) fn new(length: usize) -> Result<Self> {
         // RustFFT aborts if its tables do not fit, so ask for the memory first.
-        let smooth = super::stages::factors(length).is_some();
+        let smooth = super::mixed_radix::factors(length).is_some();
         check_room::<Complex<T>>(length.saturating_mul(if smooth { 2 } else { 12 }))?;
         #[cfg(target_arch = "x86_64")]
         if !matches!(crate::simd_level(), Ok("avx2" | "avx512")) {

@@ -2,10 +2,11 @@
 
 use num_traits::{PrimInt, Signed};
 
-use super::element::sealed::Real;
-use super::{Norm, Walsh, hadamard};
+use super::loops;
 use crate::Result;
 use crate::error::{ensure, error};
+use crate::fourier::Norm;
+use crate::fourier::element::sealed::Real;
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
 
@@ -39,19 +40,20 @@ fn level<T: Copy>(data: &mut [T], width: usize, count: usize, butterfly: Butterf
 /// of the next level's, so a failure on the way is a failure of the result.
 #[inline(always)]
 fn checked<T: Copy>(
-    plan: &Walsh,
     data: &mut [T],
+    size: usize,
+    stride: usize,
     [forth, back]: [Butterfly<T>; 2],
 ) -> Result<bool> {
-    let (levels, pairs) = (plan.size.ilog2(), data.len() / 2);
+    let (levels, pairs) = (size.ilog2(), data.len() / 2);
     let meter = Meter::start(levels.into());
     for bit in 0..levels {
         meter.advance(1)?;
-        let done = level(data, plan.stride << bit, pairs, forth);
+        let done = level(data, stride << bit, pairs, forth);
         if done < pairs {
-            level(data, plan.stride << bit, done, back);
+            level(data, stride << bit, done, back);
             for bit in (0..bit).rev() {
-                level(data, plan.stride << bit, pairs, back);
+                level(data, stride << bit, pairs, back);
             }
             return Ok(false);
         }
@@ -69,24 +71,27 @@ fn bits_used<T: PrimInt>(data: &[T], magnitudes: bool) -> T {
 }
 
 pub(super) fn walsh<T: Real + PrimInt + Signed>(
-    plan: &Walsh,
     data: &mut [T],
+    size: usize,
+    stride: usize,
     norm: Norm,
     inverse: bool,
 ) -> Result<()> {
     ensure!(norm != Norm::Ortho, Invalid, "the `ortho` norm needs floats");
-    let (divides, levels) = (inverse == (norm == Norm::Backward), plan.size.ilog2());
+    let (divides, levels) = (inverse == (norm == Norm::Backward), size.ilog2());
     let fraction = || {
         error!(
             Invalid,
-            "the result divided by {} is not all integers: transform floats instead", plan.size
+            "the result divided by {} is not all integers: transform floats instead", size
         )
     };
     if dispatch!(_simd => bits_used(data, true)).leading_zeros() < levels + 2 {
         let bits = 8 * size_of::<T>();
         return match divides {
-            true => checked(plan, data, [halve, double])?.then_some(()).ok_or_else(fraction),
-            false => checked(plan, data, [double, halve])?.then_some(()).ok_or_else(|| {
+            true => {
+                checked(data, size, stride, [halve, double])?.then_some(()).ok_or_else(fraction)
+            }
+            false => checked(data, size, stride, [double, halve])?.then_some(()).ok_or_else(|| {
                 error!(
                     Overflow,
                     "the result overflows {bits}-bit integers: use a wider type, or floats"
@@ -94,10 +99,10 @@ pub(super) fn walsh<T: Real + PrimInt + Signed>(
             }),
         };
     }
-    hadamard::run(data, plan.stride, plan.span())?;
+    loops::run(data, stride, size * stride)?;
     if divides {
         if dispatch!(_simd => bits_used(data, false)).trailing_zeros() < levels {
-            return checked(plan, data, [halve, double]).and(Err(fraction()));
+            return checked(data, size, stride, [halve, double]).and(Err(fraction()));
         }
         data.iter_mut().for_each(|x| *x = *x >> levels as usize);
     }

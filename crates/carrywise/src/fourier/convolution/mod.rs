@@ -42,7 +42,7 @@ impl<T: Float> Transform<T> {
     fn convolve_xor<R: super::Real>(&self, f: &[R], g: &[R]) -> Result<Vec<R>> {
         let walsh = Walsh::new(self.size, Order::Natural)?;
         let (f, g) = (collect(f.iter().copied())?, collect(g.iter().copied())?);
-        by_transform(f, g, |data, inverse| R::walsh(&walsh, data, Norm::Backward, inverse))
+        by_transform(f, g, |data, inverse| walsh.run(data, Norm::Backward, inverse))
     }
 
     /// The convolution of two complex signals.

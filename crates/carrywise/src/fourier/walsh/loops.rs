@@ -9,8 +9,8 @@ use std::hint::black_box;
 
 use fearless_simd::prelude::*;
 
-use super::element::sealed::Real;
-use super::grid::{self, before_line};
+use crate::fourier::element::sealed::Real;
+use crate::fourier::sharing::{self, before_line};
 use crate::kernel::level::dispatch;
 use crate::progress::Meter;
 use crate::{Result, threads};
@@ -185,8 +185,8 @@ fn pass_of<T: Real, const R: usize>(data: &mut [T], width: usize) {
     ) -> [&'a mut [T]; R] {
         [(); R].map(|()| rows.next().unwrap_or_default())
     }
-    if data.len() == R * width && grid::is_shared(data) {
-        threads::map(grid::bands(data, width), |band| {
+    if data.len() == R * width && sharing::is_shared(data) {
+        threads::map(sharing::bands(data, width), |band| {
             run(&mut std::iter::once(take(band.into_iter())))
         });
     } else {
@@ -281,7 +281,7 @@ fn descend<T: Real>(
 ) -> Result<()> {
     let size = size_of::<T>();
     if let Some(meter) = meter.filter(|_| span * size <= METERED_BYTES || span == stride) {
-        return grid::pieces(data, (METERED_BYTES / size).next_multiple_of(span), |piece| {
+        return sharing::pieces(data, (METERED_BYTES / size).next_multiple_of(span), |piece| {
             meter.advance(piece.len() as u64)?;
             descend(piece, stride, span, None)
         });
@@ -297,7 +297,7 @@ fn descend<T: Real>(
         descend(signal, stride, span / radix, meter).map(|()| pass(signal, span / radix, radix))
     };
     if meter.is_some() {
-        grid::pieces(data, span, signal)
+        sharing::pieces(data, span, signal)
     } else {
         data.chunks_mut(span).try_for_each(signal)
     }

@@ -1,19 +1,15 @@
 //! One butterfly, applied throughout a tile.
+//!
+//! The inverse transform is the forward one with real and imaginary parts exchanged.
 
 use fearless_simd::prelude::*;
 
-use super::Complex;
 use super::butterflies::{Binary, Butterfly, Nine, Odd, Split, Vector, unrolled};
-use super::element::sealed::Float;
-use super::grid::Grid;
+use crate::fourier::Complex;
+use crate::fourier::element::sealed::Float;
+use crate::fourier::norm::Direction;
+use crate::fourier::sharing::Grid;
 use crate::kernel::level::dispatch;
-
-/// The inverse transform is the forward one with real and imaginary parts exchanged.
-#[derive(Clone, Copy)]
-pub(super) struct Direction<T> {
-    pub(super) inverse: bool,
-    pub(super) factor: T,
-}
 
 /// Columns of the data, which the first stage reads and the last writes in place of the tile.
 pub(super) struct Window<'a, 'b, T> {

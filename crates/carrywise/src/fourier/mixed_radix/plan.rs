@@ -1,11 +1,11 @@
 //! The transform of a tile: several short axes, as a list of sweeps with one butterfly each.
 
-use super::element::sealed::Float;
-use super::sweep::{Ends, Stage, Window};
-use super::{Complex, root};
+use super::stage::{Ends, Stage, Window};
+use crate::fourier::element::sealed::Float;
+use crate::fourier::{Complex, root};
 
 /// The prime factors of an axis, if none is above 7.
-pub(super) fn factors(length: usize) -> Option<Vec<usize>> {
+pub(in crate::fourier) fn factors(length: usize) -> Option<Vec<usize>> {
     let (mut rest, mut factors) = (length, Vec::new());
     for prime in [2, 3, 5, 7] {
         while rest.is_multiple_of(prime) {
@@ -49,7 +49,7 @@ fn sweeps(axes: &[usize], stride: usize) -> Vec<Vec<Step>> {
     sweeps
 }
 
-pub(super) fn sweep_count(axes: &[usize]) -> usize {
+pub(in crate::fourier) fn sweep_count(axes: &[usize]) -> usize {
     sweeps(axes, 1).len()
 }
 
@@ -84,7 +84,7 @@ fn stage<T: Float>(steps: &[Step], rows: usize) -> Stage<T> {
     }
 }
 
-pub(super) struct Stages<T> {
+pub(in crate::fourier) struct Stages<T> {
     stages: Vec<Stage<T>>,
     /// Where each entry of the result is left. Putting them in order costs nothing on the way out.
     pub(super) places: Vec<u32>,
@@ -95,7 +95,7 @@ pub(super) struct Stages<T> {
 impl<T: Float> Stages<T> {
     /// For axes that have [`factors`], the lowest first, with `stride` entries between neighbours
     /// along the lowest.
-    pub(super) fn new(axes: &[usize], stride: usize) -> Self {
+    pub(in crate::fourier) fn new(axes: &[usize], stride: usize) -> Self {
         let sweeps = sweeps(axes, stride);
         let places = sweeps.iter().flatten().fold(Vec::from_iter(0..stride as u32), spread);
         let mut targets = vec![0; places.len()];

@@ -6,16 +6,17 @@
 use fearless_simd::prelude::*;
 
 use super::butterflies::{Vector, unrolled};
-use super::element::sealed::Float;
-use super::grid::{Grid, before_line};
-use super::stages::Stages;
-use super::sweep::{Direction, Window};
+use super::plan::Stages;
+use super::stage::Window;
+use crate::fourier::element::sealed::Float;
+use crate::fourier::norm::Direction;
+use crate::fourier::sharing::{Grid, before_line};
 use crate::kernel::level::dispatch;
 
 /// Entries that stay in the second-level cache from one pass to the next.
-pub(super) const NEAR: usize = 1 << 15;
+pub(in crate::fourier) const NEAR: usize = 1 << 15;
 /// Entries of a tile that the first-level cache holds.
-pub(super) const TILE: usize = 256;
+pub(in crate::fourier) const TILE: usize = 256;
 /// The same for rows so far apart that they come from memory, which favours long runs.
 const FAR_TILE: usize = 2048;
 
@@ -36,12 +37,17 @@ impl<T: Float> Stages<T> {
     }
 
     /// The floats of scratch that either pass needs.
-    pub(super) fn scratch_len(&self, stride: usize) -> usize {
+    pub(in crate::fourier) fn scratch_len(&self, stride: usize) -> usize {
         (self.places.len() * self.width(stride).max(2) * 128 + 64) / size_of::<T>()
     }
 
     /// Transforms data in which each signal lies inside a short stretch.
-    pub(super) fn stretches(&self, data: &mut [T], scratch: &mut [T], direction: Direction<T>) {
+    pub(in crate::fourier) fn stretches(
+        &self,
+        data: &mut [T],
+        scratch: &mut [T],
+        direction: Direction<T>,
+    ) {
         let scratch = scratch.split_at_mut(before_line(scratch)).1;
         dispatch!(simd => match lanes::<T, _>(simd) {
             2 => self.transposed::<_, 2>(simd, data, scratch, direction),
@@ -102,7 +108,7 @@ impl<T: Float> Stages<T> {
     }
 
     /// Transforms the columns of a grid of interleaved parts.
-    pub(super) fn columns(
+    pub(in crate::fourier) fn columns(
         &self,
         mut grid: Grid<'_, T>,
         stride: usize,
