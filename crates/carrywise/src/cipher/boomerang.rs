@@ -80,6 +80,60 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
+    /// Adds row `a` under XOR to zeros. There x and x + a have the same difference, so the chains need
+    /// only one of them. Returns false, with the row unfinished, if they are too long.
+    fn add_xor_row(&mut self, a: usize, row: &mut [u64]) -> bool {
+        let (values, last, before) =
+            (&self.sbox.values[..], &mut self.last[..row.len()], &mut self.before[..]);
+        let (below, mut budget) = ((1 << a.ilog2()) - 1, FEW_PAIRS * values.len() / 4);
+        last.fill(END);
+        row[0] += values.len() as u64;
+        for x in (0..values.len() / 2).map(|i| i + (i & !below)) {
+            let difference = usize::from(values[x] ^ values[x ^ a]);
+            let mut other = std::mem::replace(&mut last[difference], x as u32);
+            (row[difference], before[x]) = (row[difference] + 2, other);
+            while other != END {
+                let gap = usize::from(values[x] ^ values[other as usize]);
+                row[gap] += 4;
+                row[gap ^ difference] += 4;
+                (other, budget) = (before[other as usize], budget - 1);
+                if budget == 0 {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// Fills these rows of a table of zeros, and shows it to `visit` after each. A table of one row
+    /// takes them all in turn, and `visit` must then clear it.
+    fn each(
+        &mut self,
+        which: &[u16],
+        table: &mut [u64],
+        mut visit: impl FnMut(u16, &mut [u64]) -> Result<()>,
+    ) -> Result<()> {
+        let (plan, sbox, columns) = (self.plan, self.sbox, self.last.len());
+        let (mut others, len) = (Vec::new(), table.len());
+        let place = |a: u16| if len == columns { 0 } else { usize::from(a) * columns };
+        for &a in which {
+            let row = &mut table[place(a)..][..columns];
+            match plan.is_xor && self.add_xor_row(a.into(), row) {
+                true => visit(a, table)?,
+                false => {
+                    row[..if plan.is_xor { columns } else { 0 }].fill(0);
+                    others.push(a);
+                }
+            }
+        }
+        if others.is_empty() {
+            return Ok(());
+        }
+        plan.each_row(&sbox.values, &others, |a, differences| {
+            self.fill(differences, &mut table[place(a)..][..columns]).and_then(|()| visit(a, table))
+        })
+    }
+
     /// Chains the inputs. Returns false, with the counts unfinished, for more than `most` pairs.
     fn count_pairs(&mut self, differences: &[u16], most: usize) -> Result<bool> {
         self.last.fill(END);
@@ -153,9 +207,9 @@ impl Differences {
     pub(super) fn boomerang_peak(&self, sbox: &SBox, target: &Law, which: &[u16]) -> Result<u64> {
         let (mut rows, mut row, mut peak) =
             (Rows::new(sbox, self, target)?, vec![0; sbox.output_size()], 0);
-        self.each_row(&sbox.values, which, |_, differences| {
-            rows.fill(differences, &mut row)?;
+        rows.each(which, &mut row, |_, row| {
             peak = row[1..].iter().fold(peak, |peak, &entry| peak.max(entry as u32));
+            row.fill(0);
             Ok(())
         })?;
         Ok(peak.into())
@@ -189,9 +243,8 @@ impl SBox {
             false => rows.fill(&vec![0; size], &mut table[..columns])?,
         }
         let (negatives, meter) = (negatives(source, size)?, Meter::start(plan.halves.len() as u64));
-        plan.each_row(&self.values, &plan.halves, |a, differences| {
+        rows.each(&plan.halves, &mut table, |a, table| {
             let [own, mirrored] = [a, negatives[usize::from(a)]].map(|a| usize::from(a) * columns);
-            rows.fill(differences, &mut table[own..][..columns])?;
             if mirrored != own {
                 table.copy_within(own..own + columns, mirrored);
             }

@@ -32,6 +32,7 @@ pub(super) struct Differences {
     pub(super) target: Adder<u16>,
     /// Row −a is row a with its columns negated, so half of the rows hold every count.
     pub(super) halves: Vec<u16>,
+    pub(super) is_xor: bool,
 }
 
 impl Differences {
@@ -41,6 +42,7 @@ impl Differences {
             source: source.words()?,
             target: target.words()?,
             halves: up_to_sign(source, sbox.values.len())?,
+            is_xor: source.is_xor() && target.is_xor(),
         })
     }
 
