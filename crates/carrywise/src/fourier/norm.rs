@@ -1,6 +1,8 @@
 //! The factors of the two directions.
 
+use super::element::sealed::Float;
 use crate::Result;
+use crate::kernel::level::dispatch;
 
 /// Which direction divides by the size n, under NumPy's names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,4 +42,14 @@ impl Norm {
 pub(super) struct Direction<T> {
     pub(super) inverse: bool,
     pub(super) factor: T,
+}
+
+impl<T: Float> Direction<T> {
+    pub(super) fn scale(self, data: &mut [T]) {
+        if self.factor != T::one() {
+            dispatch!(_simd => for value in &mut *data {
+                *value *= self.factor;
+            });
+        }
+    }
 }

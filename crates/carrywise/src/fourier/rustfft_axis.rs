@@ -44,9 +44,7 @@ impl<T: Float> Long<T> {
         if direction.inverse {
             signals.chunks_exact_mut(self.0.len()).for_each(|signal| signal[1..].reverse());
         }
-        if direction.factor != T::one() {
-            data.iter_mut().for_each(|value| *value *= direction.factor);
-        }
+        direction.scale(data);
     }
 
     pub(super) fn columns(

@@ -28,7 +28,21 @@ pub(super) enum Grid<'a, T> {
     Band(Vec<&'a mut [T]>),
 }
 
-impl<T> Grid<'_, T> {
+impl<'a, T> Grid<'a, T> {
+    /// Splits off the first `R` rows, if there are so many.
+    #[inline(always)]
+    pub(super) fn take_matrix<const R: usize>(&mut self) -> Option<[&'a mut [T]; R]> {
+        let mut rows: [&mut [T]; R] = [(); R].map(|()| Default::default());
+        for row in &mut rows {
+            *row = match self {
+                Self::Whole { data, width } => data.split_off_mut(..*width)?,
+                Self::Band(band) if band.is_empty() => return None,
+                Self::Band(band) => band.remove(0),
+            };
+        }
+        Some(rows)
+    }
+
     #[inline(always)]
     pub(super) fn row(&mut self, index: usize) -> &mut [T] {
         match self {
@@ -49,10 +63,10 @@ impl<T> Grid<'_, T> {
 }
 
 /// The matrix with rows of `width`, as a band of columns for each thread. Bands are at least 1024
-/// elements wide, and start at even columns.
-pub(super) fn bands<T>(data: &mut [T], width: usize) -> Vec<Vec<&mut [T]>> {
-    let count = threads::count().min(width / 1024).max(1);
-    let step = width / count / 64 * 64;
+/// elements wide before they are cut to start at multiples of `grain`.
+pub(super) fn bands<T>(data: &mut [T], width: usize, grain: usize) -> Vec<Vec<&mut [T]>> {
+    let count = threads::count().min(width / grain.max(1024)).max(1);
+    let step = width / count / grain * grain;
     let mut bands: Vec<_> = (0..count).map(|_| Vec::new()).collect();
     for mut row in data.chunks_mut(width) {
         for (i, band) in bands.iter_mut().enumerate() {
@@ -69,9 +83,9 @@ pub(super) fn columns<T: Send>(
     work: impl Fn(Grid<'_, T>) -> Result<()> + Sync,
 ) -> Result<()> {
     match width >= 2048 && is_shared(data) {
-        true => {
-            threads::map(bands(data, width), |band| work(Grid::Band(band))).into_iter().collect()
-        }
+        true => threads::map(bands(data, width, 64), |band| work(Grid::Band(band)))
+            .into_iter()
+            .collect(),
         false => work(Grid::Whole { data, width }),
     }
 }

@@ -1,13 +1,28 @@
 //! The plan of a law's transform: which axes share a pass over memory.
+//!
+//! Each block of the law is an axis, and XOR goes to [`Walsh`]. The others are taken in passes that
+//! nest, so that a part of the data gets all its lower passes while it is in cache. For `3+5+4+2`:
+//!
+//! ```text
+//! bits of the index    13 12 | 11 10  9  8 |  7  6  5  4  3 |  2  1  0
+//! sweeps in place      [--------] [-------]  [-------] [---]              power_of_two::Levels
+//! rows reordered               [----------]  [-------------]
+//! through a tile                                              [-------]   power_of_two::Transposed
+//! ```
+//!
+//! In other bases every pass goes through a tile of [`mixed_radix`](super::mixed_radix): the lowest
+//! axes as transposed stretches, and the others as columns. An axis that is too long for a tile, or has
+//! a large prime factor, is RustFFT's.
 
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use bytemuck::cast_slice_mut;
 
 use super::mixed_radix::{NEAR, Stages, TILE, factors, sweep_count};
 use super::norm::Direction;
 use super::permutations::DigitSwap;
+use super::power_of_two::{Levels, Transposed, WIDE};
 use super::rustfft_axis::Long;
 use super::sizes::{MAX_SIZE, check_batch, copy, span};
 use super::{Complex, Float, Norm, Order, Walsh, sharing};
@@ -24,6 +39,7 @@ enum Method<T> {
     Stretches(Stages<T>),
     Columns(Stages<T>),
     Long(Long<T>),
+    Transposed(Transposed<T>),
 }
 
 struct Pass<T> {
@@ -35,6 +51,9 @@ struct Pass<T> {
 impl<T: Float> Pass<T> {
     /// Takes as many of the lowest axes as are best done together.
     fn new(axes: &mut &[usize], stride: usize) -> Result<Self> {
+        if let Some(method) = Transposed::take(axes, stride)? {
+            return Ok(Self { stride, span: method.span, method: Method::Transposed(method) });
+        }
         let fits = |length: usize| length <= MAX_TILE && factors(length).is_some();
         let (first, mut taken) = (axes[0], 1);
         let stretched = stride < NARROW && first * stride <= MAX_TILE;
@@ -69,8 +88,20 @@ impl<T: Float> Pass<T> {
         match &self.method {
             Method::Stretches(stages) | Method::Columns(stages) => stages.scratch_len(self.stride),
             Method::Long(long) => long.scratch_len(self.stride),
+            Method::Transposed(_) => Transposed::<T>::SCRATCH,
         }
     }
+}
+
+/// The plan for signals whose neighbouring entries are taken in pairs, as complex numbers.
+pub(super) struct Halved<T> {
+    pub(super) plan: Transform<T>,
+    /// For many short signals: the plan for a batch of them, transposed.
+    pub(super) side_by_side: Option<Transform<T>>,
+    /// For each row along the lowest axis, the one whose index is its negative.
+    pub(super) mirrors: Vec<u32>,
+    /// A factor for each entry of such a row.
+    pub(super) weights: Vec<Complex<T>>,
 }
 
 /// A plan for the Fourier transform of one law.
@@ -78,14 +109,19 @@ impl<T: Float> Pass<T> {
 /// A slice may hold any number of signals, one after another. The plan keeps its scratch memory
 /// between runs: for each thread, 260 KiB or at most 14 times the longest block's b^t entries.
 pub struct Transform<T> {
-    pub(super) law: Law,
+    /// The blocks' moduli, the lowest first.
+    pub(super) axes: Vec<usize>,
     pub(super) size: usize,
     pub(super) stride: usize,
     /// For XOR, whose transform treats real and imaginary parts alike.
     pub(super) walsh: Option<Walsh>,
     /// Brings the blocks of a wired law side by side.
-    wiring: Vec<DigitSwap>,
+    pub(super) wiring: Vec<DigitSwap>,
     passes: Vec<Pass<T>>,
+    /// The axes above those passes, if all are powers of 2.
+    upper: Option<Levels<T>>,
+    /// Made for the first convolution of real signals.
+    pub(super) halved: OnceLock<Box<Halved<T>>>,
     scratch: Mutex<Vec<Vec<T>>>,
 }
 
@@ -102,28 +138,27 @@ impl<T: Float> Transform<T> {
     /// A plan for the middle axis of an array of shape (any, b^m, `stride`) in C order. Fails as
     /// [`new`](Self::new) does, and for a stride of 0.
     pub fn with_stride(law: &Law, stride: usize) -> Result<Self> {
-        let (size, base) = (Self::size_of(law)?, law.base() as usize);
+        let base = Self::size_of(law).map(|_| law.base() as usize)?;
+        let plan = Self::of_axes(law.blocks().map(|width| base.pow(width)).collect(), stride)?;
+        let wiring = law.wiring().into_iter().flat_map(|order| DigitSwap::pair(order, base));
+        Ok(Self { wiring: wiring.collect(), ..plan })
+    }
+
+    pub(super) fn of_axes(axes: Vec<usize>, stride: usize) -> Result<Self> {
+        let size: usize = axes.iter().product();
         span(size, stride)?;
-        let axes: Vec<_> = law.blocks().map(|width| base.pow(width)).collect();
-        let walsh = axes
-            .iter()
-            .all(|&length| length == 2)
-            .then(|| Walsh::with_stride(size, Order::Natural, 2 * stride));
-        let (mut rest, mut passes) = (&axes[..], Vec::<Pass<T>>::new());
-        while walsh.is_none() && !rest.is_empty() {
-            passes.push(Pass::new(&mut rest, passes.last().map_or(stride, |pass| pass.span))?);
+        let is_xor = axes.iter().all(|&length| length == 2);
+        let walsh =
+            is_xor.then(|| Walsh::with_stride(size, Order::Natural, 2 * stride)).transpose()?;
+        let (mut rest, mut passes) = (if is_xor { &[] } else { &axes[..] }, Vec::<Pass<T>>::new());
+        let mut below = stride;
+        while !(rest.is_empty() || below >= WIDE && size.is_power_of_two()) {
+            passes.push(Pass::new(&mut rest, below)?);
+            below = passes[passes.len() - 1].span;
         }
-        let wiring =
-            law.wiring().into_iter().flat_map(|order| DigitSwap::pair(order, base)).collect();
-        Ok(Self {
-            law: law.clone(),
-            size,
-            stride,
-            walsh: walsh.transpose()?,
-            wiring,
-            passes,
-            scratch: Mutex::default(),
-        })
+        let upper = (!rest.is_empty()).then(|| Levels::new(rest)).transpose()?;
+        let (wiring, halved, scratch) = Default::default();
+        Ok(Self { axes, size, stride, walsh, wiring, passes, upper, halved, scratch })
     }
 
     fn size_of(law: &Law) -> Result<usize> {
@@ -171,15 +206,23 @@ impl<T: Float> Transform<T> {
         copy(data, out).and_then(|()| self.inverse(out, norm))
     }
 
-    fn run(&self, data: &mut [Complex<T>], norm: Norm, inverse: bool) -> Result<()> {
+    pub(crate) fn run(&self, data: &mut [Complex<T>], norm: Norm, inverse: bool) -> Result<()> {
         check_batch(data.len(), self.size, self.stride)?;
         if let Some(walsh) = &self.walsh {
             return walsh.run::<T>(cast_slice_mut(data), norm, inverse);
         }
         self.wiring.iter().for_each(|swap| swap.apply(data, self.stride));
-        let meter = Meter::start((data.len() * self.passes.len()) as u64);
+        let meter = Meter::start((data.len() * self.passes.len().max(1)) as u64);
         let direction = Direction { inverse, factor: T::narrow(norm.factor(inverse, self.size)) };
-        self.descend(&self.passes, cast_slice_mut(data), direction, &meter)?;
+        let lower = |part: &mut [T]| match self.passes.is_empty() {
+            true => meter.advance(part.len() as u64 / 2).map(|()| direction.scale(part)),
+            false => self.descend(&self.passes, part, direction, &meter),
+        };
+        let stride = self.passes.last().map_or(self.stride, |pass| pass.span);
+        match &self.upper {
+            Some(levels) => levels.run(cast_slice_mut(data), stride, inverse, &lower),
+            None => lower(cast_slice_mut(data)),
+        }?;
         self.wiring.iter().rev().for_each(|swap| swap.apply(data, self.stride));
         Ok(())
     }
@@ -210,6 +253,9 @@ impl<T: Float> Transform<T> {
                 })
             };
         match &pass.method {
+            Method::Transposed(method) => {
+                self.with_scratch(pass, |scratch| method.run(data, scratch, direction))?
+            }
             Method::Stretches(stages) => {
                 self.with_scratch(pass, |scratch| stages.stretches(data, scratch, direction))
             }
@@ -226,23 +272,23 @@ impl<T: Float> Transform<T> {
     }
 
     /// Never waits for the lock, which a forked child may find taken for good.
-    fn with_scratch(&self, pass: &Pass<T>, work: impl FnOnce(&mut [T])) -> Result<()> {
+    fn with_scratch<R>(&self, pass: &Pass<T>, work: impl FnOnce(&mut [T]) -> R) -> Result<R> {
         let kept = self.scratch.try_lock().ok().and_then(|mut kept| kept.pop());
         let mut scratch = kept
             .filter(|kept| kept.len() >= pass.scratch_len())
             .map_or_else(|| zeros(pass.scratch_len()), Ok)?;
-        work(&mut scratch);
+        let result = work(&mut scratch);
         if let Ok(mut kept) = self.scratch.try_lock() {
             kept.push(scratch);
         }
-        Ok(())
+        Ok(result)
     }
 }
 
 impl<T> fmt::Debug for Transform<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Transform")
-            .field("law", &self.law)
+            .field("axes", &self.axes)
             .field("stride", &self.stride)
             .finish_non_exhaustive()
     }

@@ -2,28 +2,11 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use fearless_simd::{SimdFloatElement, prelude::*};
+use fearless_simd::prelude::*;
 
 use crate::fourier::Complex;
 use crate::fourier::element::sealed::Float;
-
-/// A loop to at most 16 whose index is a constant. An array stays in registers only if every index
-/// into it is, and the optimiser does not unroll bodies this long by itself.
-macro_rules! unrolled {
-    ($index:ident < $count:expr => $body:expr) => {
-        unrolled!($index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    ($index:ident, $count:expr, $body:expr, $($value:literal)*) => {{$(
-        if const { $value < $count } {
-            let $index: usize = const { if $value < $count { $value } else { 0 } };
-            $body;
-        }
-    )*}};
-}
-
-pub(super) use unrolled;
-
-pub(super) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
+use crate::fourier::element::{Vector, unrolled};
 
 /// Complex numbers with their parts apart, so that no arithmetic needs a shuffle.
 pub(super) struct Split<T: Float, S: Simd> {

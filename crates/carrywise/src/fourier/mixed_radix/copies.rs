@@ -5,10 +5,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::butterflies::{Vector, unrolled};
 use super::plan::Stages;
 use super::stage::Window;
 use crate::fourier::element::sealed::Float;
+use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::{Grid, before_line};
 use crate::kernel::level::dispatch;

@@ -4,9 +4,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::butterflies::{Binary, Butterfly, Nine, Odd, Split, Vector, unrolled};
+use super::butterflies::{Binary, Butterfly, Nine, Odd, Split};
 use crate::fourier::Complex;
 use crate::fourier::element::sealed::Float;
+use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::Grid;
 use crate::kernel::level::dispatch;
