@@ -20,6 +20,8 @@ mod limit;
 mod native;
 mod network;
 mod op;
+#[cfg(feature = "fourier")]
+pub(crate) mod orders;
 mod pattern;
 mod quotients;
 mod radix;

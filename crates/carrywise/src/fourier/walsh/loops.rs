@@ -46,18 +46,26 @@ fn minus_one<T: Real, S: Simd>(simd: S) -> Vector<T, S> {
     Vector::<T, S>::splat(simd, black_box(T::from(-1)))
 }
 
-/// The transform across `R` vectors.
+/// The transforms across each `count` of `R` vectors. With `minus_one`, differences go to the
+/// multipliers, which pays where those have nothing else to do.
 #[inline(always)]
 fn across<T: Real, S: Simd, const R: usize>(
     mut v: [Vector<T, S>; R],
-    minus_one: Vector<T, S>,
+    count: usize,
+    minus_one: Option<Vector<T, S>>,
 ) -> [Vector<T, S>; R] {
     macro_rules! levels {
         ($($distance:literal)*) => {$(
+            if $distance >= count.min(R) {
+                return v;
+            }
             for i in 0..R {
-                if $distance < R && i & $distance == 0 {
+                if i & $distance == 0 {
                     let (x, y) = (v[i], v[(i + $distance) % R]);
-                    (v[i], v[(i + $distance) % R]) = (x + y, T::difference::<S>(x, y, minus_one));
+                    (v[i], v[(i + $distance) % R]) = match minus_one {
+                        Some(minus_one) => (x + y, T::difference::<S>(x, y, minus_one)),
+                        None => (x + y, x - y),
+                    };
                 }
             }
         )*};
@@ -89,12 +97,29 @@ fn within<T: Real, S: Simd, const R: usize>(
     v
 }
 
-/// The whole transform of `R`·`R` vectors. The intermediate results are aligned, whatever the data.
+/// The transforms of `R` vectors at a time, which hold whole signals.
+#[inline(always)]
+fn short<T: Real, S: Simd, const R: usize>(simd: S, data: &mut [T], stride: usize, span: usize) {
+    let (lanes, minus_one) = (Vector::<T, S>::LEN, minus_one::<T, S>(simd));
+    for part in data.chunks_exact_mut(R * lanes) {
+        let mut v = [minus_one; R];
+        for (i, vector) in v.iter_mut().enumerate() {
+            *vector = load(simd, part, i * lanes);
+        }
+        let v = across::<T, S, R>(within::<T, S, R>(v, stride, span), span / lanes, None);
+        for (i, vector) in v.into_iter().enumerate() {
+            store::<T, S>(vector, part, i * lanes);
+        }
+    }
+}
+
+/// The same for `R`·`R` vectors, or the lowest levels of longer signals. The intermediate results are aligned, whatever the data.
 #[inline(always)]
 fn square<T: Real, S: Simd, const R: usize>(
     simd: S,
     data: &mut [T],
     stride: usize,
+    span: usize,
     scratch: &mut [T],
 ) {
     let (lanes, minus_one) = (Vector::<T, S>::LEN, minus_one::<T, S>(simd));
@@ -106,7 +131,7 @@ fn square<T: Real, S: Simd, const R: usize>(
             for (i, vector) in v.iter_mut().enumerate() {
                 *vector = load(simd, from, i * lanes);
             }
-            let v = across::<T, S, R>(within::<T, S, R>(v, stride, lanes), minus_one);
+            let v = across::<T, S, R>(within::<T, S, R>(v, stride, lanes), R, None);
             for (i, vector) in v.into_iter().enumerate() {
                 store::<T, S>(vector, to, i * lanes);
             }
@@ -119,7 +144,9 @@ fn square<T: Real, S: Simd, const R: usize>(
             for (i, vector) in v.iter_mut().enumerate() {
                 *vector = load(simd, between, i * row + at);
             }
-            for (i, vector) in across::<T, S, R>(v, minus_one).into_iter().enumerate() {
+            for (i, vector) in
+                across::<T, S, R>(v, span / row, Some(minus_one)).into_iter().enumerate()
+            {
                 store::<T, S>(vector, block, i * row + at);
             }
         }
@@ -136,7 +163,7 @@ fn column<T: Real, S: Simd, const R: usize>(
     for i in 0..R {
         v[i] = load(minus_one.token(), rows[i], at);
     }
-    across::<T, S, R>(v, minus_one)
+    across::<T, S, R>(v, R, Some(minus_one))
 }
 
 #[inline(always)]
@@ -186,7 +213,7 @@ fn pass_of<T: Real, const R: usize>(data: &mut [T], width: usize) {
         [(); R].map(|()| rows.next().unwrap_or_default())
     }
     if data.len() == R * width && sharing::is_shared(data) {
-        threads::map(sharing::bands(data, width), |band| {
+        threads::map(sharing::bands(data, width, 64), |band| {
             run(&mut std::iter::once(take(band.into_iter())))
         });
     } else {
@@ -217,7 +244,6 @@ fn pass<T: Real>(data: &mut [T], width: usize, radix: usize) {
     match radix {
         2 => pass_of::<T, 2>(data, width),
         4 => pass_of::<T, 4>(data, width),
-
         _ => pass_of::<T, 8>(data, width),
     }
 }
@@ -229,44 +255,57 @@ fn plain_level<T: Real>(data: &mut [T], width: usize) {
     }
 }
 
-/// Runs the lowest levels, and returns the width of the next.
+/// Runs the lowest levels. Returns how many elements are finished, and the width of the next level for
+/// the others.
 #[inline(always)]
-fn lowest<T: Real, S: Simd>(
+fn lowest<T: Real, S: Simd, const R: usize>(
     simd: S,
     data: &mut [T],
     stride: usize,
     span: usize,
     scratch: &mut [T],
-) -> usize {
+) -> (usize, usize) {
     let lanes = Vector::<T, S>::LEN;
-    let side = if size_of::<Vector<T, S>>() == 64 { 16 } else { 8 };
-    let (mut plain, mut width) = (data, stride);
+    let (mut plain, mut finished, mut width) = (data, 0, stride);
     if stride.is_power_of_two() && stride <= lanes {
-        if span >= side * side * lanes {
-            match side {
-                16 => square::<T, S, 16>(simd, plain, stride, scratch),
-                _ => square::<T, S, 8>(simd, plain, stride, scratch),
-            }
-            return side * side * lanes;
+        let block = if span <= R * lanes { R * lanes } else { R * R * lanes };
+        match span <= R * lanes {
+            true => short::<T, S, R>(simd, plain, stride, span),
+            false => square::<T, S, R>(simd, plain, stride, span, scratch),
         }
-        let whole;
-        (whole, plain) = plain.split_at_mut(plain.len() / lanes * lanes);
-        for part in whole.chunks_exact_mut(lanes) {
-            store::<T, S>(within::<T, S, 1>([load(simd, part, 0)], stride, span)[0], part, 0);
+        if span > block {
+            return (0, block);
         }
+        finished = plain.len() / block * block;
+        short::<T, S, 1>(simd, &mut plain[finished..], stride, span);
+        plain = plain.split_at_mut(plain.len() / lanes * lanes).1;
     }
     while width < lanes.min(span) {
         plain_level(plain, width);
         width *= 2;
     }
-    width
+    (finished, width)
 }
 
 fn leaf<T: Real>(data: &mut [T], stride: usize, span: usize) {
-    let mut width = SCRATCH.with_borrow_mut(|scratch| {
-        dispatch!(simd => lowest(simd, data, stride, span, bytemuck::cast_slice_mut(&mut scratch.0)))
+    #[inline(always)]
+    fn sized<T: Real, S: Simd>(
+        simd: S,
+        data: &mut [T],
+        stride: usize,
+        span: usize,
+        scratch: &mut [T],
+    ) -> (usize, usize) {
+        match const { size_of::<Vector<T, S>>() } {
+            64 => lowest::<T, S, 16>(simd, data, stride, span, scratch),
+            _ => lowest::<T, S, 8>(simd, data, stride, span, scratch),
+        }
+    }
+    let (finished, mut width) = SCRATCH.with_borrow_mut(|scratch| {
+        dispatch!(simd => sized(simd, data, stride, span, bytemuck::cast_slice_mut(&mut scratch.0)))
     });
-    while width < span {
+    let data = &mut data[finished..];
+    while width < span && !data.is_empty() {
         let radix = radix(span / width);
         pass(data, width, radix);
         width *= radix;

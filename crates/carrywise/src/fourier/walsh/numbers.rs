@@ -4,6 +4,7 @@ use super::{integers, loops};
 use crate::Result;
 use crate::fourier::Norm;
 use crate::fourier::element::sealed;
+use crate::fourier::norm::Direction;
 
 /// No other crate can name it.
 pub trait Natural: sealed::Real {
@@ -28,10 +29,7 @@ macro_rules! numbers {
         impl Natural for $float {
             fn walsh(data: &mut [Self], size: usize, stride: usize, norm: Norm, inverse: bool) -> Result<()> {
                 loops::run(data, stride, size * stride)?;
-                let factor = norm.factor(inverse, size) as Self;
-                if factor != 1.0 {
-                    data.iter_mut().for_each(|value| *value *= factor);
-                }
+                Direction { inverse, factor: norm.factor(inverse, size) as Self }.scale(data);
                 Ok(())
             }
         }

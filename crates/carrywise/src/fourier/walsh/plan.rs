@@ -2,10 +2,11 @@
 
 use super::Real;
 use crate::Result;
-use crate::error::ensure;
+use crate::error::{ensure, named};
 use crate::fourier::Norm;
 use crate::fourier::permutations::{DigitSwap, gray};
 use crate::fourier::sizes::{MAX_SIZE, check_batch, copy, span};
+use crate::kernel::orders;
 
 /// The order of the Walsh functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -18,6 +19,16 @@ pub enum Order {
     Sequency,
     /// Paley's: the natural order with the bits of k reversed.
     Dyadic,
+}
+
+impl std::str::FromStr for Order {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let names =
+            [("natural", Self::Natural), ("sequency", Self::Sequency), ("dyadic", Self::Dyadic)];
+        named("order", name, &names)
+    }
 }
 
 /// A plan for the Walsh–Hadamard transform of real numbers.
@@ -37,7 +48,6 @@ pub struct Walsh {
     size: usize,
     stride: usize,
     order: Order,
-    reversal: Option<DigitSwap>,
 }
 
 impl Walsh {
@@ -60,13 +70,7 @@ impl Walsh {
         );
         ensure!(size as u64 <= MAX_SIZE, Limit, "size {size} is past the limit of {MAX_SIZE}");
         span(size, stride)?;
-        let reversal = (order != Order::Natural)
-            .then(|| DigitSwap::new(&Vec::from_iter((0..size.ilog2()).rev()), 2));
-        Ok(Self { size, stride, order, reversal })
-    }
-
-    fn span(&self) -> usize {
-        self.size * self.stride
+        Ok(Self { size, stride, order })
     }
 
     /// Transforms in place.
@@ -96,20 +100,47 @@ impl Walsh {
     }
 
     /// The matrix is symmetric in all three orders, so the directions differ only in their factor.
-    pub(in crate::fourier) fn run<T: Real>(
-        &self,
-        data: &mut [T],
-        norm: Norm,
-        inverse: bool,
-    ) -> Result<()> {
+    pub(crate) fn run<T: Real>(&self, data: &mut [T], norm: Norm, inverse: bool) -> Result<()> {
         check_batch(data.len(), self.size, self.stride)?;
         T::walsh(data, self.size, self.stride, norm, inverse)?;
-        if let Some(reversal) = &self.reversal {
-            reversal.apply(data, self.stride);
-        }
-        if self.order == Order::Sequency {
-            data.chunks_exact_mut(self.span()).for_each(|signal| gray(signal, self.stride));
+        if self.order != Order::Natural {
+            self.reorder(data);
         }
         Ok(())
+    }
+
+    fn reorder<T: Real>(&self, data: &mut [T]) {
+        let (bytes, is_sequency) = (self.stride * size_of::<T>(), self.order == Order::Sequency);
+        let signals = data.chunks_exact_mut(self.size * self.stride);
+        if self.size >= orders::MIN_ORDERED && [4, 8].contains(&bytes) {
+            for signal in signals.map(bytemuck::cast_slice_mut) {
+                orders::reverse_bits(signal, bytes);
+                if is_sequency {
+                    orders::take_gray_codes(signal, bytes);
+                }
+            }
+        } else if self.size < orders::MIN_ORDERED && self.stride == 1 {
+            let code = |k: usize| if is_sequency { k ^ k >> 1 } else { k };
+            let source = |k| code(k).reverse_bits().unbounded_shr(usize::BITS - self.size.ilog2());
+            let (sources, copy) = (
+                Vec::from_iter((0..self.size).map(source)),
+                &mut [T::from(0); orders::MIN_ORDERED],
+            );
+            for signal in signals {
+                copy[..self.size].copy_from_slice(signal);
+                signal
+                    .iter_mut()
+                    .zip(&sources)
+                    .for_each(|(entry, source)| *entry = copy[source % copy.len()]);
+            }
+        } else {
+            let reversal = DigitSwap::new(&Vec::from_iter((0..self.size.ilog2()).rev()), 2);
+            for signal in signals {
+                reversal.apply(signal, self.stride);
+                if is_sequency {
+                    gray(signal, self.stride);
+                }
+            }
+        }
     }
 }
