@@ -6,6 +6,8 @@
 
 mod decode;
 mod readers;
+#[cfg(feature = "fourier")]
+mod signal;
 mod stream;
 
 pub use decode::column::Column;
@@ -22,9 +24,13 @@ pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox};
 #[cfg(feature = "qmc")]
 pub use readers::points::{PointRows, Precision, read_points, write_points};
 #[cfg(feature = "fourier")]
-pub use readers::signal::{Signal, Values, read_signal, read_signal_pair, write_signal};
+pub use readers::signal::{
+    read_signal, read_signal_pair, read_signal_pair_under, read_signal_under, write_signal,
+};
 pub use readers::sums::{Sums, read_sums};
 pub use readers::table::{Table, read_table};
+#[cfg(feature = "fourier")]
+pub use signal::{Signal, Values};
 pub use stream::conversion::convert_file;
 pub use stream::job::{FileJob, add_files, sub_files};
 #[cfg(feature = "cipher")]

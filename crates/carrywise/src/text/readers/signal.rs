@@ -4,51 +4,14 @@ use std::io::Write;
 
 use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
 use crate::error::{brief, collect, ensure, error, reserve};
-use crate::fourier::Complex;
+use crate::fourier::{self, Complex};
 use crate::text::decode::numeral::{self, Shortest, parse_integer};
 use crate::text::decode::rows::Rows;
+use crate::text::signal::{Signal, Values};
 use crate::text::{Format, Source};
 use crate::{Error, Law, Result};
 
-/// Numbers of the narrowest sort that holds them all.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Values {
-    /// Exact integers.
-    Integer(Vec<i64>),
-    /// Real numbers.
-    Real(Vec<f64>),
-    /// Complex numbers.
-    Complex(Vec<Complex<f64>>),
-}
-
 impl Values {
-    /// The values as reals, unless they are complex. Fails if there is no memory for them.
-    pub fn to_real(&self) -> Result<Option<Vec<f64>>> {
-        match self {
-            Self::Integer(values) => collect(values.iter().map(|&value| value as f64)).map(Some),
-            Self::Real(values) => collect(values.iter().copied()).map(Some),
-            Self::Complex(_) => Ok(None),
-        }
-    }
-
-    /// The values as complex numbers. Fails if there is no memory for them.
-    pub fn into_complex(self) -> Result<Vec<Complex<f64>>> {
-        match self {
-            Self::Integer(values) => collect(values.iter().map(|&value| (value as f64).into())),
-            Self::Real(values) => collect(values.iter().map(Complex::from)),
-            Self::Complex(values) => Ok(values),
-        }
-    }
-
-    fn len(&self) -> usize {
-        match self {
-            Self::Integer(values) => values.len(),
-            Self::Real(values) => values.len(),
-            Self::Complex(values) => values.len(),
-        }
-    }
-
     fn push(&mut self, element: Element) -> Result<()> {
         fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
             reserve(values, 1).map(|()| values.push(value))
@@ -79,16 +42,6 @@ impl Values {
             }
         }
     }
-}
-
-/// One signal or several, each along the last axis.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Signal {
-    /// The length of each axis.
-    pub shape: Vec<u64>,
-    /// The entries in C order.
-    pub values: Values,
 }
 
 /// `3`, `0.5`, `1-2j`, `(1-2j)` or `2i`.
@@ -253,9 +206,43 @@ fn read_npy(source: Source) -> Result<Signal> {
 ///
 /// For a file that cannot be read, and if the last axis does not have b^m entries.
 pub fn read_signal(source: Source, law: &Law) -> Result<Signal> {
-    let (signal, rounded) = read(source, law)?;
+    read(source, law).map(accepted)
+}
+
+fn accepted((signal, rounded): (Signal, Option<Rounded>)) -> Signal {
     rounded.into_iter().for_each(Rounded::accept);
-    Ok(signal)
+    signal
+}
+
+/// As [`read_signal`], under a law that is given as text. With `xor` and `carry` it is in base 2, and
+/// as long as the signal needs.
+pub fn read_signal_under(source: Source, law: &str) -> Result<(Signal, Law)> {
+    read_under(source, law).map(|(read, law)| (accepted(read), law))
+}
+
+/// As [`read_signal_pair`], with the law that [`read_signal_under`] finds for the first.
+pub fn read_signal_pair_under(a: Source, b: Source, law: &str) -> Result<([Signal; 2], Law)> {
+    let (first, law) = read_under(a, law)?;
+    Ok((exact_or_accepted([first, read(b, &law)?])?, law))
+}
+
+fn read_under(source: Source, law: &str) -> Result<((Signal, Option<Rounded>), Law)> {
+    // Only a name gives laws of different lengths.
+    let given = Law::parse_sized(law, 1, 2)?;
+    if given == Law::parse_sized(law, 2, 2)? {
+        return Ok((read(source, &given)?, given));
+    }
+    let name = source.name().to_owned();
+    let read = read_any(source, None)?;
+    let law = fourier::law_for(law, read.0.size() as u64).map_err(|error| error.within(name))?;
+    Ok((read, law))
+}
+
+fn read_any(mut source: Source, size: Option<u64>) -> Result<(Signal, Option<Rounded>)> {
+    match source.peek()?.starts_with(MAGIC) {
+        true => Ok((read_npy(source)?, None)),
+        false => read_text(source, size),
+    }
 }
 
 /// Reads two signals to convolve, which is exact if both hold integers.
@@ -265,7 +252,10 @@ pub fn read_signal(source: Source, law: &Law) -> Result<Signal> {
 /// As [`read_signal`], and if both hold integers but one of those may have been rounded in saving,
 /// as `1.23457E+11` was.
 pub fn read_signal_pair(a: Source, b: Source, law: &Law) -> Result<[Signal; 2]> {
-    let pair = [read(a, law)?, read(b, law)?];
+    exact_or_accepted([read(a, law)?, read(b, law)?])
+}
+
+fn exact_or_accepted(pair: [(Signal, Option<Rounded>); 2]) -> Result<[Signal; 2]> {
     let is_whole = |(signal, rounded): &(Signal, Option<Rounded>)| {
         rounded.is_some() || matches!(signal.values, Values::Integer(_))
     };
@@ -273,19 +263,13 @@ pub fn read_signal_pair(a: Source, b: Source, law: &Law) -> Result<[Signal; 2]> 
     if let Some(refusal) = refusal.filter(|_| pair.iter().all(is_whole)) {
         return Err(refusal);
     }
-    Ok(pair.map(|(signal, rounded)| {
-        rounded.into_iter().for_each(Rounded::accept);
-        signal
-    }))
+    Ok(pair.map(accepted))
 }
 
-fn read(mut source: Source, law: &Law) -> Result<(Signal, Option<Rounded>)> {
+fn read(source: Source, law: &Law) -> Result<(Signal, Option<Rounded>)> {
     let size = law.shape.largest().and_then(|largest| u64::try_from(largest).ok()?.checked_add(1));
     let name = source.name().to_owned();
-    let (signal, rounded) = match source.peek()?.starts_with(MAGIC) {
-        true => (read_npy(source)?, None),
-        false => read_text(source, size)?,
-    };
+    let (signal, rounded) = read_any(source, size)?;
     let (length, needed) = (signal.shape.last().copied().unwrap_or(1), law.shape.describe_size());
     if Some(length) != size {
         let rows = if signal.shape.len() > 1 {
