@@ -259,3 +259,11 @@ def byte_output(out: Any) -> Array:
     if view.readonly or not view.c_contiguous:
         raise ValueError("out is read-only" if view.readonly else "out must be contiguous")
     return target if target.size else target.copy()
+
+
+def axis_of(array: Array, axis: Any) -> int:
+    """The axis, counted from the front."""
+    axis = integer("axis", axis)
+    if not -array.ndim <= axis < array.ndim:
+        raise np.exceptions.AxisError(f"axis {axis} is out of bounds for shape {array.shape}")
+    return int(axis % array.ndim)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _core, _labels
-from ._arguments import integer, natural, one_of
+from ._arguments import natural, one_of
 from ._arrays import Array
 from ._elements import BY_LAYOUT, LAYOUTS, Elements, Words
 
@@ -180,13 +180,10 @@ def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
     words = Words(operation)
     arrays, dtype = _read(words, {"x": list(x) if hasattr(x, "__next__") else x})
     array = arrays["x"]
-    if axis is not None:
-        axes = tuple(
-            integer("axis", each) for each in (axis if isinstance(axis, tuple) else [axis])
-        )
-        if any(not -array.ndim <= each < array.ndim for each in axes):
-            raise np.exceptions.AxisError(f"axis {axis} is out of bounds for shape {array.shape}")
-        axis = axes if isinstance(axis, tuple) else axes[0]
+    if isinstance(axis, tuple):
+        axis = tuple(_arrays.axis_of(array, each) for each in axis)
+    elif axis is not None:
+        axis = _arrays.axis_of(array, axis)
     if dtype.kind == "O":
         add: Any = np.frompyfunc(partial(operation._combine_ints, "add"), 2, 1, identity=0)
     else:

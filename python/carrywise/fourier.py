@@ -13,21 +13,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _core
-from ._arguments import integer, natural, one_of
+from ._arguments import integer, natural, one_of, shown
 from ._arrays import Array
 from ._elements import Words
 from ._law import Law, LawLike, as_law
 
 __all__ = ["character", "convolve", "fft", "fwht", "ifft", "ifwht"]
 
-_NORMS = {"backward": 0, "ortho": 1, "forward": 2}
-_ORDERS = {"natural": 0, "sequency": 1, "dyadic": 2}
+_NORMS = ("backward", "ortho", "forward")
+_ORDERS = ("natural", "sequency", "dyadic")
 
 _plan = lru_cache(maxsize=16)(_core.Transform)
 
 
-def _norm(name: str | None) -> int:
-    return _NORMS[one_of("norm", "backward" if name is None else name, _NORMS)]
+def _norm(name: str | None) -> str:
+    return one_of("norm", "backward" if name is None else name, _NORMS)
+
+
+def _law_for(law: LawLike, length: int) -> Law:
+    return Law(_core.law_for(law, length)) if isinstance(law, str) else as_law(law)
 
 
 def _numbers(name: str, value: ArrayLike) -> Array:
@@ -49,13 +53,6 @@ def _check_fits(name: str, array: Array, dtype: np.dtype[Any]) -> None:
         limits = np.iinfo(dtype)
         if int(array.max()) > limits.max or int(array.min()) < limits.min:
             raise ValueError(f"{name} overflows {dtype}, in which it would be exact: use floats")
-
-
-def _axis(array: Array, axis: int) -> int:
-    axis = integer("axis", axis)
-    if not -array.ndim <= axis < array.ndim:
-        raise np.exceptions.AxisError(f"axis {axis} is out of bounds for shape {array.shape}")
-    return axis % array.ndim
 
 
 def _check_length(name: str, length: int, law: Law) -> None:
@@ -97,8 +94,9 @@ def _in_output(
 
 
 def _fft(a: ArrayLike, law: LawLike, axis: int, norm: str | None, out: Any, inverse: bool) -> Array:
-    array, law, scaling = _numbers("a", a), as_law(law), _norm(norm)
-    axis = _axis(array, axis)
+    array, scaling = _numbers("a", a), _norm(norm)
+    axis = _arrays.axis_of(array, axis)
+    law = _law_for(law, array.shape[axis])
     _check_length(f"axis {axis} of a", array.shape[axis], law)
     single = _is_single(array.dtype) and not (isinstance(out, np.ndarray) and out.dtype.char == "D")
 
@@ -117,13 +115,15 @@ def fft(
 ) -> Array:
     """The transform along one axis, whose length is the law's size.
 
+    The law may be "xor" or "carry", in base 2 with the length that the axis gives.
+
     `norm` is as in NumPy, and `out` may be `a`. Single precision gives complex64, and all else
     complex128. Plans are cached.
 
     >>> fft([1, 2, 3, 4, 5, 6, 7, 8], "2+1")[:4]
     array([36.+0.j, -4.+4.j, -4.+0.j, -4.-4.j])
     """
-    return _fft(a, law, axis, norm, out, False)
+    return _fft(a, law, axis, norm, out, inverse=False)
 
 
 def ifft(
@@ -134,12 +134,12 @@ def ifft(
     out: Array | None = None,
 ) -> Array:
     """The inverse of `fft`."""
-    return _fft(a, law, axis, norm, out, True)
+    return _fft(a, law, axis, norm, out, inverse=True)
 
 
 def _fwht(a: ArrayLike, axis: int, order: str, norm: str | None, out: Any, inverse: bool) -> Array:
     array, scaling = _numbers("a", a), _norm(norm)
-    axis, ordering = _axis(array, axis), _ORDERS[one_of("order", order, _ORDERS)]
+    axis, ordering = _arrays.axis_of(array, axis), one_of("order", order, _ORDERS)
     if array.shape[axis].bit_count() != 1:
         raise ValueError(
             f"the length is {array.shape[axis]}, but a Walsh-Hadamard transform needs a power of 2"
@@ -179,9 +179,9 @@ def fwht(
     """
     # At 4096 entries the transform takes less time than the general checks.
     is_plain = out is a and axis == -1 and order == "natural" and norm == "backward"
-    if is_plain and _core.walsh(a, -1, 0, 0, False):
+    if is_plain and _core.walsh(a, -1, order, "backward", inverse=False):
         return a  # type: ignore[return-value]
-    return _fwht(a, axis, order, norm, out, False)
+    return _fwht(a, axis, order, norm, out, inverse=False)
 
 
 def ifwht(
@@ -193,35 +193,54 @@ def ifwht(
 ) -> Array:
     """The inverse of `fwht`."""
     is_plain = out is a and axis == -1 and order == "natural" and norm == "backward"
-    if is_plain and _core.walsh(a, -1, 0, 0, True):
+    if is_plain and _core.walsh(a, -1, order, "backward", inverse=True):
         return a  # type: ignore[return-value]
-    return _fwht(a, axis, order, norm, out, True)
+    return _fwht(a, axis, order, norm, out, inverse=True)
 
 
-def convolve(a: ArrayLike, b: ArrayLike, law: LawLike) -> Array:
+def _residues(name: str, array: Array, modulus: int) -> Array:
+    """Congruent integers that fit int64."""
+    if array.dtype.kind in "fc":
+        raise TypeError(f"a modulus needs integers, but {name} has dtype {array.dtype}")
+    if array.dtype == object:
+        return np.asarray(np.frompyfunc(lambda x: int(x) % modulus, 1, 1)(array))
+    return array if np.can_cast(array.dtype, np.int64) else array % np.uint64(modulus)
+
+
+def convolve(a: ArrayLike, b: ArrayLike, law: LawLike, modulus: int | None = None) -> Array:
     """Σ a[x]·b[y] over x + y = z, for each z along the last axis. The other axes broadcast.
 
-    Real input gives real output. Integers give exact int64, or an error if the result overflows.
+    The law may be "xor" or "carry", as for `fft`. Real input gives real output. Integers give exact
+    int64, or an error if the result overflows. With any `modulus` from 2 to 2**63, integers of any
+    size give exact residues.
 
     >>> convolve([1, 2, 0, 0], [0, 1, 0, 1], "1+1")
     array([2, 1, 2, 1])
+    >>> convolve([10**30, 1], [10**30, 1], "xor", modulus=7)
+    array([2, 2])
     """
-    signals, law = {"a": _numbers("a", a), "b": _numbers("b", b)}, as_law(law)
+    signals = {"a": _numbers("a", a), "b": _numbers("b", b)}
+    if modulus is not None:
+        if not 2 <= (modulus := integer("modulus", modulus)) <= 1 << 63:
+            raise ValueError(f"the modulus is {shown(modulus)}, but must be from 2 to 2^63")
+        signals = {name: _residues(name, array, modulus) for name, array in signals.items()}
     dtypes = [array.dtype for array in signals.values()]
     dtype = np.dtype(np.int64)
     if any(each.kind in "fc" for each in dtypes):
         dtype = np.result_type(np.float32, *(np.int64 if d.kind == "O" else d for d in dtypes))
     for name, array in signals.items():
-        _check_length(name, array.shape[_axis(array, -1)], law)
+        length = array.shape[_arrays.axis_of(array, -1)]
+        _check_length(name, length, law := _law_for(law, length))
         _check_fits(name, array, dtype)
     shape = _arrays.common_shape(**{name: array.shape for name, array in signals.items()})
-    plan = _plan(law, _is_single(dtype), 1)
-    f, g = (np.broadcast_to(array, shape) for array in signals.values())
-    if len(shape) == 1:
-        return plan.convolve(_arrays.contiguous(f, dtype), _arrays.contiguous(g, dtype))
+    # A single signal meets all of the other side without a copy.
+    f, g = (
+        _arrays.contiguous(each if each.size == shape[-1] else np.broadcast_to(each, shape), dtype)
+        for each in signals.values()
+    )
     result = _arrays.empty(shape, dtype)
-    for row in np.ndindex(shape[:-1]):
-        result[row] = plan.convolve(*(_arrays.contiguous(each[row], dtype) for each in (f, g)))
+    if result.size:
+        _plan(as_law(law), _is_single(dtype), 1).convolve(f, g, modulus, result)
     return result
 
 

@@ -1,7 +1,7 @@
 //! Transform plans.
 
 use carrywise::BigUint;
-use carrywise::fourier::{self, Complex, Norm, Order};
+use carrywise::fourier::{self, Complex, Norm};
 use numpy::Complex64;
 use numpy::prelude::*;
 use pyo3::prelude::*;
@@ -13,11 +13,6 @@ use crate::operation::Operation;
 /// A transform reads its data several times.
 const PASSES: usize = 4;
 
-/// By its place in the package's list of names.
-fn norm(index: usize) -> Norm {
-    [Norm::Backward, Norm::Ortho, Norm::Forward][index % 3]
-}
-
 fn in_place<T: numpy::Element + bytemuck::Pod>(
     data: &Array<'_>,
     job: impl FnOnce(&mut [T]) -> carrywise::Result<()> + Send,
@@ -27,15 +22,16 @@ fn in_place<T: numpy::Element + bytemuck::Pod>(
     })
 }
 
-fn of_pair<'py, T: numpy::Element + bytemuck::Pod>(
-    f: &Array<'py>,
-    g: &Array<'py>,
-    job: impl FnOnce(&[T], &[T]) -> carrywise::Result<Vec<T>> + Send,
-) -> Result<Bound<'py, PyAny>> {
+fn of_pair<T: numpy::Element + bytemuck::Pod>(
+    [f, g, out]: [&Array<'_>; 3],
+    job: impl FnOnce(&[T], &[T], &mut [T]) -> carrywise::Result<()> + Send,
+) -> Result<()> {
     let py = f.py();
-    let result =
-        arrays::read(f, |f| arrays::read(g, |g| jobs::run(py, 256 * f.len(), || job(f, g))))?;
-    Ok(result.into_pyarray(py).into_any())
+    arrays::read(f, |f| {
+        arrays::read(g, |g| {
+            arrays::write(out, |out| jobs::run(py, 128 * out.len(), || job(f, g, out)))
+        })
+    })
 }
 
 enum Precision {
@@ -57,8 +53,8 @@ impl Transform {
         .map(Self)
     }
 
-    fn run(&self, data: &Array<'_>, norm_index: usize, inverse: bool) -> Result<()> {
-        let norm = norm(norm_index);
+    fn run(&self, data: &Array<'_>, norm: &str, inverse: bool) -> Result<()> {
+        let norm: Norm = norm.parse()?;
         match (&self.0, inverse) {
             (Precision::Single(plan), false) => in_place(data, |data| plan.forward(data, norm)),
             (Precision::Single(plan), true) => in_place(data, |data| plan.inverse(data, norm)),
@@ -67,15 +63,38 @@ impl Transform {
         }
     }
 
-    fn convolve<'py>(&self, f: &Array<'py>, g: &Array<'py>) -> Result<Bound<'py, PyAny>> {
+    fn convolve(
+        &self,
+        f: &Array<'_>,
+        g: &Array<'_>,
+        modulus: Option<u64>,
+        out: &Array<'_>,
+    ) -> Result<()> {
+        let arrays = [f, g, out];
         match (&self.0, f.dtype().kind()) {
-            (Precision::Single(plan), b'c') => of_pair(f, g, |f, g| plan.convolve(f, g)),
-            (Precision::Single(plan), _) => of_pair(f, g, |f, g| plan.convolve_real(f, g)),
-            (Precision::Double(plan), b'c') => of_pair(f, g, |f, g| plan.convolve(f, g)),
-            (Precision::Double(plan), b'f') => of_pair(f, g, |f, g| plan.convolve_real(f, g)),
-            (Precision::Double(plan), _) => of_pair(f, g, |f, g| plan.convolve_exact(f, g)),
+            (Precision::Single(plan), b'c') => {
+                of_pair(arrays, |f, g, out| plan.convolve_into(f, g, out))
+            }
+            (Precision::Single(plan), _) => {
+                of_pair(arrays, |f, g, out| plan.convolve_real_into(f, g, out))
+            }
+            (Precision::Double(plan), b'c') => {
+                of_pair(arrays, |f, g, out| plan.convolve_into(f, g, out))
+            }
+            (Precision::Double(plan), b'f') => {
+                of_pair(arrays, |f, g, out| plan.convolve_real_into(f, g, out))
+            }
+            (Precision::Double(plan), _) => of_pair(arrays, |f, g, out| match modulus {
+                Some(modulus) => plan.convolve_modulo_into(f, g, modulus, out),
+                None => plan.convolve_exact_into(f, g, out),
+            }),
         }
     }
+}
+
+#[pyfunction]
+fn law_for(text: &str, size: u64) -> Result<Operation> {
+    Ok(carrywise::Twisted::from(fourier::law_for(text, size)?).into())
 }
 
 fn walsh_as<T: fourier::Real + numpy::Element>(
@@ -95,8 +114,8 @@ fn walsh_as<T: fourier::Real + numpy::Element>(
 fn walsh(
     data: &Bound<'_, PyAny>,
     axis: isize,
-    order: usize,
-    norm_index: usize,
+    order: &str,
+    norm: &str,
     inverse: bool,
 ) -> Result<bool> {
     let Ok(data) = data.cast::<numpy::PyUntypedArray>() else { return Ok(false) };
@@ -114,9 +133,12 @@ fn walsh(
         (b'i', 8) => walsh_as::<i64>,
         _ => return Ok(false),
     };
-    let order = [Order::Natural, Order::Sequency, Order::Dyadic][order % 3];
-    let plan = fourier::Walsh::with_stride(shape[axis], order, shape[axis + 1..].iter().product())?;
-    run(&plan, data, norm(norm_index), inverse).map(|()| true)
+    let plan = fourier::Walsh::with_stride(
+        shape[axis],
+        order.parse()?,
+        shape[axis + 1..].iter().product(),
+    )?;
+    run(&plan, data, norm.parse()?, inverse).map(|()| true)
 }
 
 #[pyfunction]
@@ -136,6 +158,7 @@ fn characters(law: &Operation, k: &Array<'_>, x: &Array<'_>, out: &Array<'_>) ->
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Transform>()?;
+    module.add_function(wrap_pyfunction!(law_for, module)?)?;
     module.add_function(wrap_pyfunction!(walsh, module)?)?;
     module.add_function(wrap_pyfunction!(character, module)?)?;
     module.add_function(wrap_pyfunction!(characters, module)?)
