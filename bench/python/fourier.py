@@ -10,7 +10,7 @@ import pyfftw
 import scipy.fft
 from harness import BRIEF, THREADS, best_times, compare, row, wants
 
-LAWS = ["3+5+4+1+1+1+2+3", "2x10", "1x20", "3:2+4+2+1+3", "20"]
+LAWS = ["3+5+4+1+1+1+2+3", "4+1+7+2+5", "2x10", "1x20", "3:2+4+2+1+3", "20"]
 
 
 def zeros(size: int, dtype: str) -> np.ndarray:
@@ -29,6 +29,38 @@ def walsh(dtype: str, bits: int) -> None:
         a = zeros(1 << bits, dtype)
         ours, theirs = partial(cw.fourier.fwht, a, out=a), partial(fht_cpu.fht, a)
         compare(work, ours, "FFHT", theirs, at_least=1.5 if bits <= 21 else 1)
+
+
+def walsh_rows(dtype: str, length: int) -> None:
+    a = zeros(1 << 16, dtype).reshape(-1, length)
+    ours, theirs = partial(cw.fourier.fwht, a, out=a), partial(fht_cpu.fht, a)
+    compare(f"Walsh-Hadamard, {dtype}, 2^16 in rows of {length}", ours, "FFHT", theirs, 0.67)
+
+
+def walsh_orders(dtype: str) -> None:
+    a = zeros(1 << 18, dtype)
+    natural = partial(cw.fourier.fwht, a, out=a)
+    for order in ("sequency", "dyadic"):
+        work = f"Walsh-Hadamard, {dtype}, 2^18, {order}"
+        compare(work, partial(natural, order=order), "natural order", natural, at_most=2)
+
+
+def convolutions() -> None:
+    rng, convolve = np.random.default_rng(1), cw.fourier.convolve
+    a, b = rng.random((2, 4096, 64))
+
+    def by_scipy() -> np.ndarray:
+        return scipy.fft.irfft(scipy.fft.rfft(a) * scipy.fft.rfft(b))
+
+    work, ours = "convolution, 4096 real ones of length 64", partial(convolve, a, b, "6")
+    if wants(work):
+        assert np.allclose(ours(), by_scipy())
+        compare(work, ours, "SciPy's `rfft`", by_scipy, at_most=0.5)
+    prime = 998244353
+    f, g = rng.integers(0, prime, (2, 1 << 20))
+    work, peer = f"convolution, XOR, 2^20 modulo {prime}", "one FFHT transform"
+    transform = partial(fht_cpu.fht, zeros(1 << 20, "float64"))
+    compare(work, partial(convolve, f, g, "xor", prime), peer, transform, at_most=8)
 
 
 def transform(law: cw.Law) -> None:
@@ -60,7 +92,13 @@ def transform(law: cw.Law) -> None:
 
 def run() -> None:
     for dtype in ["float32", "float64"]:
-        for bits in [21, 24] if THREADS else [12, 18] if BRIEF else [12, 15, 18, 21, 24]:
+        for bits in [21, 24] if THREADS else [12, 18] if BRIEF else [12, 13, 15, 18, 20, 24]:
             walsh(dtype, bits)
+        if not THREADS:
+            for length in (16, 32, 64, 128, 4096):
+                walsh_rows(dtype, length)
+            walsh_orders(dtype)
     for law in LAWS:
         transform(cw.Law(law))
+    if not THREADS:
+        convolutions()

@@ -143,3 +143,44 @@ def test_the_command_reads_and_writes_what_numpy_does(command):
     np.savetxt("indexed.csv", [[0, 5.5], [1, 6], [2, 7], [3, 8]])
     assert "may be an index" in command("transform 2 indexed.csv", status=1)
     assert "length 8 (the last axis of shape (3, 8))" in command("convolve 2 a.npy a.npy", status=1)
+
+
+def test_names_take_their_length_from_the_signal(command):
+    a = noise(16, 3)
+    assert_array_equal(fft(a, "xor", axis=0), fft(a, "1x4", axis=0))
+    assert_close(ifft(a, "carry", axis=0), np.fft.ifft(a, axis=0))
+    np.savetxt("a.txt", [1, 2, 3, 4], "%d"), np.savetxt("odd.txt", [1, 2, 3], "%d")
+    assert command("transform xor a.txt --order sequency").split() == ["10", "-4", "0", "-2"]
+    assert command("convolve carry a.txt a.txt --modulus 4").split() == ["2", "0", "2", "0"]
+    np.savetxt("large.txt", [2**60 + 1, 1], "%d")
+    assert command("transform xor large.txt").split() == [str(2**60 + 2), str(2**60)]
+    np.savetxt("floats.txt", [0.5, 1, 2, 3])
+    for arguments, words in [
+        ("transform xor odd.txt", "length 3, but `xor` needs a power of 2"),
+        ("transform 2 a.txt --order dyadic", "`2` is not XOR"),
+        ("convolve xor a.txt floats.txt --modulus 7", "second signal holds floats"),
+        ("convolve xor a.txt a.txt --modulus 1", "from 2 to 2^63"),
+    ]:
+        assert words in command(arguments, status=1)
+
+
+@pytest.mark.parametrize("modulus", [998244353, 2**61 - 1, 2**63])
+@pytest.mark.parametrize("law", ["xor", "carry"])
+def test_a_long_convolution_modulo_a_number(law, modulus):
+    a, b = RNG.integers(0, 2**64, (2, 1 << 15), np.uint64)
+    result, x = convolve(a, b, law, modulus), np.arange(a.size)
+    for z in (0, 1, 12345):
+        partners = b[z ^ x if law == "xor" else z - x]
+        assert result[z] == a.astype(object) @ partners.astype(object) % modulus
+    with pytest.raises(TypeError, match="modulus needs integers"):
+        convolve(a, b / 2, law, modulus)
+    with pytest.raises(ValueError, match="from 2 to"):
+        convolve(a, b, law, -modulus)
+
+
+def test_rows_of_a_convolution_do_not_touch_each_other():
+    a, b = RNG.random((2, 50, 64))
+    a[7], a[8, 3] = 1e200, np.nan
+    expected = np.fft.irfft(np.fft.rfft(a) * np.fft.rfft(b))
+    np.testing.assert_allclose(convolve(a, b, "carry"), expected, rtol=1e-13)
+    assert convolve(np.ones((0, 4)), np.ones(4), "2").shape == (0, 4)

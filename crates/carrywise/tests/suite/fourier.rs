@@ -122,7 +122,7 @@ fn every_small_wiring() {
 
 #[test]
 fn batches_and_strides() {
-    for text in ["2", "3:1", "1x5", "2+1+3", "7:2", "11:1+1", "9", "11", "5:1+2", "1031:1"] {
+    for text in ["2", "3:1", "1x5", "2+1+3", "7:2", "11:1+1", "9", "11", "4+5", "5:1+2", "1031:1"] {
         for (batch, stride) in [(19, 1), (3, 2), (2, 7), (1, 33), (1, 300)] {
             check(&law(text), batch, stride, 16);
         }
@@ -142,6 +142,9 @@ fn large_laws() {
         "10:2+3",
         "100003:1",
         "8+9/reversed",
+        "4+1+7+2+3",
+        "7+10",
+        "16:1+2+1",
     ];
     laws.into_iter().for_each(|text| check(&law(text), 1, 1, 6));
 }
@@ -192,8 +195,9 @@ fn plain_walsh(f: &[i64], size: usize, stride: usize) -> Vec<i128> {
 #[test]
 fn walsh_in_every_type_size_and_alignment() {
     let mut noise = noise(5);
-    let shapes =
-        (0..=13).flat_map(|bits| [(3, bits, 1), (1, bits, 2), (2, bits, 3), (1, bits, 20)]);
+    let shapes = (0..=13).flat_map(|bits| {
+        [(3, bits, 1), (1 + (2500 >> bits), bits, 1), (1, bits, 2), (2, bits, 3), (1, bits, 20)]
+    });
     for (batch, bits, stride) in shapes.chain([(1, 15, 1), (1, 19, 1), (3, 17, 1), (1, 2, 100_001)])
     {
         let (size, skip) = (1 << bits, noise() as usize % 16);
@@ -217,7 +221,7 @@ fn walsh_in_every_type_size_and_alignment() {
 
 #[test]
 fn walsh_orders() {
-    for (bits, stride) in [(0, 1), (1, 1), (4, 3), (7, 1), (10, 1)] {
+    for (bits, stride) in [(0, 1), (1, 1), (4, 3), (7, 1), (10, 1), (10, 2)] {
         let size = 1 << bits;
         let function = |order, k: usize| {
             let mut data = Vec::from_iter((0..size * stride).map(|i| i32::from(i / stride == k)));
@@ -235,6 +239,63 @@ fn walsh_orders() {
             let reversed = (0..bits).map(|bit| (k >> bit & 1) << (bits - 1 - bit)).sum();
             assert_eq!(function(Order::Dyadic, k), function(Order::Natural, reversed));
         }
+    }
+}
+
+#[test]
+fn long_signals_come_in_order() {
+    for bits in [9, 10, 11, 12, 15, 17] {
+        let (size, mut noise) = (1usize << bits, noise(3));
+        let f = Vec::from_iter((0..2 * size).map(|_| noise() as i64 >> 56));
+        let natural = plain_walsh(&f, size, 1);
+        for (order, shift) in [(Order::Dyadic, bits), (Order::Sequency, 1)] {
+            let source = |k: usize| (k ^ k >> shift).reverse_bits() >> (usize::BITS - bits);
+            let expected = || (0..2 * size).map(|i| natural[i / size * size + source(i % size)]);
+            let (mut wide, mut narrow) = (f.clone(), Vec::from_iter(f.iter().map(|&x| x as f32)));
+            let plan = Walsh::new(size, order).unwrap();
+            plan.forward(&mut wide, Norm::Backward).unwrap();
+            plan.forward(&mut narrow, Norm::Backward).unwrap();
+            assert!(wide.iter().map(|&x| i128::from(x)).eq(expected()), "{order:?} {bits}");
+            assert!(narrow.iter().map(|&x| x as i128).eq(expected()), "{order:?} {bits}");
+        }
+    }
+}
+
+#[test]
+fn convolution_modulo_any_number_and_in_batches() {
+    let mut noise = noise(4);
+    for law in ["1", "1x7", "2", "1+2+3", "6:1+1", "3:1+2", "2+2/interleaved", "202:1"].map(law) {
+        let (size, table): (usize, _) = (law.size().try_into().unwrap(), law.table().unwrap());
+        let (plan, rows) = (Transform::new(&law).unwrap(), 2 + 1100 / size);
+        let by_pairs = |f: &[i64], g: &[i64], modulus: i128| {
+            let mut sums = vec![0; size];
+            for (i, &z) in table.iter().enumerate() {
+                let sum = &mut sums[z as usize];
+                *sum =
+                    (*sum + i128::from(f[i / size]) * i128::from(g[i % size])).rem_euclid(modulus);
+            }
+            sums.into_iter().map(|sum| sum as i64)
+        };
+        let [f, g] = [rows, 1].map(|rows| Vec::from_iter((0..rows * size).map(|_| noise() as i64)));
+        for modulus in
+            [2, 3, 12, 998_244_353, (1 << 44) - 1, (1 << 48) - 1, (1 << 63) - 25, 1 << 63]
+        {
+            for shift in [0, 13, 40] {
+                let f = Vec::from_iter(f.iter().map(|x| x >> shift));
+                let expected = f.chunks(size).flat_map(|f| by_pairs(f, &g, modulus.into()));
+                assert!(
+                    expected.eq(plan.convolve_modulo(&f, &g, modulus).unwrap()),
+                    "{law} {modulus}"
+                );
+            }
+        }
+        let [f, g] =
+            [f, g.repeat(rows)].map(|signal| Vec::from_iter(signal.iter().map(|x| x & 0xfff)));
+        let expected = Vec::from_iter(f.chunks(size).flat_map(|f| by_pairs(f, &g, 1 << 62)));
+        assert_eq!(plan.convolve_exact(&f, &g).unwrap(), expected);
+        let [f, g] = [f, g].map(|signal| Vec::from_iter(signal.iter().map(|&x| x as f64)));
+        assert!(plan.convolve_real(&g, &f).unwrap().iter().map(|x| x.round() as i64).eq(expected));
+        refused(plan.convolve_modulo(&vec![0; size], &vec![0; size], 1), "from 2 to 2^63");
     }
 }
 
