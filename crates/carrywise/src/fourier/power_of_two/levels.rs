@@ -4,12 +4,16 @@
 //! finished before the next is touched. An axis that takes several sweeps is left with its digits
 //! reversed, and its rows are moved into order while they are still in cache.
 
-use super::LEAF;
+use fearless_simd::prelude::*;
+
 use super::sweep::{Rows, Sweep};
+use super::{LEAF, WIDE};
 use crate::error::{collect, reserve};
 use crate::fourier::element::sealed::Float;
+use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::root;
 use crate::fourier::sharing::{self, Grid};
+use crate::kernel::level::dispatch;
 use crate::{Result, threads};
 
 /// Lengths count the entries of the lowest axis.
@@ -87,7 +91,7 @@ impl<T: Float> Levels<T> {
     }
 
     /// Transforms data whose lowest axis has `stride` entries between neighbours, which must be
-    /// [`WIDE`](super::WIDE) or more. Then `finish` gets each part, while it is in cache.
+    /// [`WIDE`] or more. Then `finish` gets each part, while it is in cache.
     pub(in crate::fourier) fn run(
         &self,
         data: &mut [T],
@@ -135,22 +139,36 @@ impl<T: Float> Level<T> {
 
     fn reorder(&self, data: &mut [T], floats: usize) {
         let (row, length) = (self.unit * floats, self.sweep.twiddles.len());
-        if self.cycles.is_empty() {
-            return;
-        }
-        let first = &mut [T::zero(); 256];
-        for axis in data.chunks_exact_mut(length * row) {
-            for cycle in self.cycles.split(|&row| row == END).filter(|cycle| !cycle.is_empty()) {
-                for start in (0..row).step_by(first.len()) {
-                    let (len, at) =
-                        (first.len().min(row - start), |index: u32| index as usize * row + start);
-                    first[..len].copy_from_slice(&axis[at(cycle[0])..][..len]);
-                    cycle.windows(2).for_each(|pair| {
-                        axis.copy_within(at(pair[1])..at(pair[1]) + len, at(pair[0]))
-                    });
-                    axis[at(cycle[cycle.len() - 1])..][..len].copy_from_slice(&first[..len]);
+        if !self.cycles.is_empty() {
+            dispatch!(simd => for axis in data.chunks_exact_mut(length * row) {
+                for cycle in self.cycles[..self.cycles.len() - 1].split(|&row| row == END) {
+                    rotate(simd, axis, row, cycle);
                 }
-            }
+            });
         }
+    }
+}
+
+/// Replaces each of these rows by the next, a few vectors at a time.
+#[inline(always)]
+fn rotate<T: Float, S: Simd>(simd: S, axis: &mut [T], row: usize, cycle: &[u32]) {
+    const STEP: usize = 2 * WIDE;
+    let (lanes, whole) = (Vector::<T, S>::LEN, row / STEP * STEP);
+    let mut carried = [Vector::<T, S>::splat(simd, T::zero()); WIDE];
+    for start in (0..whole).step_by(STEP) {
+        let part = &axis[cycle[0] as usize * row + start..][..STEP];
+        unrolled!(i < STEP / Vector::<T, S>::LEN => carried[i] = SimdBase::from_slice(simd, &part[i * lanes..][..lanes]));
+        for &index in cycle.iter().rev() {
+            let part = &mut axis[index as usize * row + start..][..STEP];
+            unrolled!(i < STEP / Vector::<T, S>::LEN => {
+                let own = SimdBase::from_slice(simd, &part[i * lanes..][..lanes]);
+                std::mem::replace(&mut carried[i], own).store_slice(&mut part[i * lanes..][..lanes]);
+            });
+        }
+    }
+    for column in whole..row {
+        cycle.windows(2).for_each(|pair| {
+            axis.swap(pair[0] as usize * row + column, pair[1] as usize * row + column)
+        });
     }
 }

@@ -47,7 +47,7 @@ fn minus_one<T: Real, S: Simd>(simd: S) -> Vector<T, S> {
 }
 
 /// The transforms across each `count` of `R` vectors. With `minus_one`, differences go to the
-/// multipliers, which pays where those have nothing else to do.
+/// multipliers.
 #[inline(always)]
 fn across<T: Real, S: Simd, const R: usize>(
     mut v: [Vector<T, S>; R],
@@ -131,7 +131,7 @@ fn square<T: Real, S: Simd, const R: usize>(
             for (i, vector) in v.iter_mut().enumerate() {
                 *vector = load(simd, from, i * lanes);
             }
-            let v = across::<T, S, R>(within::<T, S, R>(v, stride, lanes), R, None);
+            let v = across::<T, S, R>(within::<T, S, R>(v, stride, lanes), R, Some(minus_one));
             for (i, vector) in v.into_iter().enumerate() {
                 store::<T, S>(vector, to, i * lanes);
             }
