@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::convert::{integers, integers_mut};
 use super::plan::Layout;
 use super::shape::{MAX_LENGTH, Shape};
-use super::single::Masks;
+use super::value::Masks;
 use super::{Adder, Digit, Law, Twisted, Value, Word};
 use crate::Result;
 use crate::error::{ensure, zeros};

@@ -1,30 +1,12 @@
 //! The integer types that hold vectors and digits.
 
-use carrywise_swar as swar;
-use num_bigint::{BigInt, BigUint};
-use num_traits::ToPrimitive;
-
-use super::shape::Shape;
-use super::single::Masks;
-use crate::Result;
-use crate::kernel::{Op, by_masks};
-
 pub(super) mod sealed {
-    use super::*;
-
     pub trait Word: Copy + Default + Ord + Into<u128> + bytemuck::Pod + Send + Sync {
         const BITS: u32;
         fn truncate(value: u128) -> Self;
     }
 
     pub trait Digit: Into<u64> {}
-
-    pub trait Value<Owned>: Sized {
-        fn combine(shape: &Shape, masks: &Masks, op: Op, x: Self, y: Self) -> Result<Owned>;
-        fn scale(self, shape: &Shape, k: &BigInt) -> Result<Owned>;
-        fn into_big(self) -> BigUint;
-        fn from_big(shape: &Shape, value: BigUint) -> Result<Owned>;
-    }
 }
 
 /// An unsigned integer that holds a whole vector: `u8`, `u16`, `u32`, `u64` or `u128`.
@@ -32,12 +14,6 @@ pub trait Word: sealed::Word {}
 
 /// An unsigned integer that holds one digit: `u8`, `u16`, `u32` or `u64`.
 pub trait Digit: Word + sealed::Digit {}
-
-/// One vector by its value: a [`Word`], or a `&BigUint` for any length.
-pub trait Value: sealed::Value<Self::Owned> {
-    /// The type of results: the word itself, or `BigUint`.
-    type Owned;
-}
 
 macro_rules! words {
     ($($type:ty),*) => {$(
@@ -50,42 +26,7 @@ macro_rules! words {
             }
         }
 
-        impl sealed::Value<$type> for $type {
-            #[inline]
-            fn combine(shape: &Shape, masks: &Masks, op: Op, x: Self, y: Self) -> Result<Self> {
-                if let Some(law) = swar::Law::<$type>::from_tops(masks.tops as Self) {
-                    // A test of the law alone can leave the caller's loop, which then vectorises.
-                    if masks.bits == Self::BITS {
-                        return Ok(by_masks!(law, op, x, y));
-                    }
-                    if masks.bits < Self::BITS && law.contains(x | y) {
-                        return Ok(by_masks!(law, op, x, y));
-                    }
-                }
-                std::hint::cold_path();
-                shape.combine_words(op, x.into(), y.into(), Self::BITS).map(|sum| sum as Self)
-            }
-
-            fn scale(self, shape: &Shape, k: &BigInt) -> Result<Self> {
-                shape.check_word_bits(Self::BITS)?;
-                Self::from_big(shape, shape.scale_big(&self.into(), k)?)
-            }
-
-            fn into_big(self) -> BigUint {
-                self.into()
-            }
-
-            fn from_big(shape: &Shape, value: BigUint) -> Result<Self> {
-                shape.check_word_bits(Self::BITS)?;
-                Ok(value.to_u128().unwrap_or_default() as Self)
-            }
-        }
-
         impl Word for $type {}
-
-        impl Value for $type {
-            type Owned = Self;
-        }
     )*};
 }
 words!(u8, u16, u32, u64, u128);
@@ -98,25 +39,3 @@ macro_rules! digits {
     )*};
 }
 digits!(u8, u16, u32, u64);
-
-impl sealed::Value<BigUint> for &BigUint {
-    fn combine(shape: &Shape, _: &Masks, op: Op, x: Self, y: Self) -> Result<BigUint> {
-        shape.combine_big(op, x, y)
-    }
-
-    fn scale(self, shape: &Shape, k: &BigInt) -> Result<BigUint> {
-        shape.scale_big(self, k)
-    }
-
-    fn into_big(self) -> BigUint {
-        self.clone()
-    }
-
-    fn from_big(_: &Shape, value: BigUint) -> Result<BigUint> {
-        Ok(value)
-    }
-}
-
-impl Value for &BigUint {
-    type Owned = BigUint;
-}

@@ -3,6 +3,7 @@
 mod adder;
 mod blockwise;
 mod bulk;
+mod checks;
 mod common;
 mod convert;
 mod element;
@@ -15,6 +16,7 @@ mod plan;
 pub(crate) mod shape;
 mod single;
 mod twisted;
+mod value;
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -22,18 +24,20 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 pub use adder::Adder;
+#[cfg(feature = "fourier")]
 pub(crate) use bulk::check_output;
 pub(crate) use common::MAX_TABLE;
-pub use element::{Digit, Value, Word};
+pub use element::{Digit, Word};
 pub use group::Group;
 pub(crate) use group::check_count_bits;
 pub use twisted::Twisted;
+pub use value::Value;
 
 use crate::kernel::Op;
 use crate::number::{power, totient};
 use crate::{Error, Result};
 use shape::{Builder, Shape};
-use single::Masks;
+use value::Masks;
 
 /// An addition of digit vectors that makes them an abelian group: the digits are cut into blocks,
 /// and each block is added as an integer whose last carry is dropped.

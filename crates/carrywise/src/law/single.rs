@@ -5,32 +5,14 @@ use std::collections::HashMap;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::adder::Adder;
+use super::bulk::Bulk;
 use super::element::Digit;
-use super::plan;
+use super::plan::{self, Layout};
 use super::shape::Shape;
-use crate::error::{brief, ensure, error, zeros};
-use crate::kernel::{Cursor, Factor, Fields, Lane, Op, Operands, gather, scatter};
-use crate::number::{self, factorise, is_below_power, power, show, valuation};
-use crate::{Error, Result};
-
-/// The masks of the mask formula, held inline so that a caller's loop keeps them in registers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Masks {
-    pub(super) tops: u128,
-    /// Bits in a vector; more than any word has where the formula does not apply.
-    pub(super) bits: u32,
-}
-
-impl Masks {
-    pub(super) fn of(shape: &Shape) -> Self {
-        let bits = shape.digit_bits().filter(|_| shape.is_plain());
-        match bits.and_then(|bits| plan::sorted_masks(shape, bits)) {
-            Some(masks) => Self { tops: masks.tops(), bits: masks.mask().count_ones() },
-            None => Self { tops: 0, bits: u32::MAX },
-        }
-    }
-}
+use crate::Result;
+use crate::error::zeros;
+use crate::kernel::{Cursor, Factor, Fields, Lane, Op, Operand, gather, scatter};
+use crate::number::{self, factorise, power, valuation};
 
 /// Calls a method that is generic over digits with the narrowest of two types that holds them.
 macro_rules! by_digit {
@@ -42,67 +24,6 @@ macro_rules! by_digit {
 impl Shape {
     fn scalar(&self) -> Option<&Fields> {
         self.scalar.cell().get_or_init(|| plan::fields(self)).as_ref()
-    }
-
-    pub(crate) fn value_error(&self, value: &BigUint) -> Error {
-        Error::out_of_range(
-            format!("value {}", show(value)),
-            format!("is not below {}", self.describe_size()),
-        )
-    }
-
-    pub(crate) fn digit_error(&self, digit: u128) -> Error {
-        Error::out_of_range(format!("digit {digit}"), format!("is not below base {}", self.base))
-    }
-
-    pub(crate) fn check_value(&self, value: &BigUint) -> Result<()> {
-        if is_below_power(value, self.base, self.length) {
-            Ok(())
-        } else {
-            Err(self.value_error(value))
-        }
-    }
-
-    pub(super) fn check_word_bits(&self, bits: u32) -> Result<u128> {
-        self.largest().filter(|largest| 128 - largest.leading_zeros() <= bits).ok_or_else(|| {
-            let size = self.describe_size();
-            error!(
-                Overflow,
-                "u{bits} cannot hold all {size} vectors: use a wider type, or digits or bits"
-            )
-        })
-    }
-
-    pub(crate) fn check_digit_bits(&self, bits: u32) -> Result<()> {
-        let base = self.base;
-        ensure!(
-            (base - 1).ilog2() < bits,
-            Overflow,
-            "u{bits} cannot hold the digits of base {base}"
-        );
-        Ok(())
-    }
-
-    pub(crate) fn check_op(&self, op: Op) -> Result<()> {
-        ensure!(
-            !op.is_blockwise() || !self.is_twisted(),
-            Invalid,
-            "`{}` is a twisted operation, which has no {op}: the law under it is `{}`",
-            brief(self),
-            brief(self.untwisted())
-        );
-        Ok(())
-    }
-
-    /// The bits in a digit, which the bits layout needs.
-    pub(crate) fn check_binary(&self) -> Result<u32> {
-        self.digit_bits().ok_or_else(|| {
-            error!(
-                Invalid,
-                "packed bits need a base that is a power of 2, not {}: use words or digits",
-                self.base
-            )
-        })
     }
 
     #[inline(never)]
@@ -135,13 +56,22 @@ impl Shape {
         let len = if op == Op::Add { whole.min(x.len().max(y.len()) + 1) } else { whole };
         x.resize(len, 0);
         y.resize(len, 0);
-        Adder::<u8>::bits(self)?.run(op, Operands::in_place(&mut x, &y), Cursor::default())?;
+        self.combine_slices(Layout::Bits, op, &mut x, &y)?;
         Ok(BigUint::from_bytes_le(&x))
+    }
+
+    /// `x = op(x, y)`.
+    fn combine_slices<D: Digit>(&self, layout: Layout, op: Op, x: &mut [D], y: &[D]) -> Result<()> {
+        let (bulk, operands) = (
+            Bulk::new(self, layout, size_of::<D>())?,
+            [Operand::Output, Operand::Slice(y).bytes()],
+        );
+        bulk.run(op, operands, bytemuck::cast_slice_mut(x), Cursor::default()).map(drop)
     }
 
     fn combine_digits<D: Digit>(&self, op: Op, x: &BigUint, y: &BigUint) -> Result<BigUint> {
         let (mut x, y) = (self.to_digits::<D>(x)?, self.to_digits::<D>(y)?);
-        Adder::<D>::digits(self)?.run(op, Operands::in_place(&mut x, &y), Cursor::default())?;
+        self.combine_slices(Layout::Digits, op, &mut x, &y)?;
         Ok(number::from_digits(&x, self.base.into()))
     }
 
@@ -151,22 +81,6 @@ impl Shape {
         let mut digits = zeros(self.length as usize)?;
         number::to_digits(value, self.base.into(), &mut digits, |digit| D::truncate(digit.into()));
         Ok(digits)
-    }
-
-    pub(crate) fn check_digits<D: Digit>(&self, digits: &[D]) -> Result<()> {
-        let (given, length) = (digits.len(), self.length);
-        ensure!(
-            given == length as usize,
-            Mismatch,
-            "the vector has {given} digits, but the law has length {length}"
-        );
-        match digits.iter().position(|&digit| Into::<u64>::into(digit) >= self.base.into()) {
-            Some(i) => Err(self
-                .digit_error(digits[i].into())
-                .with_index(i)
-                .at(format_args!("position {i}"))),
-            None => Ok(()),
-        }
     }
 
     /// The digits of `value`, block after block.

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::Law;
 use super::shape::{Builder, Shape};
-use super::single::Masks;
+use super::value::Masks;
 use crate::error::{brief, ensure};
 use crate::{Error, Result};
 

@@ -5,8 +5,7 @@ use super::super::lex::Cell;
 use super::super::names::{Role, subscript};
 use super::super::reading::{Options, Reading};
 use super::counters::{Index, in_each_radix};
-use super::records::{Series, Side};
-use super::{CONVINCING, Entries, Layout};
+use super::{CONVINCING, Entries, Layout, Series, Side};
 
 const ORDERS: [Reading; 2] = [Reading::HighFirst, Reading::LowFirst];
 

@@ -25,6 +25,19 @@ pub(super) enum Entries<'a> {
     Values(Reading, Vec<u64>),
 }
 
+/// A column or a row, with a number for each input.
+#[derive(Clone)]
+struct Series<'a> {
+    name: &'a str,
+    cells: Vec<Cell<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Columns,
+    Rows,
+}
+
 /// One account of the numbers of a block.
 #[derive(Clone)]
 pub(super) struct Layout<'a> {

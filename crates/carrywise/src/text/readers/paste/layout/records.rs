@@ -5,22 +5,9 @@ use super::super::lex::Cell;
 use super::super::names::Role;
 use super::super::reading::{Options, Reading};
 use super::counters::{Index, in_each_radix};
-use super::{CONVINCING, Entries, Layout, Layouts, digits};
+use super::{CONVINCING, Entries, Layout, Layouts, Series, Side, digits};
 use crate::Result;
 use crate::error::{brief, ensure, error};
-
-/// A column or a row, with a number for each input.
-#[derive(Clone)]
-pub(super) struct Series<'a> {
-    pub(super) name: &'a str,
-    pub(super) cells: Vec<Cell<'a>>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
-    Columns,
-    Rows,
-}
 
 /// Which series is x.
 enum Verdict {

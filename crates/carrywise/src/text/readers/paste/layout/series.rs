@@ -6,8 +6,7 @@ use super::super::block::{Block, Row};
 use super::super::names;
 use super::super::reading::Options;
 use super::counters::Counter;
-use super::records::{self, Series, Side};
-use super::{Layouts, digits};
+use super::{Layouts, Series, Side, digits, records};
 
 /// Room for 16 bits of input, 16 of output, and their values.
 const MOST_SERIES: usize = 36;
