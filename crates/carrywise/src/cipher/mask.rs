@@ -163,12 +163,8 @@ impl Mask {
         let (shape, base) = (&self.operation.shape, u128::from(self.operation.base()));
         let adder =
             self.digits.get_or_init(|| self.operation.digits()).as_ref().map_err(Clone::clone)?;
-        shape.check_digit_bits(D::BITS)?;
         adder.check_whole_vectors(rows.len() as u64)?;
-        if let Some(i) = rows.iter().position(|&digit| Into::<u128>::into(digit) >= base) {
-            let place = format!("row {}, position {}", i / adder.period(), i % adder.period());
-            return Err(shape.digit_error(rows[i].into()).with_index(i).at(place));
-        }
+        shape.check_digit_rows(rows)?;
         let first = u128::from(offset) * u128::from(shape.length);
         Self::check_end((first + rows.len() as u128) * DIGIT_BYTES as u128)?;
         let (step, meter) = (PIECE_BYTES / DIGIT_BYTES, Meter::start(rows.len() as u64));
