@@ -180,6 +180,7 @@ pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<
 }
 
 /// Checks that `len` items would fit in memory now, before code that would abort if they did not.
+#[cfg(feature = "fourier")]
 pub(crate) fn check_room<T: bytemuck::Zeroable>(len: usize) -> Result<()> {
     // The optimiser removes an allocation that nothing looks at.
     zeros::<T>(len).map(|probe| drop(std::hint::black_box(probe)))

@@ -30,12 +30,6 @@
 //! | `cipher` | S-boxes, a law's diffusion, and the mask |
 //! | `text` | numerals and files as people save them |
 
-// Helpers that only the optional modules use are dead in a build without them.
-#![cfg_attr(
-    not(all(feature = "qmc", feature = "cipher", feature = "text")),
-    allow(dead_code, unused_imports)
-)]
-
 pub mod census;
 #[cfg(feature = "cipher")]
 pub mod cipher;

@@ -59,6 +59,7 @@ mod imp {
 
 /// Maps `work` over `items` on all threads. Results keep their order, so sums of them do not
 /// depend on the number of threads.
+#[cfg(feature = "fourier")]
 pub(crate) fn map<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> R + Sync,

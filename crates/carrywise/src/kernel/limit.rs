@@ -23,6 +23,7 @@ impl Limit {
 
     /// For one element of up to 64 bits.
     #[inline(always)]
+    #[cfg(feature = "text")]
     pub(crate) fn admits(&self, word: u64) -> bool {
         let is_coded =
             |[tops, bias]: [u128; 2]| word & tops as u64 & !word.wrapping_add(bias as u64) == 0;

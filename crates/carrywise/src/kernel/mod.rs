@@ -37,7 +37,9 @@ mod stream;
 mod transpose;
 mod twist;
 
-pub(crate) use binary::{Adjacent, Interleaved, packed};
+#[cfg(feature = "qmc")]
+pub(crate) use binary::packed;
+pub(crate) use binary::{Adjacent, Interleaved};
 pub(crate) use bit_blocks::BitBlocks;
 pub(crate) use bits::{gather_bits, spread_bits};
 pub(crate) use blockwise::Blockwise;

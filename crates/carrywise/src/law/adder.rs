@@ -14,7 +14,9 @@ use super::plan::Layout;
 use super::shape::Shape;
 use crate::Result;
 use crate::error::zeros;
-use crate::kernel::{Cursor, Op, Operand, Operands};
+#[cfg(any(feature = "cipher", feature = "text"))]
+use crate::kernel::{Cursor, Operands};
+use crate::kernel::{Op, Operand};
 
 /// A plan for adding slices in one layout, from [`Law::words`], [`Law::digits`], [`Law::bits`] or
 /// [`Law::packed`].
@@ -38,15 +40,19 @@ use crate::kernel::{Cursor, Op, Operand, Operands};
 #[derive(Clone)]
 pub struct Adder<T, O = Law> {
     pub(super) bulk: Bulk,
-    /// The largest element allowed.
-    pub(crate) largest: T,
-    operation: PhantomData<O>,
+    types: PhantomData<(T, O)>,
 }
 
 impl<T: Word, O> Adder<T, O> {
     fn new(shape: &Shape, layout: Layout) -> Result<Self> {
         let bulk = Bulk::new(shape, layout, size_of::<T>())?;
-        Ok(Self { largest: T::truncate(bulk.limit.largest), bulk, operation: PhantomData })
+        Ok(Self { bulk, types: PhantomData })
+    }
+
+    /// The largest element allowed.
+    #[cfg(feature = "text")]
+    pub(crate) fn largest(&self) -> T {
+        T::truncate(self.bulk.limit.largest)
     }
 
     pub(crate) fn words(shape: &Shape) -> Result<Self> {
@@ -138,21 +144,25 @@ impl<T: Word, O> Adder<T, O> {
         self.bulk.check(cast_slice(x))
     }
 
+    #[cfg(any(feature = "cipher", feature = "text"))]
     pub(crate) fn check_whole_vectors(&self, len: u64) -> Result<()> {
         self.bulk.check_whole_vectors(len)
     }
 
     /// The fewest elements that hold a whole number of vectors.
+    #[cfg(feature = "cipher")]
     pub(crate) fn period(&self) -> usize {
         self.bulk.period / size_of::<T>()
     }
 
     /// A stream may be cut at multiples of this, with the carry handed on through [`Self::run`].
+    #[cfg(any(feature = "cipher", feature = "text"))]
     pub(crate) fn grain(&self, op: Op) -> Result<usize> {
         Ok(self.bulk.kernel_for(op)?.grain().div_ceil(size_of::<T>()))
     }
 
     /// Runs one piece of a stream, and returns the place of the next.
+    #[cfg(any(feature = "cipher", feature = "text"))]
     pub(crate) fn run(&self, op: Op, io: Operands<'_, T>, at: Cursor) -> Result<Cursor> {
         let Operands { x, y, out } = io.cast();
         self.bulk.run(op, [x.map_or(Operand::Output, Operand::Slice), Operand::Slice(y)], out, at)

@@ -30,6 +30,7 @@ pub(super) struct Bulk {
 
 impl Shape {
     /// The range of packed words, if 64 bits hold them.
+    #[cfg(feature = "text")]
     pub(crate) fn packed_limit(&self) -> Result<Limit> {
         self.limit(Layout::Packed, size_of::<u64>())
     }

@@ -4,8 +4,10 @@ use num_bigint::BigUint;
 
 use crate::Result;
 use crate::error::ensure;
-use crate::number::{factorise, inverse, power};
-use crate::qmc::fraction::{denominator, join, precision, split};
+use crate::number::{factorise, power};
+use crate::qmc::fraction::{denominator, join, precision};
+#[cfg(feature = "text")]
+use crate::{number::inverse, qmc::fraction::split};
 
 pub(crate) fn check_prime(base: u32) -> Result<()> {
     ensure!(
@@ -77,6 +79,7 @@ pub(super) fn pascal(base: u32, power: u64) -> impl Iterator<Item = u128> {
 
 /// A polynomial lattice: column c holds the digits after the point of z^c·`numerator`/`modulus`.
 /// Coefficients come lowest first, and the numerator has fewer than the modulus.
+#[cfg(feature = "text")]
 pub(crate) fn polynomial(base: u32, numerator: &[u32], modulus: &[u32]) -> Vec<u128> {
     let (radix, degree, len) = (u64::from(base), modulus.len() - 1, precision(base));
     let leading = inverse(&modulus[degree].into(), base, 1).try_into().unwrap_or(0u64);
@@ -95,6 +98,7 @@ pub(crate) fn polynomial(base: u32, numerator: &[u32], modulus: &[u32]) -> Vec<u
 }
 
 /// One matrix that takes its digits in turn from several.
+#[cfg(feature = "text")]
 pub(crate) fn interlace(base: u32, matrices: &[Vec<u128>]) -> Vec<u128> {
     if let [alone] = matrices {
         return alone.clone();

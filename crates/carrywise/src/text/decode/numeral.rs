@@ -1,6 +1,8 @@
 //! Numbers and vectors as people write them.
 
-use std::fmt::{self, Write};
+#[cfg(feature = "fourier")]
+use std::fmt;
+use std::fmt::Write;
 
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
@@ -44,6 +46,7 @@ pub(in crate::text) enum Prefix {
 const DECIMAL: Form = Form(Style::Numeral { radix: 10, prefix: Prefix::None, width: 0 });
 
 impl Form {
+    #[cfg(feature = "cipher")]
     pub(in crate::text) fn without_prefix(self) -> Self {
         match self.0 {
             Style::Numeral { radix, width, .. } => {
@@ -62,6 +65,7 @@ impl Form {
     }
 
     /// In the operation's own base, a numeral that shows all m digits.
+    #[cfg(feature = "cipher")]
     pub(in crate::text) fn padded(self, operation: &Twisted) -> Self {
         match self.0 {
             Style::Numeral { prefix: Prefix::None, .. } if operation.base() <= 10 => {
@@ -280,8 +284,10 @@ pub(in crate::text) fn real(text: &str) -> Result<f64> {
 }
 
 /// Writes a float with the fewest digits that read back as it, as NumPy does.
+#[cfg(feature = "fourier")]
 pub(in crate::text) struct Shortest<T>(pub(in crate::text) T);
 
+#[cfg(feature = "fourier")]
 impl<T: Copy + Into<f64> + fmt::Display + fmt::LowerExp> fmt::Display for Shortest<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0.into().abs() {

@@ -135,6 +135,7 @@ impl Rows {
     }
 
     /// Whether the file has shown, by its semicolons, that commas are decimal.
+    #[cfg(feature = "fourier")]
     pub(in crate::text) fn has_decimal_commas(&self) -> bool {
         self.semicolons
     }

@@ -57,7 +57,7 @@ pub(super) struct Plan<T> {
 
 impl<T: Word> Plan<T> {
     pub(super) fn largest(&self) -> T {
-        self.adder.largest
+        self.adder.largest()
     }
 
     pub(super) fn check(&self, x: &[T]) -> Result<()> {

@@ -172,6 +172,7 @@ impl Npy {
     }
 
     /// Visits all elements. An error gets the element's place.
+    #[cfg(feature = "fourier")]
     pub(in crate::text) fn for_each(
         &mut self,
         mut visit: impl FnMut(Element) -> Result<()>,
