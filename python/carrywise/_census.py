@@ -130,14 +130,14 @@ def identify(table: ArrayLike, base: int = 2) -> Identification:
     )
     names = ["commutative", "associative", "latin_square", "neutral_element"]
     return Identification(
-        is_group=not any(failures[1:]),
-        is_commutative=not failures[0],
-        is_associative=not failures[1],
-        is_latin_square=not failures[2],
+        is_group=failures.keys() <= {"commutative"},
+        is_commutative="commutative" not in failures,
+        is_associative="associative" not in failures,
+        is_latin_square="latin_square" not in failures,
         neutral=neutral,
         invariant_factors=None if factors is None else tuple(factors),
         operation=None if operation is None else wrap(operation),
-        counterexamples={name: why for name, why in zip(names, failures, strict=True) if why},
+        counterexamples={name: failures[name] for name in names if name in failures},
     )
 
 

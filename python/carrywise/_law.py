@@ -205,7 +205,7 @@ class Law(_Operation, Blockwise):
         >>> Law("10:1+2").invariant_factors()
         (10, 100)
         """
-        return _spelled_out(self._factors(False))
+        return _spelled_out(self._invariant_factors())
 
     def primary_factors(self) -> tuple[int, ...]:
         """The orders of cyclic factors that are prime powers, as GAP gives them.
@@ -213,7 +213,7 @@ class Law(_Operation, Blockwise):
         >>> Law("10:1+2").primary_factors()
         (2, 4, 5, 25)
         """
-        return _spelled_out(self._factors(True))
+        return _spelled_out(self._primary_factors())
 
     def exponent(self) -> int:
         """The largest order of an element."""

@@ -58,25 +58,26 @@ class Mask:
     def mask(self, data: Any, offset: int = 0) -> bytes:
         """Masks a buffer that lies `offset` bytes into its message, on a vector boundary."""
         view = _arrays.byte_view("data", data)
-        return self._mask.of_bytes(view, natural("offset", offset, 64), False)
+        return self._mask.of_bytes(view, natural("offset", offset, 64), undo=False)
 
     def unmask(self, data: Any, offset: int = 0) -> bytes:
         """Undoes `mask`."""
         view = _arrays.byte_view("data", data)
-        return self._mask.of_bytes(view, natural("offset", offset, 64), True)
+        return self._mask.of_bytes(view, natural("offset", offset, 64), undo=True)
 
     def _digits(self, rows: ArrayLike, offset: int, undo: bool) -> Array:
         array = Digits(self._operation).read("rows", rows)
         dtype = _arrays.result_dtype([rows], [array], self._operation.base)
         result = _arrays.empty(array.shape, dtype)
         np.copyto(result, array, casting="unsafe")
-        self._mask.in_digits(result.view(f"u{dtype.itemsize}"), natural("offset", offset, 64), undo)
+        unsigned = result.view(f"u{dtype.itemsize}")
+        self._mask.in_digits(unsigned, natural("offset", offset, 64), undo=undo)
         return result
 
     def mask_digits(self, rows: ArrayLike, offset: int = 0) -> Array:
         """Masks rows of digits, in any base, that lie `offset` rows into their message."""
-        return self._digits(rows, offset, False)
+        return self._digits(rows, offset, undo=False)
 
     def unmask_digits(self, rows: ArrayLike, offset: int = 0) -> Array:
         """Undoes `mask_digits`."""
-        return self._digits(rows, offset, True)
+        return self._digits(rows, offset, undo=True)

@@ -1,5 +1,7 @@
 //! Counting, listing and recognising.
 
+use std::collections::HashMap;
+
 use carrywise::census::{self, Classes, Operations, Property};
 use carrywise::{BigUint, Random, Twisted};
 use pyo3::prelude::*;
@@ -71,17 +73,23 @@ impl ClassCursor {
     }
 }
 
-/// The failures of the four properties, the neutral element, the factors and the operation.
-type Identified = ([Option<String>; 4], Option<usize>, Option<Vec<BigUint>>, Option<Operation>);
+/// A counterexample for each property that fails, the neutral element, the factors and the operation.
+type Identified =
+    (HashMap<&'static str, String>, Option<usize>, Option<Vec<BigUint>>, Option<Operation>);
 
 #[pyfunction]
 fn identify(table: &Array<'_>, base: u32) -> Result<Identified> {
     let found = arrays::read(table, |entries| {
         jobs::run(table.py(), entries.len() * 64, || census::identify(entries, base))
     })?;
-    let failures =
-        [Property::Commutative, Property::Associative, Property::Latin, Property::Neutral]
-            .map(|property| found.counterexample(property).map(ToString::to_string));
+    let properties = [
+        ("commutative", Property::Commutative),
+        ("associative", Property::Associative),
+        ("latin_square", Property::Latin),
+        ("neutral_element", Property::Neutral),
+    ];
+    let failure = |(name, property)| Some((name, found.counterexample(property)?.to_string()));
+    let failures = properties.into_iter().filter_map(failure).collect();
     let factors = found.group.map(|group| group.invariant_factors().collect());
     Ok((failures, found.neutral, factors, found.operation.map(Into::into)))
 }

@@ -32,6 +32,7 @@ impl Mask {
         self.0.operation().clone().into()
     }
 
+    #[pyo3(signature = (data, offset, *, undo))]
     fn of_bytes<'py>(
         &self,
         data: &Array<'py>,
@@ -50,6 +51,7 @@ impl Mask {
         Ok(PyBytes::new_with(py, data.len(), |out| Ok(fill(out)?))?)
     }
 
+    #[pyo3(signature = (rows, offset, *, undo))]
     fn in_digits(&self, rows: &Array<'_>, offset: u64, undo: bool) -> Result<()> {
         let py = rows.py();
         by_size!(rows.dtype().itemsize(), T => arrays::write::<T, _>(rows, |rows| {

@@ -293,12 +293,12 @@ impl Operation {
         Ok(py.detach(|| self.inner.table())?.into_pyarray(py))
     }
 
-    fn _factors(&self, py: Python<'_>, primary: bool) -> Result<Runs> {
-        let group = self.law()?.group();
-        self.on_vector(py, || match primary {
-            true => Ok(runs(group.primary_factors())),
-            false => Ok(runs(group.invariant_factors())),
-        })
+    fn _primary_factors(&self, py: Python<'_>) -> Result<Runs> {
+        self.on_vector(py, || Ok(runs(self.law()?.group().primary_factors())))
+    }
+
+    fn _invariant_factors(&self, py: Python<'_>) -> Result<Runs> {
+        self.on_vector(py, || Ok(runs(self.law()?.group().invariant_factors())))
     }
 
     fn _exponent(&self, py: Python<'_>) -> Result<BigUint> {
