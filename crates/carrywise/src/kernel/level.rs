@@ -49,6 +49,7 @@ pub(crate) fn vector_bytes() -> usize {
 /// The instruction set in use: `"avx512"`, `"avx2"` or `"baseline"`.
 ///
 /// It is the best that the processor has, capped by the environment variable `CARRYWISE_SIMD`.
+/// The baseline is whatever the build assumes, so with `target-cpu=native` that cap does not lower it.
 ///
 /// # Errors
 ///

@@ -124,3 +124,40 @@ fn the_keystream_ends() {
     assert_eq!(data, before);
     assert_eq!(format!("{mask:?}"), "Mask { .. }");
 }
+
+#[test]
+fn boomerangs_and_autocorrelations_follow_their_definitions() {
+    let mut noise = noise(7);
+    for (source, target) in
+        [("1x6", "1x6"), ("6", "2+3"), ("3+3/interleaved", "1x2"), ("3:1+2", "3:3")]
+    {
+        let (source, target) = (law(source), law(target));
+        let [size, columns] = [&source, &target].map(|law| u32::try_from(law.size()).unwrap());
+        // The second table has long chains of equal differences.
+        for spread in [columns, 2] {
+            let values = Vec::from_iter((0..size).map(|_| noise() % u64::from(spread)));
+            let sbox = SBox::new(&values, source.base(), Some(target.length())).unwrap();
+            let gap = |y: u32, x: u32| target.sub(values[y as usize], values[x as usize]).unwrap();
+            let (bct, sums) = (
+                sbox.bct(&source, &target).unwrap(),
+                sbox.autocorrelation(&source, &target).unwrap(),
+            );
+            for a in 0..size {
+                let (moved, mut counts) =
+                    (|x| source.add(x, a).unwrap(), vec![0; columns as usize]);
+                for (x, y) in (0..size).flat_map(|x| (0..size).map(move |y| (x, y))) {
+                    counts[gap(y, x) as usize] += u64::from(gap(y, x) == gap(moved(y), moved(x)));
+                }
+                assert_eq!(bct[(a * columns) as usize..][..counts.len()], counts);
+                let term = |x| character(&target, 3, gap(moved(x), x)).unwrap();
+                assert!(
+                    (0..size)
+                        .map(term)
+                        .fold(sums[(a * columns + 3) as usize], |rest, term| rest - term)
+                        .norm()
+                        < 1e-12
+                );
+            }
+        }
+    }
+}

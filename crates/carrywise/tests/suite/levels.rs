@@ -12,6 +12,7 @@ const VECTORISED: &[&str] = &[
     "fourier::",
     "qmc::",
     "scrambles::",
+    "seeded::",
     "cipher::",
     "levels::the_cap",
 ];
@@ -45,7 +46,6 @@ fn the_cap_is_obeyed() {
     let cap = rank(&std::env::var("CARRYWISE_SIMD").unwrap_or_default()).unwrap_or(2);
     let used = rank(carrywise::simd_level().unwrap()).unwrap();
     assert!(used <= cap);
-    #[cfg(target_arch = "x86_64")]
     if cap >= 1 && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
         assert!(used >= 1);
     }

@@ -9,6 +9,8 @@ mod fourier;
 mod group_tables;
 mod kernels;
 mod layouts;
+// Other processors have one level.
+#[cfg(target_arch = "x86_64")]
 mod levels;
 mod notation;
 mod operands;
@@ -19,6 +21,7 @@ mod recognition;
 mod reference;
 mod saved_points;
 mod scrambles;
+mod seeded;
 mod structure;
 
 use carrywise::{Law, Twisted};

@@ -162,14 +162,3 @@ fn interlacing_takes_digits_in_turn() {
         }
     }
 }
-
-#[test]
-fn seeds_keep_their_points() {
-    let engine = Engine::halton_with(&[2, 3, 101]).unwrap();
-    let found = SCRAMBLES.map(|kind| {
-        let mut point = [0; 3];
-        scrambled(&engine, kind, 2026).integers(987_654_399, &mut point).unwrap();
-        point
-    });
-    assert_eq!(found, [[0; 3]; 3]);
-}
