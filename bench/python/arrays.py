@@ -5,7 +5,7 @@ from functools import partial
 
 import carrywise as cw
 import numpy as np
-from harness import BRIEF, THREADS, compare, wants
+from harness import THREADS, compare, wants
 
 WORDS = {"uint8": "3+2+1+1+1", "uint16": "5+6+5", "uint32": "10+10+10", "uint64": "13+7+20+1+23"}
 SIZES = {"256 KiB": 256 << 10, "64 MiB": 64 << 20}
@@ -23,8 +23,6 @@ def beside_xor(work: str, law: cw.Law, dtype: str, size: int, digits: bool) -> N
 
 
 def run() -> None:
-    if BRIEF:
-        return
     for name, size in [*SIZES.items()][THREADS:]:
         for dtype, law in WORDS.items():
             beside_xor(f"{dtype} words, `{law}`, {name}", cw.Law(law), dtype, size, False)

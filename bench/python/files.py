@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from harness import BRIEF, THREADS, compare, wants
+from harness import THREADS, compare, wants
 
 LINES = 4_000_000
 
@@ -41,7 +41,7 @@ def beside_polars(bits: int) -> None:
 
 
 def run() -> None:
-    if BRIEF or THREADS:
+    if THREADS:
         return
     assert pl.thread_pool_size() == 1, "set POLARS_MAX_THREADS=1"
     for bits in (16, 32):

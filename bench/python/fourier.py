@@ -8,7 +8,7 @@ import fht_cpu
 import numpy as np
 import pyfftw
 import scipy.fft
-from harness import BRIEF, THREADS, best_times, compare, row, wants
+from harness import THREADS, best_times, compare, row, wants
 
 LAWS = ["3+5+4+1+1+1+2+3", "4+1+7+2+5", "2x10", "1x20", "3:2+4+2+1+3", "20"]
 
@@ -85,14 +85,14 @@ def transform(law: cw.Law) -> None:
     if len(shape) == 1:
         return row(work, ours, "FFTW", fftw, at_most=1.2)
     row(work, ours, "FFTW", fftw, at_least=1)
-    if not (BRIEF or THREADS):
+    if not THREADS:
         row(work, ours, "`scipy.fft.fftn`", fftn, at_least=4)
         row(f"planning, `{law}`", our_planning, "FFTW", their_planning, at_least=10)
 
 
 def run() -> None:
     for dtype in ["float32", "float64"]:
-        for bits in [21, 24] if THREADS else [12, 18] if BRIEF else [12, 13, 15, 18, 20, 24]:
+        for bits in [21, 24] if THREADS else [12, 13, 15, 18, 20, 24]:
             walsh(dtype, bits)
         if not THREADS:
             for length in (16, 32, 64, 128, 4096):

@@ -10,7 +10,7 @@ Job = Callable[[], object] | timeit.Timer
 
 FILTERS = [argument for argument in sys.argv[1:] if not argument.startswith("--")]
 # Targets are set for one thread; a run with more only reports.
-BRIEF, THREADS = "--brief" in sys.argv, "--threads" in sys.argv
+THREADS = "--threads" in sys.argv
 PATIENCE = 0.2 if "--quick" in sys.argv else 2
 
 

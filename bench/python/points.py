@@ -5,7 +5,7 @@ from functools import partial
 import carrywise as cw
 import numpy as np
 import qmcpy
-from harness import BRIEF, THREADS, alone, compare
+from harness import THREADS, alone, compare
 from scipy.stats import qmc
 from scipy.stats._qmvnt import _cbc_lattice
 
@@ -128,7 +128,7 @@ def run() -> None:
     if not THREADS:
         into_an_array()
         beside_peers()
-    if not (BRIEF or THREADS):
+    if not THREADS:
         generate(2, 20)
         generate(1000, 14)
         prove()

@@ -6,7 +6,7 @@ from typing import Any
 
 import carrywise as cw
 import numpy as np
-from harness import BRIEF, THREADS, best_times, compare, row, wants
+from harness import THREADS, best_times, compare, row, wants
 
 
 def boomerangs(sage: Any, values: list[int], ddt: Callable[[], object]) -> None:
@@ -27,8 +27,6 @@ def boomerangs(sage: Any, values: list[int], ddt: Callable[[], object]) -> None:
 
 
 def run() -> None:
-    if BRIEF:
-        return
     importlib.import_module("passagemath_modules")
     sage, ours = importlib.import_module("sage.crypto.sbox").SBox, cw.cipher.SBox.named("aes")
     values = list(ours.values)

@@ -14,8 +14,6 @@ pub enum Target {
 
 pub struct Bench {
     filters: Vec<String>,
-    /// Keeps only the rows whose operands fit the cache, where the instruction set shows.
-    brief: bool,
     /// The least time spent on a row.
     patience: Duration,
     pub level: &'static str,
@@ -38,20 +36,12 @@ fn duration(seconds: f64) -> String {
 
 impl Bench {
     pub fn new(mut filters: Vec<String>, level: &'static str) -> Self {
-        let brief = filters.extract_if(.., |filter| filter == "--brief").count() > 0;
         let quick = filters.extract_if(.., |filter| filter == "--quick").count() > 0;
-        Self {
-            filters,
-            brief,
-            patience: Duration::from_millis(if quick { 150 } else { 1500 }),
-            level,
-        }
+        Self { filters, patience: Duration::from_millis(if quick { 150 } else { 1500 }), level }
     }
 
     pub fn wants(&self, work: &str) -> bool {
-        let chosen =
-            self.filters.is_empty() || self.filters.iter().any(|filter| work.contains(filter));
-        chosen && (!self.brief || work.contains("256 KiB"))
+        self.filters.is_empty() || self.filters.iter().any(|filter| work.contains(filter))
     }
 
     /// `job` runs our code when given true and the peer's when given false, so that both can use

@@ -1,0 +1,124 @@
+"""Turns the listing of bench/run into the manual's tables of ranges, and its chart.
+
+Usage: python summary.py LISTING PICTURE
+"""
+
+import re
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+# For each area: a label, the peer, and a pattern for the "work | ours | peer" of its rows.
+AREAS = {
+    "Addition, 256 KiB": [
+        ("words, base 2, plain", "XOR", r"words, plain, 2\^"),
+        ("words, base 2, twisted", "XOR", r"words, twisted, 2\^"),
+        ("words, base 2, wired", "XOR", r"words, wired, 2\^"),
+        ("words, other bases, one block", "XOR", r"words, one block"),
+        ("words, `10:2+2`", "XOR", r"u16 words, `10:2\+2`"),
+        ("words, other bases, up to 24 blocks", "XOR", r"words, (plain|twisted), (3|10)\^"),
+        ("words, other bases, wired", "XOR", r"words, wired, (3|10)\^"),
+        ("digit rows, plain", "XOR", r"^digits, plain"),
+        ("digit rows, reversed or wired", "XOR", r"^digits, (reversed|wired)"),
+        ("digit rows, twisted", "XOR", r"^digits, twisted"),
+        ("bits, plain", "XOR", r"^bits, plain"),
+        ("bits, wired or twisted", "XOR", r"^bits, (wired|twisted)"),
+    ],
+    "Calls from Python, 256 KiB": [
+        ("scalars, rows, columns, crops, steps, dtypes", "NumPy", r"calls: `(add|ufunc)`"),
+        ("`neg`, `scale`, `sum`, `accumulate`", "NumPy", r"calls: `(neg|scale|sum|accum)"),
+        ("`to_digits`, `from_digits`", "NumPy", r"calls: `(to|from)_digits"),
+        ("blockwise, words in base 2", "XOR", r"fields: .*words of `[^:]*` \|"),
+        ("blockwise, other bases and layouts", "XOR", r"(`10:[^|]*|bits of `6`) \|.*\| XOR"),
+        ("BCD addition", "XOR", r"BCD addition \|.*\| XOR"),
+        ("RGB565, BCD and 12-bit samples", "shifts and masks", r"fields: .*shifts and masks"),
+        ("the command on 4 million lines of text", "polars", r"--files"),
+    ],
+    "Transforms": [
+        ("Walsh-Hadamard, 2^12 to 2^24", "FFHT", r"Hadamard, float\d+, 2\^\d+ \|"),
+        ("Walsh-Hadamard, rows of 16 to 4096", "FFHT", r"Hadamard.*in rows"),
+        ("sequency and dyadic order", "our natural order", r"Hadamard.*natural order"),
+        ("complex, about 2^20, any law", "FFTW", r"complex transform.*FFTW"),
+        ("4096 real convolutions of 64", "SciPy", r"convolution, 4096"),
+        ("XOR convolution modulo a prime", "one FFHT transform", r"convolution, XOR"),
+    ],
+    "Points": [
+        ("Sobol', `linear` or `twist`", "filling the array", r"x 16: Sobol', `(lin|tw).*`fill`"),
+        ("lattices, Kronecker, hybrids", "filling the array", r"x 16: (lat|.*Kron).*`fill`"),
+        ("Sobol', `nested`; Faure", "filling the array", r"x 16: (Faure|.*`nested`).*`fill`"),
+        ("Halton, plain or shifted", "SciPy", r"^Halton, "),
+        ("scrambled Sobol' and Halton", "SciPy", r"^points, 2\^16.*SciPy"),
+        ("nets, lattices, Halton", "QMCPy", r"QMCPy"),
+        ("discrepancy and diaphony", "SciPy's discrepancy", r"(discrepancy|diaphony), 4096"),
+        ("lattice search", "SciPy", r"lattice search"),
+    ],
+    "S-boxes of 8 bits": [
+        ("difference and linear tables", "Sage", r"S-box (difference|linear) table"),
+        ("boomerang table, any laws", "Sage", r"S-box boomerang"),
+        ("every figure", "Sage's difference table", r"S-box report"),
+    ],
+}
+
+# The time of each row over its peer's, by instruction set.
+Listing = dict[str, list[tuple[str, float]]]
+
+
+def read(text: str) -> Listing:
+    listing: Listing = {}
+    for section in text.split("### ")[1:]:
+        if level := re.search(r"(\w+), one thread", section.splitlines()[0]):
+            rows = re.findall(r"^\| (.*) \| ([\d.]+)x (the time|as fast) \|", section, re.M)
+            ratios = [(work, float(x) ** (1 if way == "the time" else -1)) for work, x, way in rows]
+            listing.setdefault(level[1], []).extend(ratios)
+    return dict(sorted(listing.items()))
+
+
+def extent(rows: list[tuple[str, float]], pattern: str) -> tuple[float, float] | None:
+    ratios = [ratio for work, ratio in rows if re.search(pattern, work)]
+    return (min(ratios), max(ratios)) if ratios else None
+
+
+def worded(ends: tuple[float, float] | None) -> str:
+    if ends is None:
+        return ""
+    is_faster = ends[1] < 0.9
+    figures = sorted(1 / end if is_faster else end for end in ends)
+    shown = dict.fromkeys(f"{float(f'{figure:.2g}'):g}" for figure in figures)
+    return f"{' to '.join(shown)}x {'as fast' if is_faster else 'the time'}"
+
+
+def print_tables(listing: Listing) -> None:
+    for area, groups in AREAS.items():
+        print(f"\n| {area} | beside | {' | '.join(listing)} |\n{'|---' * (2 + len(listing))}|")
+        for label, peer, pattern in groups:
+            cells = (worded(extent(rows, pattern)) for rows in listing.values())
+            print(f"| {label} | {peer} | {' | '.join(cells)} |")
+
+
+def draw(listing: Listing, picture: str) -> None:
+    groups = [(area, *group) for area, groups in AREAS.items() for group in groups]
+    figure, axes = plt.subplots(figsize=(9.5, 8.5), layout="constrained")
+    for offset, (level, rows) in enumerate(listing.items()):
+        for place, (*_, pattern) in enumerate(groups):
+            if ends := extent(rows, pattern):
+                name, heights = level if place == 0 else None, [place + 0.3 * offset] * 2
+                axes.plot(ends, heights, "o-", color=f"C{offset}", markersize=4, lw=3, label=name)
+    for place, (area, *_) in enumerate(groups):
+        if place == 0 or area != groups[place - 1][0]:
+            axes.axhline(place - 0.5, color="lightgray", linewidth=0.8)
+            axes.text(0.01, place - 0.3, area, va="top", transform=axes.get_yaxis_transform())
+    labels = [f"{label.replace('`', '')}  |  {peer}" for _, label, peer, _ in groups]
+    axes.set_yticks(range(len(groups)), labels, fontsize=9)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set(xscale="log", ylim=(len(groups) - 0.4, -0.5))
+    axes.set_xlabel("our time over the peer's: left is faster")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.legend(loc="lower right")
+    figure.savefig(picture, dpi=100)
+
+
+if __name__ == "__main__":
+    found = read(Path(sys.argv[1]).read_text("utf-8"))
+    print_tables(found)
+    draw(found, sys.argv[2])
