@@ -58,6 +58,13 @@ impl Error {
         }))
     }
 
+    /// Out of line, since hundreds of checks would each hold a copy.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn formatted(kind: ErrorKind, message: fmt::Arguments) -> Self {
+        Self::new(kind, message.to_string())
+    }
+
     /// An error that reads "`subject` at `place` `complaint`" once it is given a place.
     pub(crate) fn out_of_range(subject: String, complaint: String) -> Self {
         let mut error = Self::new(ErrorKind::OutOfRange, subject);
@@ -120,7 +127,7 @@ impl From<std::io::Error> for Error {
 
 macro_rules! error {
     ($kind:ident, $($message:tt)*) => {
-        $crate::Error::new($crate::ErrorKind::$kind, format!($($message)*))
+        $crate::Error::formatted($crate::ErrorKind::$kind, format_args!($($message)*))
     };
 }
 
@@ -146,7 +153,11 @@ pub(crate) fn named<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> R
 
 /// Cuts the middle out of text that would swamp a message.
 pub(crate) fn brief(text: impl fmt::Display) -> String {
-    let text = text.to_string().replace(char::is_control, "\u{fffd}");
+    shortened(&text.to_string())
+}
+
+fn shortened(text: &str) -> String {
+    let text = text.replace(char::is_control, "\u{fffd}");
     let count = text.chars().count();
     if count <= 72 {
         return text;

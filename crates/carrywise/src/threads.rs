@@ -33,16 +33,28 @@ mod imp {
         pool().map_or(1, ThreadPool::current_num_threads)
     }
 
-    pub(crate) fn for_each<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
-        if items.len() > 1 {
-            if inside_a_pool() {
-                return items.par_iter_mut().for_each(&work);
-            }
-            if let Some(pool) = pool().filter(|pool| pool.current_num_threads() > 1) {
-                return pool.install(|| items.par_iter_mut().for_each(&work));
-            }
+    /// Calls `turn` so many times. It is not generic, so that rayon is compiled once.
+    fn repeat(times: usize, turn: &(dyn Fn() + Sync)) {
+        let spread = || (0..times).into_par_iter().for_each(|_| turn());
+        if inside_a_pool() {
+            return spread();
         }
-        items.iter_mut().for_each(work);
+        match pool().filter(|pool| pool.current_num_threads() > 1) {
+            Some(pool) => pool.install(spread),
+            None => (0..times).for_each(|_| turn()),
+        }
+    }
+
+    pub(crate) fn for_each<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
+        let work: &(dyn Fn(&mut T) + Sync) = &work;
+        if items.len() < 2 {
+            return items.iter_mut().for_each(work);
+        }
+        let (times, waiting) = (items.len(), Mutex::new(items.iter_mut()));
+        repeat(times, &|| {
+            let next = waiting.lock().ok().and_then(|mut waiting| waiting.next());
+            next.into_iter().for_each(work);
+        });
     }
 }
 
