@@ -83,6 +83,27 @@ fn a_column_is_read_however_the_table_was_saved() {
 }
 
 #[test]
+fn a_cell_with_a_second_reading_gets_a_note() {
+    let (folder, command) = (Folder::new(), "add 16 --files in.csv 1 --column value");
+    let rows = "Ada;1\n".repeat(20);
+    for (row, last, words) in [
+        ("Total;20", "21\n", "read line 22 as data, though it may be a total"),
+        ("\"TOTAL\";20", "21\n", "may be a total"),
+        ("Bob;2.000", "3\n", "line 22: read `2.000` as 2"),
+    ] {
+        // Lines in the middle of a file are read in bulk.
+        let saved = format!("name;value\n{rows}{row}\n{rows}");
+        let (result, notes) = noted(folder.write("in.csv", saved), command);
+        assert_eq!(result, ["2\n".repeat(20), "2\n".repeat(20)].join(last));
+        assert!(notes.contains(words), "{notes}");
+    }
+    let measure = "uniformity in.csv --system walsh:2";
+    let (_, notes) = noted(folder.write("in.csv", "x,y\n0,\n0.5,\n"), measure);
+    assert!(notes.contains("line 2 has no value for `y`"), "{notes}");
+    folder.write("in.csv", "x,y\n,0\n0,0.5\n").fails(1, measure, "line 2, column 1: a number is");
+}
+
+#[test]
 fn what_is_wrong_with_a_column_is_named() {
     let folder = Folder::new();
     for (saved, column, words) in [

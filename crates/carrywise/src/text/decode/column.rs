@@ -58,6 +58,13 @@ fn is_comment(line: &str) -> bool {
     starts_comment(line, Colours::Never) && !is_css_colour(line)
 }
 
+/// As the last row of a spreadsheet often does.
+#[inline(always)]
+pub(super) fn starts_with_total(line: &[u8]) -> bool {
+    let word = line.strip_prefix(b"\"").unwrap_or(line).first_chunk::<5>();
+    word.is_some_and(|word| word[0] | 0x20 == b't' && word.eq_ignore_ascii_case(b"total"))
+}
+
 /// A line without a comment that follows a number, which no cell of text would be taken for.
 fn without_remark(line: &str) -> &str {
     let before = line.split_once(" # ").or(line.split_once(" // ")).map(|(before, _)| before);
@@ -318,6 +325,9 @@ impl Chosen {
                     Mismatch,
                     "found {found} cells, but the table has {width} columns"
                 )));
+            }
+            if starts_with_total(rows.cells.line.as_bytes()) {
+                rows.note_total();
             }
             rows.in_data = true;
             return Ok(true);

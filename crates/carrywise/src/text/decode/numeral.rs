@@ -168,6 +168,18 @@ pub(in crate::text) fn in_radix(digits: &str, radix: u32) -> Option<BigUint> {
     Some(from_digits(&values, radix.into()))
 }
 
+/// Whether `mark` stands in `cell` as it would between thousands.
+pub(in crate::text) fn may_group(cell: &str, mark: char) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|c| c.is_ascii_digit());
+    cell.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len())
+            && rest.len() == 3
+            && !whole.starts_with('0')
+            && is_digits(whole)
+            && is_digits(rest)
+    })
+}
+
 /// An integer saved as a float, such as `12.0` or `1.2e+01`, unless digits may have been lost.
 fn float_form(text: &str) -> Result<BigUint> {
     let shown = || brief(text);

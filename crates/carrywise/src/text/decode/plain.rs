@@ -9,7 +9,7 @@ use fearless_simd::u8x16;
 
 use super::cells::Separator;
 use super::colours::Colours;
-use super::column::Chosen;
+use super::column::{Chosen, starts_with_total};
 use super::digits::{decimal, hex, narrow};
 use super::numeral::{Form, Prefix, Style};
 use super::rows::Rows;
@@ -151,6 +151,9 @@ impl Pattern {
             Frame::Cells(before, _) => {
                 // What may start a comment or a fence, also behind blanks or a byte-order mark.
                 if before > 0 && matches!(bytes.first()?, 0..=b' ' | b'#' | b'/' | b'`' | 0xef) {
+                    return None;
+                }
+                if before > 0 && starts_with_total(bytes) {
                     return None;
                 }
                 for _ in 0..before {

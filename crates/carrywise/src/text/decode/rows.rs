@@ -43,6 +43,7 @@ pub(in crate::text) struct Rows {
     /// The first empty line after the start of the data.
     pub(in crate::text) first_empty_row: Option<u64>,
     has_noted_comment: bool,
+    has_noted_total: bool,
 }
 
 impl Rows {
@@ -63,6 +64,7 @@ impl Rows {
             heading_separator: Separator::Blank,
             first_empty_row: None,
             has_noted_comment: false,
+            has_noted_total: false,
         })
     }
 
@@ -105,6 +107,15 @@ impl Rows {
                 "skipped line {number}, and any like it, as a comment: {}",
                 brief(text.trim())
             ));
+        }
+    }
+
+    /// Says, once in a file, that a row which may sum up the others was taken for data.
+    pub(super) fn note_total(&mut self) {
+        if !std::mem::replace(&mut self.has_noted_total, true) {
+            let (number, text) = (self.lines.number, brief(self.cells.line.trim()));
+            let note = format_args!("read line {number} as data, though it may be a total: {text}");
+            self.lines.source.note(note);
         }
     }
 
@@ -199,6 +210,10 @@ impl Rows {
             if self.cells.ends_in_quotes && !is_unnamed {
                 return Err(self.missing(self.lines.number, self.len()));
             }
+            if let Some(name) = self.headings.get(self.len()).filter(|_| self.ends_in_gap()) {
+                let (line, name) = (self.lines.number, brief(name));
+                self.lines.source.note(format_args!("line {line} has no value for `{name}`"));
+            }
             self.open_first_row.set(self.ends_in_gap().then_some(self.lines.number));
         }
         match (self.len(), *width.get_or_insert(self.len())) {
@@ -292,7 +307,7 @@ impl Rows {
             }
             if !self.in_data
                 && self.header_rows < MAX_HEADER_ROWS
-                && (self.is_header() || self.cells.counts_columns())
+                && (self.is_header() || self.cells.counts_columns() && !self.is_headed())
             {
                 self.note_skipped();
                 self.row_number = self.cell(0).is_empty().then_some(None);

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::numeral::{Form, Prefix, Style, hex_width, in_radix, natural, small};
+use super::numeral::{Form, Prefix, Style, hex_width, in_radix, may_group, natural, small};
 use crate::error::{brief, ensure, error};
 use crate::{Result, Twisted};
 
@@ -39,9 +39,12 @@ pub(in crate::text) fn may_be_in_base(text: &[u8], operation: &Twisted) -> bool 
 }
 
 /// What a user should be told about how [`parse_vector`] reads `text`, if it has a second reading:
-/// `0012` is twelve, also in base 3.
+/// `0012` is twelve, also in base 3, and `2.000` is two.
 pub fn note_on_vector(text: &str, operation: &Twisted) -> Option<String> {
     let (text, base) = (text.trim(), operation.base());
+    if let Some(whole) = text.strip_suffix(".000").filter(|_| may_group(text, '.')) {
+        return Some(format!("read `{text}` as {whole}, and not its point as grouping thousands"));
+    }
     may_be_in_base(text.as_bytes(), operation).then(|| {
         let text = brief(text);
         format!("read `{text}` as decimal: for digits of base {base}, write `{base}#{text}`")

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
 use crate::error::{brief, collect, ensure, error, reserve};
 use crate::fourier::{self, Complex};
-use crate::text::decode::numeral::{self, Shortest, parse_integer};
+use crate::text::decode::numeral::{self, Shortest, may_group, parse_integer};
 use crate::text::decode::rows::Rows;
 use crate::text::signal::{Signal, Values};
 use crate::text::{Format, Source};
@@ -66,18 +66,6 @@ fn number(cell: &str) -> Result<Element> {
         numeral::real(&text).map_err(|_| error!(Syntax, "`{}` is no number", brief(cell)))
     };
     Ok(Element::Complex(part(re, "0")?, part(im, "1")?))
-}
-
-/// Whether `mark` stands in `cell` as it would between thousands.
-fn may_group(cell: &str, mark: char) -> bool {
-    let is_digits = |text: &str| text.bytes().all(|c| c.is_ascii_digit());
-    cell.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len())
-            && rest.len() == 3
-            && !whole.starts_with('0')
-            && is_digits(whole)
-            && is_digits(rest)
-    })
 }
 
 /// Refuses a cell that its neighbours make ambiguous. `seen` is for a decimal comma, and for a point
