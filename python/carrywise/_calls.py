@@ -170,10 +170,19 @@ def _reduced(operation: _core.Operation, k: Array) -> Array:
     return reduced
 
 
+def _has_short_rows(x: Array) -> bool:
+    """Whether rows lie back to back, and are too short to hide a call of the loop for each."""
+    return x.ndim > 1 and x.flags.c_contiguous and x.dtype.isnative and x.strides[0] < 1 << 14
+
+
 def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
     """Calls `reduce` or `accumulate` of the addition."""
     if operation._takes(x) and 1 not in x.shape:
         try:
+            if method == "reduce" and type(axis) is int and axis == 0 and _has_short_rows(x):
+                totals = np.zeros(x.shape[1:], x.dtype)
+                operation._add_rows(totals, x)
+                return totals
             return getattr(operation._ufunc("add", "words"), method)(x, axis)
         except (ValueError, TypeError):
             pass  # The checks below word it.

@@ -12,7 +12,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arrays::{self, Array};
+use crate::arrays::{self, Array, by_size};
 use crate::direct::{self, Input};
 use crate::jobs::{self, Result};
 use crate::plans::{Layout, Plans};
@@ -256,6 +256,17 @@ impl Operation {
                 && array.ndim() > 0
                 && self.plans.holds(Layout::Words, dtype.kind(), dtype.itemsize())
         })
+    }
+
+    /// Adds each row of `x` to `totals`, which has the same dtype.
+    fn _add_rows(&self, totals: &Array<'_>, x: &Array<'_>) -> Result<()> {
+        let py = x.py();
+        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| {
+            let adder = self.plans.adder::<T>(Layout::Words)?;
+            arrays::write_as(totals, |totals| {
+                jobs::run(py, size_of_val(x), || adder.fold(Op::Add, totals, x))
+            })
+        }))
     }
 
     fn _bits<'py>(&self, op: &str, x: &Array<'py>, y: &Array<'py>) -> Result<Bound<'py, PyBytes>> {

@@ -114,6 +114,9 @@ impl<T: Word, O> Adder<T, O> {
     /// [constant](Operand::Constant) is. A last vector of bits that is cut short counts as padded
     /// with zeros, unless it is all zeros.
     ///
+    /// Where a vector fills whole elements, `total` may be a row of them. Then `x` is rows as long,
+    /// and each column is folded.
+    ///
     /// It is vectorised where the order of the steps does not matter, as for a law's addition.
     pub fn fold(&self, op: Op, total: &mut [T], x: &[T]) -> Result<()> {
         self.bulk.fold(op, cast_slice_mut(total), cast_slice(x))
@@ -138,7 +141,7 @@ impl<T: Word, O> Adder<T, O> {
     ///
     /// # Errors
     ///
-    /// For an element out of range, with its [`index`](Error::index), and for a row of digits or a
+    /// For an element out of range, with its [`index`](crate::Error::index), and for a row of digits or a
     /// wired vector of bits that is cut short.
     pub fn check(&self, x: &[T]) -> Result<()> {
         self.bulk.check(cast_slice(x))

@@ -1,11 +1,11 @@
 //! Folds and running sums, made of a kernel's steps on tiles that stay in cache.
 
 use super::bulk::{Bulk, changed};
-use crate::Result;
-use crate::error::zeros;
+use crate::error::{ensure, zeros};
 use crate::kernel::{Cursor, Op, Operands, tile_bytes, with_scratch};
 use crate::number::copy_bits;
 use crate::progress::Meter;
+use crate::{Error, Result};
 
 impl Bulk {
     /// Whether the order of the steps does not matter.
@@ -28,13 +28,14 @@ impl Bulk {
             return Ok(());
         }
         self.kernel_for(op)?;
-        self.check_vector(total).map_err(|error| error.within("total"))?;
-        let (whole, cut) = x.split_at(x.len() - x.len() % self.period);
+        let row = self.row_bytes(total, x)?;
+        let (whole, cut) = x.split_at(x.len() - x.len() % row);
         if !self.regroups(op) || whole.is_empty() {
             self.check_range(x, 0)?;
             return self.fold_in_turn(op, total, x);
         }
-        let tile = tile_bytes(self.kernel_for(op)?, self.period).min(whole.len());
+        let tile = tile_bytes(self.kernel_for(op)?, self.period).next_multiple_of(row);
+        let tile = tile.min(whole.len());
         with_scratch(tile, |[partial]| {
             let meter = Meter::start(whole.len() as u64);
             partial.copy_from_slice(&whole[..tile]);
@@ -43,9 +44,9 @@ impl Bulk {
                 self.step(op, &mut partial[..part.len()], part)?;
             }
             let mut len = tile;
-            while len > self.period {
+            while len > row {
                 let (low, high) =
-                    partial[..len].split_at_mut(len.div_ceil(2).next_multiple_of(self.period));
+                    partial[..len].split_at_mut(len.div_ceil(2).next_multiple_of(row));
                 self.step(op, &mut low[..high.len()], high)?;
                 len = low.len();
             }
@@ -55,10 +56,26 @@ impl Bulk {
         .map_err(|error| self.check_range(x, 0).err().unwrap_or(error))
     }
 
+    /// Checks a total, and returns the bytes of `x` after which it is met again.
+    fn row_bytes(&self, total: &[u8], x: &[u8]) -> Result<usize> {
+        let within = |error: Error| error.within("total");
+        if total.len() <= self.period || self.vector_bits != 8 * self.period {
+            return self.check_vector(total).map(|()| self.period).map_err(within);
+        }
+        self.check(total).map_err(within)?;
+        let [row, all] = [total, x].map(|bytes| self.elements(bytes.len()));
+        ensure!(
+            total.len().is_multiple_of(self.period) && all.is_multiple_of(row),
+            Mismatch,
+            "a total of {row} elements needs rows of as many, in whole vectors, but x has {all}"
+        );
+        Ok(total.len())
+    }
+
     fn fold_in_turn(&self, op: Op, total: &mut [u8], x: &[u8]) -> Result<()> {
         let (bits, period) = (self.vector_bits, self.period);
         if bits == 8 * period && x.len().is_multiple_of(period) {
-            return x.chunks(period).try_for_each(|vector| self.step(op, total, vector));
+            return x.chunks(total.len()).try_for_each(|row| self.step(op, total, row));
         }
         // Each vector gets a period to itself.
         let (mut spaced, mut vector) = (zeros(period)?, zeros(period)?);

@@ -198,6 +198,27 @@ fn a_fold_that_cannot_be_regrouped_goes_in_turn() {
 }
 
 #[test]
+fn a_row_of_totals_folds_each_column() {
+    for text in ["5+6+5", "10:2+2", "3@5+4@3+1"] {
+        let operation = operation(text);
+        let adder = operation.words::<u16>().unwrap();
+        for (rows, width) in [(0, 2), (1, 3), (3001, 3), (40, 512), (5, 4099)] {
+            let x = Vec::from_iter((0..rows * width).map(|i| (i * 7919 % 251) as u16));
+            let (mut totals, mut expected) = (vec![9; width], vec![9; width]);
+            adder.fold(Op::Add, &mut totals, &x).unwrap();
+            for (i, &word) in x.iter().enumerate() {
+                expected[i % width] = operation.add(expected[i % width], word).unwrap();
+            }
+            assert!(totals == expected, "{text}, {rows} rows of {width}");
+        }
+    }
+    let adder = law("3+2").words::<u8>().unwrap();
+    refused(adder.fold(Op::Add, &mut [0; 2], &[1; 3]), "a total of 2 elements needs rows");
+    refused(adder.fold(Op::Add, &mut [0, 32], &[1; 4]), "total: value 32 at index 1");
+    refused(adder.fold(Op::Add, &mut [0; 2], &[1, 1, 1, 32]), "value 32 at index 3");
+}
+
+#[test]
 fn no_form_of_operand_is_changed_by_an_error() {
     for text in ["3+2", "3:2+3", "3+2/reversed"] {
         let adder = law(text).words::<u8>().unwrap();
