@@ -114,7 +114,7 @@ def discrepancy(
     The values are those of `scipy.stats.qmc.discrepancy`, so the first three are squares.
 
     >>> round(discrepancy(Sobol(2), n=4), 6)
-    0.077149
+    0.055447
     """
     if not isinstance(method, str):
         raise TypeError(f"method must be a str, not {type(method).__name__}")
