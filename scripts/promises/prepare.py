@@ -10,35 +10,45 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 
-# It stands where the command's manifest stood, since the tests find the manual from there.
-MANIFEST = """\
+# Each stands where the released manifest stood, since the tests find the manual from there.
+MANIFESTS = {
+    "Cargo.toml": """
 [workspace]
-
-[package]
-name = "promises"
-edition = "2024"
-
-[dependencies]
-carrywise = {{ path = "{root}/crates/carrywise" }}
-aes = "0.9"
-anyhow = "1"
-kuva = {{ version = "0.6", features = ["png"] }}
-proptest = {{ version = "1", default-features = false, features = ["std"] }}
-serde_json = {{ version = "1", features = ["arbitrary_precision", "preserve_order"] }}
-tempfile = "3"
-
-[[test]]
-name = "library"
-path = "../carrywise/tests/suite/main.rs"
-
-[[example]]
-name = "experiment"
-test = true
+members = ["crates/carrywise", "crates/carrywise-cli"]
+resolver = "3"
 
 [profile.dev]
 opt-level = 1
 debug = false
-"""
+""",
+    "crates/carrywise/Cargo.toml": """
+[package]
+name = "promised-library"
+edition = "2024"
+
+[dependencies]
+carrywise = { path = "TODAY" }
+num-traits = "0.2"
+proptest = { version = "1", default-features = false, features = ["std"] }
+""",
+    "crates/carrywise-cli/Cargo.toml": """
+[package]
+name = "promised-command"
+edition = "2024"
+
+[dependencies]
+carrywise = { path = "TODAY" }
+aes = "0.9"
+anyhow = "1"
+kuva = { version = "0.6", features = ["png"] }
+serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }
+tempfile = "3"
+
+[[example]]
+name = "experiment"
+test = true
+""",
+}
 
 
 def doc_comments(sources: list[Path]) -> list[str]:
@@ -81,13 +91,15 @@ def main(old: Path) -> None:
 
     texts = doc_comments(sorted(old.glob("crates/carrywise/src/**/*.rs")))
     texts += [page.read_text("utf-8") for page in pages]
-    package = old / "crates/carrywise-cli"
-    shutil.rmtree(package / "src")
-    (package / "src").mkdir()
-    (package / "src/examples.md").write_text("\n".join(texts), "utf-8")
-    (package / "src/lib.rs").write_text('#![doc = include_str!("examples.md")]\n')
-    (package / "Cargo.toml").write_text(MANIFEST.format(root=ROOT.as_posix()))
-    shutil.copy(ROOT / "Cargo.lock", package)
+    for sources in old.glob("crates/*/src"):
+        shutil.rmtree(sources)
+    examples = old / "crates/carrywise/src"
+    examples.mkdir()
+    (examples / "examples.md").write_text("\n".join(texts), "utf-8")
+    (examples / "lib.rs").write_text('#![doc = include_str!("examples.md")]\n')
+    for name, manifest in MANIFESTS.items():
+        (old / name).write_text(manifest.replace("TODAY", f"{ROOT.as_posix()}/crates/carrywise"))
+    shutil.copy(ROOT / "Cargo.lock", old)
 
 
 if __name__ == "__main__":
