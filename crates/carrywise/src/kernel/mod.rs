@@ -23,6 +23,7 @@ mod op;
 #[cfg(feature = "fourier")]
 pub(crate) mod orders;
 mod pattern;
+mod plain_floats;
 mod quotients;
 mod radix;
 mod recode;
@@ -57,6 +58,7 @@ pub(crate) use lanes::{Lane, by_size, by_word, spread};
 pub(crate) use limit::Limit;
 pub use op::{Op, Operand};
 pub(crate) use pattern::Pattern;
+pub(crate) use plain_floats::PlainFloats;
 pub(crate) use quotients::{Corrected, OneBlock};
 pub(crate) use radix::{Part, Radix};
 pub(crate) use recode::Recode;

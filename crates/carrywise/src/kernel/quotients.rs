@@ -68,11 +68,16 @@ impl<T: Lane> Floor<T> {
         lowered.mul_add(self.reciprocal, rounder) - rounder
     }
 
+    /// The quotient plus a constant.
+    #[inline(always)]
+    pub(super) fn rounded<S: Simd>(&self, x: T::Floats<S>) -> T::Floats<S> {
+        (x - self.half).mul_add(self.reciprocal, T::float(Self::ROUNDER))
+    }
+
     #[inline(always)]
     fn as_integer<S: Simd>(&self, x: T::Floats<S>) -> Vector<T, S> {
         let rounder = T::Floats::<S>::splat(x.token(), T::float(Self::ROUNDER));
-        let rounded = (x - self.half).mul_add(self.reciprocal, rounder);
-        cast::<S, _, Vector<T, S>>(rounded) - cast::<S, _, Vector<T, S>>(rounder)
+        cast::<S, _, Vector<T, S>>(self.rounded::<S>(x)) - cast::<S, _, Vector<T, S>>(rounder)
     }
 }
 

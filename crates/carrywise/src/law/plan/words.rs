@@ -8,8 +8,8 @@ use super::Family;
 use super::scalar::{fields, sorted_masks, units};
 use crate::kernel::{
     Adjacent, Blockwise, ByteTwist, Coded, CodedBlocks, Corrected, FloatRadix, Halves, Interleaved,
-    Lane, Multiples, Multiplied, OneBlock, OneByOne, Op, Part, Radix, Recode, Routed, Shared,
-    bit_permutation, by_size, spread, vectorised,
+    Lane, Multiples, Multiplied, OneBlock, OneByOne, Op, Part, PlainFloats, Radix, Recode, Routed,
+    Shared, bit_permutation, by_size, spread, vectorised,
 };
 use crate::law::shape::{Block, Shape};
 
@@ -54,8 +54,8 @@ fn radix(parts: &[Part], size: usize, family: Family) -> Shared {
         }
         (moduli, 1) => moduli.map(narrow::<u8>),
         (moduli, 2) => moduli.map(narrow::<u16>),
-        (_, 4) => wide::<u32>(parts),
-        _ => wide::<u64>(parts),
+        (moduli, 4) => wide::<u32>(parts, moduli),
+        (moduli, _) => wide::<u64>(parts, moduli),
     };
     cheap.unwrap_or_else(|| by_size!(size, T => vectorised(size, Radix::<T>::new(parts))))
 }
@@ -69,9 +69,12 @@ fn narrow<T: Lane>(moduli: &[u64]) -> Shared {
 }
 
 /// As floats, in as many limbs as that takes, unless most limbs would be single blocks.
-fn wide<T: Lane>(parts: &[Part]) -> Option<Shared> {
+fn wide<T: Lane>(parts: &[Part], plain: Option<&[u64]>) -> Option<Shared> {
     if FloatRadix::<T>::takes(parts) == parts.len() {
-        return Some(vectorised(size_of::<T>(), FloatRadix::<T>::new(parts)));
+        return Some(match plain {
+            Some(moduli) => vectorised(size_of::<T>(), PlainFloats::<T>::new(moduli)),
+            None => vectorised(size_of::<T>(), FloatRadix::<T>::new(parts)),
+        });
     }
     let next = |&start: &usize| {
         (start < parts.len()).then(|| start + FloatRadix::<T>::takes(&parts[start..]).max(1))
