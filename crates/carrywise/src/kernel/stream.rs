@@ -61,6 +61,23 @@ impl<'a> Writer<'a> {
         self.held = (self.held + width) % 64;
     }
 
+    /// Values of whole bytes need no window: each store covers the spare bytes of the one before.
+    #[inline(always)]
+    fn push_all(&mut self, values: &[u64], width: usize) {
+        let step = width / 8;
+        if self.held == 0 && width == 8 * step && values.len() * step + 8 <= self.rest.len() {
+            let rest = std::mem::take(&mut self.rest);
+            for (i, value) in values.iter().enumerate() {
+                rest[i * step..i * step + 8].copy_from_slice(&value.to_le_bytes());
+            }
+            self.rest = &mut rest[values.len() * step..];
+            return;
+        }
+        for &value in values {
+            self.push(value, width);
+        }
+    }
+
     /// Writes the window, which ends the stream unless it is full.
     #[inline(always)]
     pub(super) fn flush(&mut self) {
@@ -79,12 +96,19 @@ impl<'a> Writer<'a> {
 /// Groups of words that are squeezed together before they are written.
 const TILE: usize = 256;
 
+/// Between 64 bits as they lie in memory, and with the first word of `T` lowest.
+#[inline(always)]
+fn first_lowest<T: Lane>(mut group: u64) -> u64 {
+    if cfg!(target_endian = "big") {
+        cast_slice_mut::<_, T>(std::slice::from_mut(&mut group)).reverse();
+    }
+    group
+}
+
 /// Joins the words of `T` in 64 bits, by closing the gap in each pair, then in each pair of pairs.
 #[inline(always)]
 fn squeeze<T: Lane>(words: &[T], bits: usize) -> u64 {
-    let mut group = words
-        .iter()
-        .rfold(0, |group: u64, &word| group.unbounded_shl(8 * size_of::<T>() as u32) | word.into());
+    let mut group = first_lowest::<T>(bytemuck::pod_read_unaligned(cast_slice(words)));
     for step in 0..(8 / size_of::<T>()).ilog2() {
         let (bytes, used) = (size_of::<T>() << step, bits << step);
         let lower = spread(u64::MAX >> (64 - 8 * bytes), 2 * bytes);
@@ -101,22 +125,20 @@ fn stretch<T: Lane>(mut group: u64, bits: usize, words: &mut [T]) {
         let lower = spread((1 << used) - 1, 2 * bytes);
         group = (group & lower) | ((group & !lower) << (8 * bytes - used));
     }
-    let places = (0..64).step_by(8 * size_of::<T>());
-    words.iter_mut().zip(places).for_each(|(word, place)| *word = T::truncate(group >> place));
+    cast_slice_mut(words).copy_from_slice(&first_lowest::<T>(group).to_ne_bytes());
 }
 
 #[inline(always)]
 fn pack<T: Lane>(words: &[T], bits: usize, bytes: &mut [u8]) {
-    let (lanes, mut writer, mut groups) = (8 / size_of::<T>(), Writer::new(bytes), [0; TILE]);
+    let (lanes, mut groups) = (8 / size_of::<T>(), [0; TILE]);
+    let (mut writer, width) = (Writer::new(bytes), lanes * bits);
     let (whole, rest) = words.split_at(words.len() / lanes * lanes);
     for tile in whole.chunks(TILE * lanes) {
         let groups = &mut groups[..tile.len() / lanes];
         for (group, words) in groups.iter_mut().zip(tile.chunks_exact(lanes)) {
             *group = squeeze(words, bits);
         }
-        for &group in &*groups {
-            writer.push(group, lanes * bits);
-        }
+        writer.push_all(groups, width);
     }
     rest.iter().for_each(|&word| writer.push(word.into(), bits));
     writer.flush();
