@@ -43,7 +43,8 @@ impl FromStr for Discrepancy {
     }
 }
 
-struct Kernel {
+/// Without `SQUARES`, q is 0.
+struct Kernel<const SQUARES: bool> {
     values: Vec<f64>,
     /// a(x) for each value.
     own: Vec<f64>,
@@ -51,7 +52,7 @@ struct Kernel {
     q: f64,
 }
 
-impl PairKernel for Kernel {
+impl<const SQUARES: bool> PairKernel for Kernel<SQUARES> {
     #[inline(always)]
     fn multiply<S: Simd>(
         &self,
@@ -65,7 +66,7 @@ impl PairKernel for Kernel {
             let u =
                 (S::f64s::from_slice(simd, &values[j * lanes..][..lanes]) - self.values[i]).abs();
             let both = S::f64s::from_slice(simd, &own[j * lanes..][..lanes]) + self.own[i];
-            *product *= (u * self.q + self.p) * u + both;
+            *product *= if SQUARES { (u * self.q + self.p) * u } else { u * self.p } + both;
         }
         products
     }
@@ -95,6 +96,19 @@ impl Discrepancy {
         }
     }
 
+    /// The terms of the double sum that lie off its diagonal.
+    fn of_pairs<const SQUARES: bool>(self, values: &[f64], dimension: usize) -> Result<Vec<f64>> {
+        let ([_, p, q], count) = (self.constants(), values.len() / dimension);
+        let kernel = |j: usize| {
+            let rows = 0..count.next_multiple_of(GROUP);
+            let values = collect(rows.map(|i| values.get(i * dimension + j).map_or(0.0, |&x| x)))?;
+            let own = collect(values.iter().map(|&x| self.at(x)[0]))?;
+            Ok(Kernel::<SQUARES> { own, values, p, q })
+        };
+        let kernels = (0..dimension).map(kernel).collect::<Result<Vec<_>>>()?;
+        Ok(pairs::terms(&kernels, count)?.collect())
+    }
+
     /// The discrepancy of points given row by row.
     ///
     /// ```
@@ -119,13 +133,9 @@ impl Discrepancy {
             return Err(error.with_index(i));
         }
         pairs::check_work("discrepancy", count, dimension)?;
-        let ([c, p, q], n) = (self.constants(), count as f64);
-        let kernel = |j: usize| {
-            let rows = 0..count.next_multiple_of(GROUP);
-            let values = collect(rows.map(|i| values.get(i * dimension + j).map_or(0.0, |&x| x)))?;
-            Ok(Kernel { own: collect(values.iter().map(|&x| self.at(x)[0]))?, values, p, q })
-        };
-        let kernels = (0..dimension).map(kernel).collect::<Result<Vec<_>>>()?;
+        let ([c, _, q], n) = (self.constants(), count as f64);
+        let of_pairs = if q == 0.0 { Self::of_pairs::<false> } else { Self::of_pairs::<true> };
+        let pairs = of_pairs(self, values, dimension)?;
         let singles = values.chunks(dimension).flat_map(|point| {
             let product = |factor: &dyn Fn([f64; 2]) -> f64| {
                 point.iter().map(|&x| factor(self.at(x))).product::<f64>()
@@ -133,8 +143,7 @@ impl Discrepancy {
             [product(&|[a, _]| 2.0 * a), -2.0 * n * product(&|[_, g]| g)]
         });
         let whole = std::iter::repeat_n(c, dimension).product::<f64>() * n * n;
-        let square =
-            Total::of(pairs::terms(&kernels, count)?.chain(singles).chain([whole])) / (n * n);
+        let square = Total::of(pairs.into_iter().chain(singles).chain([whole])) / (n * n);
         ensure!(
             square.is_finite(),
             Overflow,

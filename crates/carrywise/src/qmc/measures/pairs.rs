@@ -48,13 +48,16 @@ fn block_sum<S: Simd>(simd: S, kernels: &[impl PairKernel], start: usize, end: u
             for kernel in kernels {
                 products = kernel.multiply::<S>(i, first, products);
             }
+            if first <= i || first + 4 * lanes > end {
+                for (j, product) in products.iter_mut().enumerate() {
+                    let index = counting + (first + j * lanes) as i64 as f64;
+                    let counts = index.simd_gt(i as i64 as f64) & index.simd_lt(end as i64 as f64);
+                    *product = counts.select(*product, zero);
+                }
+            }
             for (j, product) in products.into_iter().enumerate() {
-                let (index, part) = (
-                    counting + (first + j * lanes) as i64 as f64,
-                    &mut row[(first + j * lanes) % GROUP..][..lanes],
-                );
-                let counts = index.simd_gt(i as i64 as f64) & index.simd_lt(end as i64 as f64);
-                (S::f64s::from_slice(simd, part) + counts.select(product, zero)).store_slice(part);
+                let part = &mut row[(first + j * lanes) % GROUP..][..lanes];
+                (S::f64s::from_slice(simd, part) + product).store_slice(part);
             }
         }
         for j in 0..GROUP {
