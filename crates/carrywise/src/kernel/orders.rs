@@ -17,6 +17,19 @@ const fn reversed(index: usize, size: usize) -> usize {
     index.reverse_bits().unbounded_shr(usize::BITS - size.ilog2())
 }
 
+/// The same within a tile, from a table: x86 has no instruction for it.
+#[inline(always)]
+fn reversed_in_tile(index: usize, side: usize) -> usize {
+    const OF_32: [u8; 32] = {
+        let (mut table, mut i) = ([0; 32], 0);
+        while i < 32 {
+            (table[i], i) = (reversed(i, 32) as u8, i + 1);
+        }
+        table
+    };
+    usize::from(OF_32[index % 32]) % 32 / (32 / side)
+}
+
 /// Transposes the tile whose rows lie `stride` apart, with the bits of rows and columns reversed.
 #[inline(always)]
 fn mirror<T: Lane, S: Simd, const E: usize>(
@@ -30,8 +43,8 @@ fn mirror<T: Lane, S: Simd, const E: usize>(
         let mut sources = [[&rows[0]; 2]; E];
         for (i, pair) in sources.iter_mut().enumerate() {
             *pair = [
-                &rows[reversed(first + i, side) * stride],
-                &rows[reversed(first + i + lanes - E, side) * stride],
+                &rows[reversed_in_tile(first + i, side) * stride],
+                &rows[reversed_in_tile(first + i + lanes - E, side) * stride],
             ];
         }
         for block in 0..ROW / BLOCK {
@@ -49,7 +62,8 @@ fn mirror<T: Lane, S: Simd, const E: usize>(
                 }
             }
             for (i, vector) in v.into_iter().enumerate() {
-                store(vector, &mut tile[reversed(block * E + i, side)][first * size_of::<T>()..]);
+                let row = reversed_in_tile(block * E, side) + reversed(i, side);
+                store(vector, &mut tile[row][first * size_of::<T>()..]);
             }
         }
     }

@@ -94,14 +94,23 @@ impl Strips {
     }
 
     pub(super) fn to_columns(self, strips: &[u8], columns: &mut [u8]) {
-        by_size!(self.size, T => {
-            dispatch_narrow!(simd => transpose::<T, _, true>(simd, self.span, strips, columns))
-        })
+        self.turn::<true>(strips, columns);
     }
 
     pub(super) fn to_strips(self, columns: &[u8], strips: &mut [u8]) {
-        by_size!(self.size, T => {
-            dispatch_narrow!(simd => transpose::<T, _, false>(simd, self.span, columns, strips))
-        })
+        self.turn::<false>(columns, strips);
+    }
+
+    fn turn<const TO_COLUMNS: bool>(self, from: &[u8], to: &mut [u8]) {
+        const SHORTEST: u16 = BLOCK as u16;
+        match (self.size, self.span) {
+            // With a known span, finding the strips no longer costs as much as shuffling them.
+            (1, SHORTEST) => {
+                dispatch_narrow!(simd => transpose::<u8, _, TO_COLUMNS>(simd, SHORTEST, from, to))
+            }
+            (size, span) => by_size!(size, T => {
+                dispatch_narrow!(simd => transpose::<T, _, TO_COLUMNS>(simd, span, from, to))
+            }),
+        }
     }
 }
