@@ -13,7 +13,7 @@ use crate::error::{collect, zeros};
 use crate::fourier::power_of_two::{WIDE, transpose};
 use crate::fourier::transform::Halved;
 use crate::fourier::{Complex, Float, Norm, Order, Real, Transform, Walsh, root};
-use crate::kernel::level::dispatch;
+use crate::kernel::level::dispatch_narrow;
 
 fn copy<T: Copy>(from: &[T], to: &mut [T]) {
     to.copy_from_slice(from);
@@ -30,7 +30,7 @@ fn multiply<T: Copy + std::ops::Mul<Output = T>>(f: &mut [T], g: &[T]) {
 pub(super) fn by_walsh<T: Real>(size: usize, f: &mut [T], g: &mut [T]) -> Result<()> {
     let walsh = Walsh::new(size, Order::Natural)?;
     walsh.forward(f, Norm::Backward).and_then(|()| walsh.forward(g, Norm::Backward))?;
-    dispatch!(_simd => multiply(f, g));
+    dispatch_narrow!(_simd => multiply(f, g));
     walsh.inverse(f, Norm::Backward)
 }
 
@@ -122,7 +122,7 @@ impl<T: Float> Halved<T> {
         transpose::<T>(cast_slice(f), cast_slice_mut(third), plan.size);
         transpose::<T>(cast_slice(g), cast_slice_mut(f), plan.size);
         plan.forward(third, Norm::Backward).and_then(|()| plan.forward(f, Norm::Backward))?;
-        dispatch!(_simd => self.combine_across(third, f, g, plan.stride));
+        dispatch_narrow!(_simd => self.combine_across(third, f, g, plan.stride));
         plan.inverse(g, Norm::Backward)?;
         transpose::<T>(cast_slice(g), cast_slice_mut(f), plan.stride);
         Ok(())
@@ -134,7 +134,7 @@ impl<T: Float> Halved<T> {
         }
         self.plan.forward(f, Norm::Backward).and_then(|()| self.plan.forward(g, Norm::Backward))?;
         let own = collect(f.iter().copied())?;
-        dispatch!(_simd => self.combine(&own, g, f));
+        dispatch_narrow!(_simd => self.combine(&own, g, f));
         self.plan.inverse(f, Norm::Backward)
     }
 }
@@ -142,7 +142,7 @@ impl<T: Float> Halved<T> {
 impl<T: Float> Transform<T> {
     fn convolve_in_place(&self, f: &mut [Complex<T>], g: &mut [Complex<T>]) -> Result<()> {
         self.forward(f, Norm::Backward).and_then(|()| self.forward(g, Norm::Backward))?;
-        dispatch!(_simd => multiply(f, g));
+        dispatch_narrow!(_simd => multiply(f, g));
         self.inverse(f, Norm::Backward)
     }
 

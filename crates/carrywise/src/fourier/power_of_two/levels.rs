@@ -13,7 +13,7 @@ use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::root;
 use crate::fourier::sharing::{self, Grid};
-use crate::kernel::level::dispatch;
+use crate::kernel::level::dispatch_narrow;
 use crate::{Result, threads};
 
 /// Lengths count the entries of the lowest axis.
@@ -140,7 +140,7 @@ impl<T: Float> Level<T> {
     fn reorder(&self, data: &mut [T], floats: usize) {
         let (row, length) = (self.unit * floats, self.sweep.twiddles.len());
         if !self.cycles.is_empty() {
-            dispatch!(simd => for axis in data.chunks_exact_mut(length * row) {
+            dispatch_narrow!(simd => for axis in data.chunks_exact_mut(length * row) {
                 for cycle in self.cycles[..self.cycles.len() - 1].split(|&row| row == END) {
                     rotate(simd, axis, row, cycle);
                 }

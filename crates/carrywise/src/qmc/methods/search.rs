@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 
 use crate::error::{collect, ensure, zeros};
 use crate::fourier::{Complex, Norm, Transform};
-use crate::kernel::level::dispatch;
+use crate::kernel::level::dispatch_narrow;
 use crate::number::factorise;
 use crate::progress::Meter;
 use crate::qmc::generators::check_dimension;
@@ -190,7 +190,7 @@ impl LatticeSearch {
             vector.push(units[exponent].min(size - units[exponent]));
             let largest = offset.max(norm).max(f64::MIN_POSITIVE).log2() + (1.0 + weight).log2();
             let kept = (-largest.round().clamp(-1000.0, 1000.0)).exp2();
-            let include = |orbit: &mut Orbit| dispatch!(_simd => orbit.include(exponent, [kept, offset, kept * weight]));
+            let include = |orbit: &mut Orbit| dispatch_narrow!(_simd => orbit.include(exponent, [kept, offset, kept * weight]));
             norm = orbits.iter_mut().map(include).sum::<f64>().sqrt();
             (offset, origin) = (offset * kept, origin + weight * (1.0 + origin));
         }

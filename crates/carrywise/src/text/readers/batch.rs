@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::format::Layout;
 use super::vectors::{Vector, Vectors};
 use crate::kernel::Limit;
-use crate::kernel::level::dispatch;
+use crate::kernel::level::dispatch_narrow;
 use crate::text::decode::digits::decimal;
 use crate::text::decode::plain::{self, Frame, Pattern, Spelling};
 use crate::text::decode::vector::may_be_in_base;
@@ -125,16 +125,16 @@ impl Batch {
             self.digits.resize(size.next_multiple_of(width), 0);
             let base = operation.base();
             (bytes, count) =
-                dispatch!(simd => self.read_rows(simd, all, &mut pattern, width, base));
+                dispatch_narrow!(simd => self.read_rows(simd, all, &mut pattern, width, base));
         } else if let Some(limits) = Limits::of(file, pattern.has_colours) {
             self.words.resize(size, 0);
             self.spellings.resize(size, Spelling::default());
             (bytes, count) = match pattern.frame {
                 // The commonest file gets a loop in which the frame is known.
-                Frame::Nothing => dispatch!(simd => {
+                Frame::Nothing => dispatch_narrow!(simd => {
                     self.read_values(simd, all, &mut Pattern { frame: Frame::Nothing, ..pattern }, limits)
                 }),
-                _ => dispatch!(simd => self.read_values(simd, all, &mut pattern, limits)),
+                _ => dispatch_narrow!(simd => self.read_values(simd, all, &mut pattern, limits)),
             };
         }
         let len = all.len() - bytes.len();
