@@ -40,7 +40,7 @@ macro_rules! intrinsic {
 
 #[cfg(not(target_arch = "x86_64"))]
 macro_rules! intrinsic {
-    ($($ignored:tt)*) => {};
+    ($($ignored:tt)*) => {{}};
 }
 
 /// These 64 bits over and over, made anew at each call.
