@@ -195,7 +195,7 @@ impl Mask {
             at = adder.run(op, Operands::in_place(wide, keys), at)?;
             part.iter_mut()
                 .zip(wide)
-                .for_each(|(digit, wide)| *digit = D::truncate((*wide).into()));
+                .for_each(|(digit, wide)| *digit = D::from_low_bits((*wide).into()));
         }
         Ok(())
     }

@@ -81,7 +81,7 @@ impl Adjacent {
     /// apart, so that each step waits for two instructions only.
     pub(crate) fn accumulate(&self, words: &mut [u8], size: usize) {
         by_size!(size, T => {
-            let (tops, mut lower, mut parities) = (T::truncate(self.tops), 0, 0);
+            let (tops, mut lower, mut parities) = (T::from_low_bits(self.tops), 0, 0);
             for word in bytemuck::cast_slice_mut::<_, T>(words) {
                 let sum = T::wrapping_add(lower, *word & !tops);
                 (lower, parities) = (sum & !tops, parities ^ sum ^ *word);

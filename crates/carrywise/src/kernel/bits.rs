@@ -100,7 +100,7 @@ fn gather<T: Lane, S: Simd>(simd: S, rows: &[u8], length: usize, words: &mut [T]
     let (mut seen, mut seen_at_end) = (S::u8s::splat(simd, 0), 0);
     for (index, word) in words.iter_mut().enumerate() {
         let rest = &rows[index * length..];
-        *word = T::truncate(match rest.get(..reach) {
+        *word = T::from_low_bits(match rest.get(..reach) {
             Some(row) => bits_of::<S>(row, &mut seen) & mask,
             None => rest[..length].iter().rfold(0, |bits, &byte| {
                 seen_at_end |= byte;

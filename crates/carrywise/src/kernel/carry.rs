@@ -167,7 +167,7 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
         let base = largest + 1;
         let sum = if SUB { base + x - y - *carry } else { x + y + *carry };
         *carry = u64::from((sum >= base) != SUB && end != T::max_value());
-        Some(T::truncate(if sum >= base { sum - base } else { sum }))
+        Some(T::from_low_bits(if sum >= base { sum - base } else { sum }))
     }
 
     #[inline(always)]

@@ -49,13 +49,13 @@ impl<T: Lane> Times<T> {
     /// For lanes up to `largest`.
     pub(super) fn new(factor: u64, largest: u64) -> Self {
         let fits = u128::from(factor) * u128::from(largest) <= u128::from(T::max_value().into());
-        Self { factor: T::truncate(factor), short: largest <= LOW_HALF, fits }
+        Self { factor: T::from_low_bits(factor), short: largest <= LOW_HALF, fits }
     }
 
     /// For lanes that are digits too.
     #[inline(always)]
     pub(super) fn of_digits(digit: u32) -> Self {
-        Self { factor: T::truncate(digit.into()), short: true, fits: false }
+        Self { factor: T::from_low_bits(digit.into()), short: true, fits: false }
     }
 
     #[inline(always)]
@@ -140,7 +140,7 @@ impl<T: Lane> Estimate<T> {
         let scale = shift.map_or(8 * size_of::<T>() as u32, |shift| shift + 32);
         let reciprocal = (u128::from(unit) << scale) / u128::from(modulus);
         Self {
-            reciprocal: T::truncate(reciprocal as u64),
+            reciprocal: T::from_low_bits(reciprocal as u64),
             shift,
             modulus: Times::new(modulus, quotient),
         }

@@ -52,7 +52,7 @@ impl<T: Lane> FloatRadix<T> {
             place *= modulus;
         }
         blocks.reverse();
-        Self { blocks, largest: T::truncate(place - 1), start: T::float(start) }
+        Self { blocks, largest: T::from_low_bits(place - 1), start: T::float(start) }
     }
 }
 

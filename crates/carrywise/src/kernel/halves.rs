@@ -25,7 +25,7 @@ impl<T: Lane> Halves<T> {
     pub(crate) fn new((place, low): (u64, Shared), (count, high): (u64, Shared)) -> Self {
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
-        Self { divisor, place, largest: T::truncate(largest), low, high }
+        Self { divisor, place, largest: T::from_low_bits(largest), low, high }
     }
 
     /// The halves are padded to whole steps. False for a word out of range.

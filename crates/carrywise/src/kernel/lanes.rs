@@ -11,7 +11,7 @@ pub(crate) trait Lane:
     type Float: SimdFloatElement + Send + Sync;
     type Floats<S: Simd>: SimdFloat<S, Element = Self::Float>;
 
-    fn truncate(value: u64) -> Self;
+    fn from_low_bits(value: u64) -> Self;
     fn float(value: f64) -> Self::Float;
 }
 
@@ -27,7 +27,7 @@ macro_rules! lanes {
             }
 
             #[inline(always)]
-            fn truncate(value: u64) -> Self {
+            fn from_low_bits(value: u64) -> Self {
                 value as Self
             }
         }

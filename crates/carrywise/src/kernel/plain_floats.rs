@@ -27,7 +27,7 @@ impl<T: Lane> PlainFloats<T> {
             places += place;
             (Floor::new(place), T::float(modulus as f64))
         }));
-        let (largest, offset) = (T::truncate(size - 1), T::float(-1.0 - places as f64));
+        let (largest, offset) = (T::from_low_bits(size - 1), T::float(-1.0 - places as f64));
         Self { cuts, largest, size: T::float(size as f64), offset }
     }
 }

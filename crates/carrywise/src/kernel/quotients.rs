@@ -190,7 +190,7 @@ impl<T: Lane> Corrected<T, Vec<Cut<T>>> {
             }
         });
         let cuts = cuts.collect();
-        Self { cuts, largest: T::truncate(size - 1), offset: T::truncate(!places) }
+        Self { cuts, largest: T::from_low_bits(size - 1), offset: T::from_low_bits(!places) }
     }
 
     /// For two blocks, a copy whose constants can all stay in registers.

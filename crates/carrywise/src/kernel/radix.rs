@@ -85,14 +85,14 @@ impl<T: Lane> Radix<T> {
             let end = place * modulus;
             made.push(Block {
                 cut: (place > 1).then(|| Divisor::new(place, end - 1)),
-                place: T::truncate(place),
-                end: Cycle(T::truncate(end)),
+                place: T::from_low_bits(place),
+                end: Cycle(T::from_low_bits(end)),
                 units: units.map(|units| units.map(|unit| Unit::new(unit, end))),
             });
             place = end;
         }
         made.reverse();
-        Self { blocks: made, largest: T::truncate(place - 1) }
+        Self { blocks: made, largest: T::from_low_bits(place - 1) }
     }
 }
 

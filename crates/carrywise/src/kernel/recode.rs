@@ -52,7 +52,7 @@ impl<T: Lane> Recode<T> {
             places = &places[count..];
         }
         limbs.reverse();
-        Self { limbs, largest: T::truncate(largest) }
+        Self { limbs, largest: T::from_low_bits(largest) }
     }
 }
 

@@ -39,7 +39,7 @@ impl<T: Lane> Repacked<T> {
     #[inline(never)]
     fn unpack(&self, bytes: &[u8], start: usize, width: usize, elements: &mut [u8]) {
         let (places, elements) = ((start, self.record_bits, width), cast_slice_mut(elements));
-        dispatch_narrow!(_simd => read_every(bytes, places, elements, T::truncate));
+        dispatch_narrow!(_simd => read_every(bytes, places, elements, T::from_low_bits));
     }
 
     #[inline(always)]

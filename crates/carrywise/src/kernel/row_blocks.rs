@@ -34,7 +34,7 @@ impl<T: Lane> RowBlocks<T> {
             let (p, q) = pair(row, at);
             let total = if op.adds() { p + q + carry } else { base + p - q - carry };
             carry = u64::from((total >= base) == op.adds());
-            row.out[at] = T::truncate(match (op, wraps) {
+            row.out[at] = T::from_low_bits(match (op, wraps) {
                 (Op::SaturatingAdd, true) => largest,
                 (Op::SaturatingSub, true) => 0,
                 (Op::Minimum, true) | (Op::Maximum, false) => p,
@@ -46,7 +46,7 @@ impl<T: Lane> RowBlocks<T> {
         if op == Op::Midpoint {
             positions.rev().fold(carry, |odd, at| {
                 let value = odd * base + row.out[at].into();
-                row.out[at] = T::truncate(value / 2);
+                row.out[at] = T::from_low_bits(value / 2);
                 value % 2
             });
         }

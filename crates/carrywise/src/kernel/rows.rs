@@ -33,7 +33,7 @@ impl Factor {
                     None => (u128::from(value) * u128::from(factor) % u128::from(modulus)) as u64,
                 };
                 for digit in block {
-                    *digit = T::truncate(rest % base);
+                    *digit = T::from_low_bits(rest % base);
                     rest /= base;
                 }
             }
@@ -43,7 +43,7 @@ impl Factor {
                     true => product & (modulus - 1u32),
                     false => product % modulus,
                 };
-                to_digits(&product, base, block, T::truncate);
+                to_digits(&product, base, block, T::from_low_bits);
             }
         }
     }

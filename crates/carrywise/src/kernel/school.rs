@@ -159,9 +159,9 @@ impl<T: Lane> Digits<T> {
     fn new(base: u32) -> Self {
         let base = u64::from(base);
         Self {
-            largest: T::truncate(base - 1),
-            base: T::truncate(base),
-            half: T::truncate(base / 2),
+            largest: T::from_low_bits(base - 1),
+            base: T::from_low_bits(base),
+            half: T::from_low_bits(base / 2),
         }
     }
 
@@ -222,7 +222,7 @@ impl<T: Lane> Digits<T> {
                     flags = each!(i => odd[i] ^ (flags[i] & odd_base));
                     half
                 }
-                _ => each!(i => flags[i] & T::truncate((index == 0).into())),
+                _ => each!(i => flags[i] & T::from_low_bits((index == 0).into())),
             };
             store_group(result, &mut x[at..]);
         }
@@ -233,6 +233,6 @@ impl<T: Lane> Digits<T> {
 fn resize(from: &[u8], from_size: usize, to: &mut [u8], to_size: usize) {
     by_size!(from_size, A => by_size!(to_size, B => {
         let pairs = cast_slice_mut::<_, B>(to).iter_mut().zip(cast_slice::<_, A>(from));
-        pairs.for_each(|(to, &from)| *to = B::truncate(Into::into(from)));
+        pairs.for_each(|(to, &from)| *to = B::from_low_bits(Into::into(from)));
     }))
 }

@@ -156,7 +156,7 @@ fn unpack<T: Lane>(bytes: &[u8], bits: usize, words: &mut [T]) {
             stretch(group, bits, words);
         }
     }
-    read_every(bytes, (whole.len() * bits, bits, bits), rest, T::truncate);
+    read_every(bytes, (whole.len() * bits, bits, bits), rest, T::from_low_bits);
 }
 
 /// Writes words of `size` bytes back to back. None may have more than `bits`.

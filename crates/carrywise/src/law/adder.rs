@@ -52,7 +52,7 @@ impl<T: Word, O> Adder<T, O> {
     /// The largest element allowed.
     #[cfg(feature = "text")]
     pub(crate) fn largest(&self) -> T {
-        T::truncate(self.bulk.limit.largest)
+        T::from_low_bits(self.bulk.limit.largest)
     }
 
     pub(crate) fn words(shape: &Shape) -> Result<Self> {

@@ -3,7 +3,7 @@
 pub(super) mod sealed {
     pub trait Word: Copy + Default + Ord + Into<u128> + bytemuck::Pod + Send + Sync {
         const BITS: u32;
-        fn truncate(value: u128) -> Self;
+        fn from_low_bits(value: u128) -> Self;
     }
 
     pub trait Digit: Into<u64> {}
@@ -21,7 +21,7 @@ macro_rules! words {
             const BITS: u32 = <$type>::BITS;
 
             #[inline]
-            fn truncate(value: u128) -> Self {
+            fn from_low_bits(value: u128) -> Self {
                 value as Self
             }
         }

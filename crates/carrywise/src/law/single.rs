@@ -79,7 +79,9 @@ impl Shape {
         self.check_digit_bits(D::BITS)?;
         self.check_value(value)?;
         let mut digits = zeros(self.length as usize)?;
-        number::to_digits(value, self.base.into(), &mut digits, |digit| D::truncate(digit.into()));
+        number::to_digits(value, self.base.into(), &mut digits, |digit| {
+            D::from_low_bits(digit.into())
+        });
         Ok(digits)
     }
 

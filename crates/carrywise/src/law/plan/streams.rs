@@ -53,7 +53,7 @@ fn mirrored(shape: &Shape) -> Option<Shape> {
 /// The kernel that goes along the rows.
 fn rows<T: Lane>(shape: &Shape, family: Family) -> Result<Shared> {
     let (length, order) = (shape.length as usize, shape.order.clone());
-    let largest = T::truncate(u64::from(shape.base) - 1);
+    let largest = T::from_low_bits(u64::from(shape.base) - 1);
     if family == Family::Blockwise {
         let runs = shape.runs.iter().map(|run| (run.width as usize, run.count as usize)).collect();
         return Ok(Arc::new(RowBlocks { largest, length, order, runs }));

@@ -50,7 +50,7 @@ fn radix(parts: &[Part], size: usize, family: Family) -> Shared {
     let cheap = match (plain.as_deref(), size) {
         _ if family == Family::Blockwise => None,
         (Some(&[modulus]), _) => {
-            Some(by_size!(size, T => vectorised(size, OneBlock(T::truncate(modulus)))))
+            Some(by_size!(size, T => vectorised(size, OneBlock(T::from_low_bits(modulus)))))
         }
         (moduli, 1) => moduli.map(narrow::<u8>),
         (moduli, 2) => moduli.map(narrow::<u16>),
@@ -153,7 +153,7 @@ fn interleaved(shape: &Shape, size: usize) -> Option<Shared> {
     let fields: Vec<u64> = shape.blocks().map(ascending).collect::<Option<_>>()?;
     (fields.len() <= FEW_FIELDS).then(|| {
         by_size!(size, T => {
-            let (fields, spare) = (Vec::from_iter(fields.into_iter().map(T::truncate)), T::truncate(!largest(shape)));
+            let (fields, spare) = (Vec::from_iter(fields.into_iter().map(T::from_low_bits)), T::from_low_bits(!largest(shape)));
             match fields[..] {
                 [a, b] => vectorised(size, Interleaved { fields: [a, b], spare }),
                 [a, b, c] => vectorised(size, Interleaved { fields: [a, b, c], spare }),
@@ -192,9 +192,9 @@ pub(in crate::law) fn multiples(shape: &Shape, size: usize) -> Option<Shared> {
     let (single, fields): (Vec<u64>, _) = (shape.blocks().map(|block| mask(shape, block, bits)))
         .partition(|field| field.is_power_of_two());
     Some(by_size!(size, T => vectorised(size, Multiples {
-        fields: fields.into_iter().map(T::truncate).collect(),
-        single_bits: T::truncate(single.iter().sum()),
-        spare: T::truncate(!largest(shape)),
+        fields: fields.into_iter().map(T::from_low_bits).collect(),
+        single_bits: T::from_low_bits(single.iter().sum()),
+        spare: T::from_low_bits(!largest(shape)),
     })))
 }
 

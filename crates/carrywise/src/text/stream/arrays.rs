@@ -105,7 +105,7 @@ impl Array {
             if self.has_digits { arithmetic.on_digits::<T>() } else { arithmetic.on_words() }?;
         let elements = |value: &BigUint| match self.has_digits {
             true => arithmetic.operation.to_digits(value),
-            false => Ok(vec![T::truncate(arithmetic.word(value)?.into())]),
+            false => Ok(vec![T::from_low_bits(arithmetic.word(value)?.into())]),
         };
         let (mut x, mut y) = (x.repeated(elements)?, y.repeated(elements)?);
         let total: u64 = self.shape.iter().product();

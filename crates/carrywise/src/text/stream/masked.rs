@@ -113,7 +113,7 @@ impl Masking<'_> {
         let mut piece = zeros::<D>(total.min(step as u64) as usize)?;
         for done in (0..total).step_by(step) {
             let piece = &mut piece[..(total - done).min(step as u64) as usize];
-            npy.read_words(piece, D::truncate((base - 1).into()), refuse)?;
+            npy.read_words(piece, D::from_low_bits((base - 1).into()), refuse)?;
             self.mask.rows(self.op, piece, self.offset.saturating_add(done / length as u64))?;
             out.write_all(bytemuck::cast_slice(piece))?;
         }

@@ -123,7 +123,8 @@ impl Printer {
     /// A line for each row of `length` digits.
     pub(super) fn rows<D: Digit>(&mut self, digits: &[D], length: usize, separator: u8) -> &[u8] {
         let (text, mut end) = (self.buffer(digits.len() * (3 * size_of::<D>()) + ROOM), 0);
-        if digits.iter().fold(D::default(), |largest, &digit| digit.max(largest)) < D::truncate(10)
+        if digits.iter().fold(D::default(), |largest, &digit| digit.max(largest))
+            < D::from_low_bits(10)
         {
             let text = &mut text[..2 * digits.len()];
             for (cell, &digit) in text.as_chunks_mut().0.iter_mut().zip(digits) {

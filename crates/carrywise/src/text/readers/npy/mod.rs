@@ -194,7 +194,7 @@ impl Npy {
         let check = |element: Element| {
             let value = element.integer()?;
             let fits = u128::try_from(value).ok().filter(|&value| value <= largest.into());
-            fits.map(T::truncate).ok_or_else(|| refuse(value))
+            fits.map(T::from_low_bits).ok_or_else(|| refuse(value))
         };
         let (dtype, first) = (self.header.dtype, self.done);
         let signed = dtype == Dtype::native(Class::Signed, size_of::<T>())
