@@ -17,7 +17,7 @@ AREAS = {
         ("words, base 2, wired", "XOR", r"words, wired, 2\^"),
         ("words, other bases, one block", "XOR", r"words, one block"),
         ("words, `10:2+2`", "XOR", r"u16 words, `10:2\+2`"),
-        ("words, other bases, up to 24 blocks", "XOR", r"words, (plain|twisted), (3|10)\^"),
+        ("words, other bases, 1 to 24 blocks", "XOR", r"words, (plain|twisted), (3|10)\^"),
         ("words, other bases, wired", "XOR", r"words, wired, (3|10)\^"),
         ("digit rows, plain", "XOR", r"^digits, plain"),
         ("digit rows, reversed or wired", "XOR", r"^digits, (reversed|wired)"),
@@ -30,7 +30,7 @@ AREAS = {
         ("`neg`, `scale`, `sum`, `accumulate`", "NumPy", r"calls: `(neg|scale|sum|accum)"),
         ("`to_digits`, `from_digits`", "NumPy", r"calls: `(to|from)_digits"),
         ("blockwise, words in base 2", "XOR", r"fields: .*words of `[^:]*` \|"),
-        ("blockwise, other bases and layouts", "XOR", r"(`10:[^|]*|bits of `6`) \|.*\| XOR"),
+        ("blockwise, other bases and layouts", "XOR", r"fields: .* of `(10:.*|6)` \|.*XOR"),
         ("BCD addition", "XOR", r"BCD addition \|.*\| XOR"),
         ("RGB565, BCD and 12-bit samples", "shifts and masks", r"fields: .*shifts and masks"),
         ("the command on 4 million lines of text", "polars", r"--files"),
@@ -97,21 +97,22 @@ def print_tables(listing: Listing) -> None:
 
 
 def draw(listing: Listing, picture: str) -> None:
-    groups = [(area, *group) for area, groups in AREAS.items() for group in groups]
-    figure, axes = plt.subplots(figsize=(9.5, 8.5), layout="constrained")
-    for offset, (level, rows) in enumerate(listing.items()):
-        for place, (*_, pattern) in enumerate(groups):
-            if ends := extent(rows, pattern):
-                name, heights = level if place == 0 else None, [place + 0.3 * offset] * 2
-                axes.plot(ends, heights, "o-", color=f"C{offset}", markersize=4, lw=3, label=name)
-    for place, (area, *_) in enumerate(groups):
-        if place == 0 or area != groups[place - 1][0]:
-            axes.axhline(place - 0.5, color="lightgray", linewidth=0.8)
-            axes.text(0.01, place - 0.3, area, va="top", transform=axes.get_yaxis_transform())
-    labels = [f"{label.replace('`', '')}  |  {peer}" for _, label, peer, _ in groups]
-    axes.set_yticks(range(len(groups)), labels, fontsize=9)
+    figure, axes = plt.subplots(figsize=(9.5, 9), layout="constrained")
+    labels: list[str] = []
+    for area, groups in AREAS.items():
+        axes.axhspan(len(labels) - 0.5, len(labels) + 0.5, color="0.93")
+        labels.append(area)
+        for label, peer, pattern in groups:
+            for offset, (level, rows) in enumerate(listing.items()):
+                if ends := extent(rows, pattern):
+                    name = level if len(labels) == 1 else None
+                    heights, colour = [len(labels) + 0.3 * offset] * 2, f"C{offset}"
+                    axes.plot(ends, heights, "o-", color=colour, markersize=4, lw=3, label=name)
+            labels.append(f"{label.replace('`', '')}  |  {peer}")
+    for text in axes.set_yticks(range(len(labels)), labels, fontsize=9):
+        text.label1.set_fontweight("bold" if text.label1.get_text() in AREAS else "normal")
     axes.axvline(1, color="black", linewidth=0.8)
-    axes.set(xscale="log", ylim=(len(groups) - 0.4, -0.5))
+    axes.set(xscale="log", ylim=(len(labels) - 0.4, -0.5))
     axes.set_xlabel("our time over the peer's: left is faster")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.legend(loc="lower right")
