@@ -28,6 +28,7 @@ edition = "2024"
 
 [dependencies]
 carrywise = { path = "TODAY" }
+carrywise-swar = { path = "TODAY-swar" }
 num-traits = "0.2"
 proptest = { version = "1", default-features = false, features = ["std"] }
 """,
@@ -73,11 +74,14 @@ def leave_out(page: Path, commands: list[str]) -> list[str]:
     return found
 
 
-def main(old: Path) -> None:
-    excluded = tomllib.loads((HERE / "excluded.toml").read_text("utf-8"))
-    (old / "skipped-rust").write_text("".join(f"--skip '{name}'\n" for name in excluded["rust"]))
+def main(release: str, old: Path) -> None:
+    excluded = {"rust": {}, "python": {}, "manual": {}}
+    excluded |= tomllib.loads((HERE / "excluded.toml").read_text("utf-8")).get(release, {})
+    # Neither list is empty, since some versions of xargs then run nothing.
+    skipped = (f"--skip '{name}'\n" for name in excluded["rust"])
+    (old / "skipped-rust").write_text("--quiet\n" + "".join(skipped))
     deselected = (f"--deselect 'python/tests/{name}'\n" for name in excluded["python"])
-    (old / "skipped-python").write_text("".join(deselected))
+    (old / "skipped-python").write_text("-p no:cacheprovider\n" + "".join(deselected))
     pages = [old / "README.md", *sorted(old.glob("docs/*.md"))]
     found = {command for page in pages for command in leave_out(page, [*excluded["manual"]])}
     if missing := set(excluded["manual"]) - found:
@@ -90,7 +94,10 @@ def main(old: Path) -> None:
     shutil.rmtree(old / "python/carrywise")
 
     texts = doc_comments(sorted(old.glob("crates/carrywise/src/**/*.rs")))
+    pages += old.glob("crates/carrywise-swar/README.md")
     texts += [page.read_text("utf-8") for page in pages]
+    for test in old.glob("crates/carrywise-swar/tests/*.rs"):
+        shutil.move(test, old / "crates/carrywise/tests")
     for sources in old.glob("crates/*/src"):
         shutil.rmtree(sources)
     examples = old / "crates/carrywise/src"
@@ -103,4 +110,4 @@ def main(old: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(sys.argv[1], Path(sys.argv[2]))
