@@ -61,7 +61,7 @@ impl<T: Lane> Repacked<T> {
 }
 
 impl<T: Lane> Kernel for Repacked<T> {
-    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+    fn run(&self, op: Op, mut io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
         let step = self.batch();
         for start in (0..io.len()).step_by(step) {
             let tile = io.part(start..io.len().min(start + step));
@@ -72,6 +72,8 @@ impl<T: Lane> Kernel for Repacked<T> {
                 for ((width, kernel), x) in self.segments.iter().zip(x.chunks_mut(column)) {
                     self.unpack(tile.left(), bit, *width, x);
                     self.unpack(tile.y, bit, *width, y);
+                    // Every tile starts with a vector, wherever it lies in the stream of bits.
+                    let at = Cursor::default();
                     kernel.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
                     bit += width;
                 }
