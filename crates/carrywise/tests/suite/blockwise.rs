@@ -11,7 +11,7 @@ use crate::operands::{bits, for_each_type, length_for, narrow};
 use crate::reference::{Noise, Reference};
 use crate::{law, operation, refused, seeded};
 
-const SEVEN: [Op; 7] = [
+pub const SEVEN: [Op; 7] = [
     Op::SaturatingAdd,
     Op::SaturatingSub,
     Op::Midpoint,

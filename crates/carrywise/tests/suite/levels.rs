@@ -5,6 +5,7 @@ use std::process::Command;
 /// The modules whose code differs between instruction sets.
 const VECTORISED: &[&str] = &[
     "layouts::",
+    "long_inputs::",
     "blockwise::",
     "conversions::",
     "operands::",

@@ -12,10 +12,12 @@ mod layouts;
 // Other processors have one level.
 #[cfg(target_arch = "x86_64")]
 mod levels;
+mod long_inputs;
 mod notation;
 mod operands;
 mod pastes;
 mod point_files;
+mod probes;
 mod qmc;
 mod recognition;
 mod reference;

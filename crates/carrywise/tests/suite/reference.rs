@@ -17,6 +17,21 @@ impl Reference {
         Self { base, blocks: blocks.collect() }
     }
 
+    /// The blocks of an operation, as the library lists them.
+    pub fn of(operation: &Twisted) -> Self {
+        let (base, length) = (operation.base(), operation.length());
+        let order = operation.wiring().map_or(Vec::from_iter(0..length), <[u32]>::to_vec);
+        let mut positions = order.into_iter().map(|position| position as usize);
+        let block = |(width, unit): (u32, BigUint)| {
+            let rests = std::iter::successors(Some(unit), |rest| Some(rest / base));
+            let digits = rests.take_while(|rest| rest.bits() > 0).map(|rest| rest % base);
+            let unit = digits.map(|digit| digit.try_into().unwrap()).collect();
+            (positions.by_ref().take(width as usize).collect(), unit)
+        };
+        let blocks = operation.blocks().zip(operation.units()).map(block).collect();
+        Self { base: base.into(), blocks }
+    }
+
     /// Bit j of `index` says that digit j carries.
     pub fn composition(base: u64, length: usize, index: u64) -> Self {
         let mut widths = vec![1];
@@ -90,6 +105,25 @@ impl Reference {
         z
     }
 
+    /// The z with z + y = x.
+    pub fn sub(&self, x: &[u64], y: &[u64]) -> Vec<u64> {
+        let mut z = vec![0; x.len()];
+        let values = self.block_values(x).into_iter().zip(self.block_values(y));
+        for ((positions, unit), (p, q)) in self.blocks.iter().zip(values) {
+            let n = BigUint::from(self.base).pow(positions.len() as u32);
+            self.place((p * self.value(unit).modinv(&n).unwrap() + &n - q) % n, positions, &mut z);
+        }
+        z
+    }
+
+    /// Writes the digits of a block's value to their positions.
+    fn place(&self, mut value: BigUint, positions: &[usize], z: &mut [u64]) {
+        for &position in positions {
+            z[position] = (&value % self.base).try_into().unwrap();
+            value /= self.base;
+        }
+    }
+
     pub fn block_values(&self, x: &[u64]) -> Vec<BigUint> {
         let value =
             |positions: &[usize]| self.value(&Vec::from_iter(positions.iter().map(|&at| x[at])));
@@ -102,15 +136,15 @@ impl Reference {
         self
     }
 
-    /// Any operation of a law, by its definition on the values of the blocks.
+    /// Any operation, by its definition on the values of the blocks.
     pub fn apply(&self, op: Op, x: &[u64], y: &[u64]) -> Vec<u64> {
         let mut z = vec![0; x.len()];
         let values = self.block_values(x).into_iter().zip(self.block_values(y));
         for ((positions, _), (p, q)) in self.blocks.iter().zip(values) {
             let n = BigUint::from(self.base).pow(positions.len() as u32);
-            let mut value = match op {
-                Op::Add => (p + q) % n,
-                Op::Sub => (p + &n - q) % n,
+            let value = match op {
+                Op::Add => return self.add(x, y),
+                Op::Sub => return self.sub(x, y),
                 Op::SaturatingAdd => (p + q).min(n - 1u32),
                 Op::SaturatingSub => p.max(q.clone()) - q,
                 Op::Midpoint => (p + q) / 2u32,
@@ -120,10 +154,7 @@ impl Reference {
                 Op::Underflow => (p < q).into(),
                 _ => unreachable!(),
             };
-            for &position in positions {
-                z[position] = (&value % self.base).try_into().unwrap();
-                value /= self.base;
-            }
+            self.place(value, positions, &mut z);
         }
         z
     }
