@@ -5,11 +5,13 @@ use num_integer::Integer;
 
 use super::scratch::with_scratch;
 use super::{Cursor, Kernel, Op, Operand, Operands, unaligned_head};
+use crate::error::zeros;
 use crate::progress::Meter;
 use crate::threads;
 
 /// Below this many bytes, waking a thread costs more than it saves.
 const THREADS_FROM: usize = 4 << 20;
+/// A job advances its meter once for so many bytes, or for fewer if the kernel is slow.
 const PIECE_BYTES: usize = 1 << 20;
 /// Long enough to hide a call, and small beside the first-level cache.
 const TILE_BYTES: usize = 8 << 10;
@@ -160,19 +162,39 @@ impl Job<'_> {
 
     /// Returns the carry out of the last element.
     pub(crate) fn run(mut self) -> Result<bool, Stop> {
-        if self.out.len() >= THREADS_FROM {
-            return self.run_in_pieces();
+        let (len, slowness) = (self.out.len(), self.kernel.slowness());
+        if len.saturating_mul(slowness) < THREADS_FROM {
+            return self.run_here().map_err(|done| {
+                self.undo(done);
+                Stop::OutOfRange
+            });
         }
-        self.run_here().map_err(|done| {
-            self.undo(done);
-            Stop::OutOfRange
-        })
+        let in_place = [self.x, self.y].iter().any(|side| matches!(side, Operand::Output));
+        // Undoing slow work takes as long as doing it. Beside that, a copy costs nothing.
+        if let Some(Ok(mut spare)) = (in_place && slowness > 1).then(|| zeros::<u128>(len / 16 + 1))
+        {
+            let result = &mut bytemuck::cast_slice_mut(&mut spare)[..len];
+            let [x, y] = [self.x, self.y].map(|side| match side {
+                Operand::Output => Operand::Slice(&*self.out),
+                other => other,
+            });
+            let carry = Job { x, y, out: &mut *result, ..self }.run_in_pieces()?;
+            self.out.copy_from_slice(result);
+            return Ok(carry);
+        }
+        self.run_in_pieces()
     }
 
     fn run_in_pieces(mut self) -> Result<bool, Stop> {
         let (kernel, at) = (self.kernel, self.at);
         let period = if self.slices().is_some() { 1 } else { self.period };
-        let step = PIECE_BYTES.next_multiple_of(kernel.batch().lcm(&period));
+        let step = match kernel.slowness() {
+            1 => PIECE_BYTES.next_multiple_of(kernel.batch().lcm(&period)),
+            slowness => {
+                PIECE_BYTES.div_ceil(slowness).next_multiple_of(kernel.grain().lcm(&period))
+            }
+        };
+        let shared = self.out.len() >= THREADS_FROM && threads::count() > 1;
         // An operand that cannot be restored must not be left half done.
         let may_stop = self.can_undo();
         let mut pieces: Vec<_> = (self.out.chunks_mut(step).zip((0..).step_by(step)))
@@ -188,7 +210,6 @@ impl Job<'_> {
             Err(error) if may_stop => piece.stop = Some(Stop::Cancelled(error)),
             _ => piece.run(),
         };
-        let shared = threads::count() > 1;
         if shared && kernel.chains() {
             threads::for_each(&mut pieces, |piece| piece.carry_out = piece.job.own_carry());
         }

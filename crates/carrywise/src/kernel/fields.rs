@@ -147,18 +147,25 @@ impl Fields {
 }
 
 /// Makes a kernel for `u128` of a function that gives `None` for an operand out of range.
-pub(crate) struct OneByOne<F>(pub(crate) F);
+pub(crate) struct OneByOne<F> {
+    pub(crate) function: F,
+    pub(crate) slowness: usize,
+}
 
 impl<F: Fn(Op, u128, u128) -> Option<u128> + Send + Sync> Kernel for OneByOne<F> {
     fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
         let io = io.cast::<u128>();
         for i in 0..io.len() {
-            io.out[i] = self.0(op, io.left()[i], io.y[i]).ok_or(i * self.grain())?;
+            io.out[i] = (self.function)(op, io.left()[i], io.y[i]).ok_or(i * self.grain())?;
         }
         Ok(false)
     }
 
     fn grain(&self) -> usize {
         size_of::<u128>()
+    }
+
+    fn slowness(&self) -> usize {
+        self.slowness
     }
 }

@@ -85,6 +85,12 @@ pub(crate) trait Kernel: Send + Sync {
         self.grain()
     }
 
+    /// About how many times longer a byte takes than in the slowest vectorised kernel. Long jobs
+    /// are cut into pieces by this, so that each is soon over and Ctrl-C is answered.
+    fn slowness(&self) -> usize {
+        1
+    }
+
     /// Whether a carry passes from one element to the next.
     fn chains(&self) -> bool {
         false

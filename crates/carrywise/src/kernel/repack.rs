@@ -91,4 +91,9 @@ impl<T: Lane> Kernel for Repacked<T> {
     fn batch(&self) -> usize {
         self.tile_records() * self.record_bits / 8
     }
+
+    fn slowness(&self) -> usize {
+        let (width, kernel) = &self.segments[0];
+        kernel.slowness() * (8 / width).max(1)
+    }
 }

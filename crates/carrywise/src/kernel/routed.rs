@@ -48,6 +48,10 @@ impl Kernel for Routed {
     fn batch(&self) -> usize {
         self.sort.batch()
     }
+
+    fn slowness(&self) -> usize {
+        self.sort.slowness().max(self.sorted.slowness())
+    }
 }
 
 /// Reverses all digits of x: each row, and with that the order of the rows, which does no harm.

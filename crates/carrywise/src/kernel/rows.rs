@@ -128,4 +128,9 @@ impl<T: Lane> Kernel for Rows<T> {
     fn grain(&self) -> usize {
         self.length * size_of::<T>()
     }
+
+    fn slowness(&self) -> usize {
+        // Turning a block into an integer and back takes longer for each digit, the longer it is.
+        self.twists.iter().map(|twist| 16 + twist.width / 256).max().unwrap_or(1)
+    }
 }

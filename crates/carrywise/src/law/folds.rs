@@ -74,22 +74,31 @@ impl Bulk {
 
     fn fold_in_turn(&self, op: Op, total: &mut [u8], x: &[u8]) -> Result<()> {
         let (bits, period) = (self.vector_bits, self.period);
-        if bits == 8 * period && x.len().is_multiple_of(period) {
-            return x.chunks(total.len()).try_for_each(|row| self.step(op, total, row));
-        }
-        // Each vector gets a period to itself.
-        let (mut spaced, mut vector) = (zeros(period)?, zeros(period)?);
-        spaced[..total.len()].copy_from_slice(total);
-        for start in (0..8 * x.len()).step_by(bits) {
-            vector.fill(0);
-            copy_bits(x, start, &mut vector, 0, bits);
-            // Zeros that fill the last byte are no vector.
-            if start + bits <= 8 * x.len() || vector.iter().any(|&byte| byte != 0) {
-                self.step(op, &mut spaced, &vector)?;
+        let meter = Meter::start(8 * x.len() as u64);
+        // The total is changed only at the end, so that a cancelled fold leaves it as it was.
+        with_scratch(total.len().max(period), |[partial, vector]| {
+            partial.fill(0);
+            partial[..total.len()].copy_from_slice(total);
+            if bits == 8 * period && x.len().is_multiple_of(period) {
+                for row in x.chunks(total.len()) {
+                    meter.advance(8 * row.len() as u64)?;
+                    self.step(op, partial, row)?;
+                }
+            } else {
+                // Each vector gets a period to itself.
+                for start in (0..8 * x.len()).step_by(bits) {
+                    meter.advance(bits as u64)?;
+                    vector.fill(0);
+                    copy_bits(x, start, vector, 0, bits);
+                    // Zeros that fill the last byte are no vector.
+                    if start + bits <= 8 * x.len() || vector.iter().any(|&byte| byte != 0) {
+                        self.step(op, partial, vector)?;
+                    }
+                }
             }
-        }
-        total.copy_from_slice(&spaced[..total.len()]);
-        Ok(())
+            total.copy_from_slice(&partial[..total.len()]);
+            Ok(())
+        })
     }
 
     pub(super) fn accumulate(&self, op: Op, x: &mut [u8]) -> Result<()> {
@@ -99,9 +108,23 @@ impl Bulk {
             masks.accumulate(x, self.limit.size);
             return Ok(());
         }
+        if self.regroups(op) {
+            return self.accumulate_vectors(op, x, None);
+        }
+        // A step for each vector is slow enough to be cancelled, which must leave `x` as it was.
+        let mut spare = zeros::<u128>(x.len() / 16 + 1)?;
+        let copy = &mut bytemuck::cast_slice_mut(&mut spare)[..x.len()];
+        copy.copy_from_slice(x);
+        let vectors = (8 * x.len()).div_ceil(self.vector_bits);
+        self.accumulate_vectors(op, copy, Some(&Meter::start(vectors as u64)))?;
+        x.copy_from_slice(copy);
+        Ok(())
+    }
+
+    fn accumulate_vectors(&self, op: Op, x: &mut [u8], meter: Option<&Meter>) -> Result<()> {
         let (bits, period) = (self.vector_bits, self.period);
         if bits == 8 * period && x.len().is_multiple_of(period) {
-            return self.accumulate_periods(op, x);
+            return self.accumulate_periods(op, x, meter);
         }
         // Each vector gets a period to itself. The first is for the result of the tile before.
         let tile = tile_bytes(self.kernel_for(op)?, period).min(x.len().max(1));
@@ -112,7 +135,8 @@ impl Bulk {
             for (vector, start) in spaced[period..end].chunks_mut(period).zip((0..).step_by(bits)) {
                 copy_bits(x, start, vector, 0, bits);
             }
-            self.accumulate_periods(op, &mut spaced[if index == 0 { period } else { 0 }..end])?;
+            let first = if index == 0 { period } else { 0 };
+            self.accumulate_periods(op, &mut spaced[first..end], meter)?;
             x.fill(0);
             for (vector, start) in spaced[period..end].chunks(period).zip((0..).step_by(bits)) {
                 copy_bits(vector, 0, x, start, bits);
@@ -123,12 +147,13 @@ impl Bulk {
     }
 
     /// For one vector in each period.
-    fn accumulate_periods(&self, op: Op, x: &mut [u8]) -> Result<()> {
+    fn accumulate_periods(&self, op: Op, x: &mut [u8], meter: Option<&Meter>) -> Result<()> {
         let period = self.period;
         let tile =
             if self.regroups(op) { tile_bytes(self.kernel_for(op)?, period) } else { period };
         with_scratch(2 * tile.min(x.len()), |[scratch]| {
             for start in (0..x.len()).step_by(tile) {
+                meter.map_or(Ok(()), |meter| meter.advance((tile / period) as u64))?;
                 let (before, rest) = x.split_at_mut(start);
                 if start > 0 {
                     let first = &mut scratch[..period];

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use carrywise::Operand::{Constant, Output, Slice};
-use carrywise::{Adder, Digit, Law, Op, Twisted, Word};
+use carrywise::{Adder, Digit, ErrorKind, Law, Op, Progress, Twisted, Word};
 use proptest::prelude::*;
 
 use crate::layouts::{as_bytes, as_words, bases};
@@ -236,6 +236,25 @@ fn no_form_of_operand_is_changed_by_an_error() {
         refused(adder.fold(Op::Sub, &mut total, &x), place);
         assert!(x == before && total == [3]);
     }
+}
+
+#[test]
+fn slow_work_on_few_bytes_can_be_cancelled_and_changes_nothing() {
+    let adder = operation("10:20000@7").digits::<u8>().unwrap();
+    let (before, progress) =
+        (Vec::from_iter((0..200_000).map(|i| (i % 10) as u8)), Progress::new());
+    let (mut x, mut total) = (before.clone(), vec![1; 20_000]);
+    progress.cancel();
+    let results = progress.run(|| {
+        [
+            adder.add_assign(&mut x, &before),
+            adder.apply(Op::Add, Output, Output, &mut x),
+            adder.accumulate(Op::Add, &mut x),
+            adder.fold(Op::Add, &mut total, &before),
+        ]
+    });
+    assert_eq!(results.map(|result| result.unwrap_err().kind()), [ErrorKind::Cancelled; 4]);
+    assert!(x == before && total == [1; 20_000]);
 }
 
 #[test]

@@ -43,9 +43,9 @@ pub(in crate::law) fn recoding(shape: &Shape, size: usize) -> [Shared; 2] {
         if size == size_of::<u128>() {
             let (from, to) = (u128::from(from), u128::from(to));
             let digit = move |x: u128, j: u32| x / from.pow(j) % from * to.pow(j);
-            return Arc::new(OneByOne(move |_, x, _| {
-                (x <= top).then(|| (0..length).map(|j| digit(x, j)).sum())
-            }));
+            let function =
+                move |_, x, _| (x <= top).then(|| (0..length).map(|j| digit(x, j)).sum());
+            return Arc::new(OneByOne { function, slowness: length as usize });
         }
         let digits = if from == to { 1 } else { length };
         let places = Vec::from_iter((0..digits).map(|j| (from.pow(j), to.pow(j))));

@@ -19,9 +19,11 @@ const FEW_FIELDS: usize = 16;
 pub(super) fn words(shape: &Shape, size: usize, family: Family) -> Shared {
     if size == size_of::<u128>() {
         let fields = fields(shape).expect("a vector fits a word");
-        return Arc::new(OneByOne(move |op, x: u128, y: u128| {
+        let slowness = if fields.masks.is_some() { 1 } else { shape.length as usize };
+        let function = move |op, x: u128, y: u128| {
             (x.max(y) <= fields.largest).then(|| fields.apply(op, x, y))
-        }));
+        };
+        return Arc::new(OneByOne { function, slowness });
     }
     if family == Family::Sums
         && let Some(kernel) = interleaved(shape, size)
