@@ -38,21 +38,24 @@ mod error;
 pub mod fourier;
 mod kernel;
 mod law;
+mod modular;
 mod number;
+mod plan;
 mod progress;
 #[cfg(feature = "qmc")]
 pub mod qmc;
 #[cfg(feature = "random")]
 mod random;
+mod simd;
 #[cfg(feature = "text")]
 pub mod text;
 mod threads;
 
 pub use error::{Error, ErrorKind, Result};
-pub use kernel::level::simd_level;
 pub use kernel::{Op, Operand};
 pub use law::{Adder, Digit, Group, Law, Twisted, Value, Word};
 pub use num_bigint::{self, BigInt, BigUint};
 pub use progress::Progress;
 #[cfg(feature = "random")]
 pub use random::Random;
+pub use simd::level::simd_level;

@@ -2,7 +2,7 @@
 
 use super::element::sealed::Float;
 use crate::Result;
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// Which direction divides by the size n, under NumPy's names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,10 +3,10 @@
 
 use num_integer::Integer;
 
-use super::scratch::with_scratch;
 use super::{Cursor, Kernel, Op, Operand, Operands, unaligned_head};
 use crate::error::zeros;
 use crate::progress::Meter;
+use crate::simd::scratch::with_scratch;
 use crate::threads;
 
 /// Below this many bytes, waking a thread costs more than it saves.

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{GROUP, Group, Lane, load_group, store_group};
-use super::level::dispatch;
-use super::{Cursor, Kernel, LINE, Op, Operands, Shared, unaligned_head};
+use super::{Cursor, Kernel, Op, Operands, Shared, unaligned_head};
+use crate::simd::lanes::{GROUP, Group, LINE, Lane, load_group, store_group};
+use crate::simd::level::{dispatch, vector_bytes};
 
 /// Bytes in a group of the widest vectors.
-pub(super) const STEP: usize = GROUP * LINE;
+pub(crate) const STEP: usize = GROUP * LINE;
 
 /// Arithmetic on words, lane by lane. The operation is chosen anew for each group, which costs a
 /// predictable branch and saves a copy of the loop for each.
@@ -78,7 +78,7 @@ fn padded(sweep: Sweep<'_>, io: Operands<'_>) -> Result<(), ()> {
         let [mut x, mut y] = [[0; STEP]; 2];
         x[..len].copy_from_slice(io.left());
         y[..len].copy_from_slice(io.y);
-        let used = len.next_multiple_of(GROUP * super::level::vector_bytes());
+        let used = len.next_multiple_of(GROUP * vector_bytes());
         sweep(Operands::in_place(&mut x[..used], &y[..used])).map_err(drop)?;
         io.out.copy_from_slice(&x[..len]);
     }

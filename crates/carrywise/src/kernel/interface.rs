@@ -5,9 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::Op;
-
-/// Bytes in a cache line, and in the widest vector.
-pub(super) const LINE: usize = 64;
+use crate::simd::lanes::LINE;
 
 /// Three slices of one length.
 #[derive(Debug)]
@@ -53,7 +51,7 @@ impl<'a, T> Operands<'a, T> {
 
 /// The elements before the first cache line boundary. A store across two lines costs about twice
 /// as much, so loops take these first.
-pub(super) fn unaligned_head<T>(out: &[T]) -> usize {
+pub(crate) fn unaligned_head<T>(out: &[T]) -> usize {
     (out.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>()).min(out.len())
 }
 

@@ -2,8 +2,8 @@
 
 use bytemuck::{Pod, cast_slice};
 
-use super::lanes::by_word;
-use super::level::dispatch_narrow;
+use crate::simd::lanes::by_word;
+use crate::simd::level::dispatch_narrow;
 
 /// Which elements are vectors or digits.
 #[derive(Clone, Copy, Debug)]

@@ -1,71 +1,26 @@
 //! The loops over slices. They know masks and moduli, and nothing of laws.
 
-mod binary;
-mod bit_blocks;
-mod bits;
-mod blockwise;
-mod carry;
-mod coded;
-mod columns;
-mod divide;
+pub(crate) mod block_ends;
+pub(crate) mod digits;
 mod driver;
-mod fields;
-mod floats;
-mod formula;
-mod halves;
+pub(crate) mod formula;
 mod interface;
-mod lanes;
-pub(crate) mod level;
 mod limit;
-mod native;
-mod network;
+pub(crate) mod lookahead;
 mod op;
-#[cfg(feature = "fourier")]
-pub(crate) mod orders;
-mod pattern;
-mod plain_floats;
-mod quotients;
-mod radix;
-mod recode;
-mod repack;
-mod routed;
-mod row_blocks;
-mod rows;
-pub(crate) mod school;
-mod scratch;
-mod straddling;
-mod stream;
-mod transpose;
-mod twist;
+pub(crate) mod permute;
+pub(crate) mod radix;
+pub(crate) mod stream;
+pub(crate) mod swar;
 
-#[cfg(feature = "qmc")]
-pub(crate) use binary::packed;
-pub(crate) use binary::{Adjacent, Interleaved};
-pub(crate) use bit_blocks::BitBlocks;
-pub(crate) use bits::{gather_bits, spread_bits};
-pub(crate) use blockwise::Blockwise;
-pub(crate) use carry::{BitChain, DigitChain};
-pub(crate) use coded::{Coded, CodedBlocks};
-pub(crate) use columns::Columns;
 pub(crate) use driver::{Job, Stop, tile_bytes};
-pub(crate) use fields::{Field, Fields, Modulus, OneByOne, by_masks};
-pub(crate) use floats::FloatRadix;
-pub(crate) use formula::vectorised;
-pub(crate) use halves::Halves;
-pub(crate) use interface::{Cursor, Kernel, Operands, Shared};
-use interface::{LINE, unaligned_head};
-pub(crate) use lanes::{Lane, by_size, by_word, spread};
+pub(crate) use interface::{Cursor, Kernel, Operands, Shared, unaligned_head};
 pub(crate) use limit::Limit;
 pub use op::{Op, Operand};
-pub(crate) use pattern::Pattern;
-pub(crate) use plain_floats::PlainFloats;
-pub(crate) use quotients::{Corrected, OneBlock};
-pub(crate) use radix::{Part, Radix};
-pub(crate) use recode::Recode;
-pub(crate) use repack::Repacked;
-pub(crate) use routed::{Reversal, Routed, bit_permutation};
-pub(crate) use row_blocks::RowBlocks;
-pub(crate) use rows::{Factor, Rows, Twist, gather, scatter};
-pub(crate) use scratch::with_scratch;
-pub(crate) use stream::{ONE_LOAD, pack_words, unpack_words};
-pub(crate) use twist::{ByteTwist, Multiples, Multiplied};
+#[cfg(feature = "qmc")]
+pub(crate) use swar::sums::packed;
+
+#[cfg(feature = "text")]
+pub(crate) use crate::simd::lanes::by_size;
+#[cfg(any(feature = "fourier", feature = "text"))]
+pub(crate) use crate::simd::level;

@@ -10,13 +10,11 @@ use num_bigint::BigInt;
 use super::Law;
 use super::bulk::Bulk;
 use super::element::{Digit, Word};
-use super::plan::Layout;
-use super::shape::Shape;
 use crate::Result;
 use crate::error::zeros;
-#[cfg(any(feature = "cipher", feature = "text"))]
-use crate::kernel::{Cursor, Operands};
-use crate::kernel::{Op, Operand};
+use crate::kernel::{Cursor, Op, Operand, Operands};
+use crate::plan::Layout;
+use crate::plan::shape::Shape;
 
 /// A plan for adding slices in one layout, from [`Law::words`], [`Law::digits`], [`Law::bits`] or
 /// [`Law::packed`].

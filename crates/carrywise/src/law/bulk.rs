@@ -4,11 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use num_integer::Integer;
 
-use super::plan::{self, Family, Layout};
-use super::shape::Shape;
 use crate::error::{ensure, error, zeros};
-use crate::kernel::{Adjacent, Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
+use crate::kernel::swar::sums::Adjacent;
+use crate::kernel::{Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
 use crate::number::copy_bits;
+use crate::plan::shape::Shape;
+use crate::plan::{self, Family, Layout};
 use crate::{Error, Result};
 
 #[derive(Clone)]

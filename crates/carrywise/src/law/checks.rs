@@ -3,10 +3,11 @@
 use num_bigint::BigUint;
 
 use super::element::Digit;
-use super::shape::Shape;
 use crate::error::{brief, ensure, error};
 use crate::kernel::Op;
 use crate::number::{is_below_power, show};
+use crate::plan::Layout;
+use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
 impl Shape {
@@ -74,7 +75,7 @@ impl Shape {
     /// The range check of the digits layout, for callers that have no adder of this type.
     #[cfg(feature = "cipher")]
     pub(crate) fn check_digit_rows<D: Digit>(&self, rows: &[D]) -> Result<()> {
-        let (layout, bytes) = (super::plan::Layout::Digits, bytemuck::cast_slice(rows));
+        let (layout, bytes) = (Layout::Digits, bytemuck::cast_slice(rows));
         self.check_limit(layout, self.limit(layout, size_of::<D>())?, bytes, 0)
     }
 

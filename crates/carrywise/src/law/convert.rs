@@ -4,13 +4,15 @@
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::bulk::{changed, check_output};
-use super::plan::{self, Layout};
-use super::shape::{Shape, largest};
 use crate::Result;
 use crate::error::ensure;
-use crate::kernel::{
-    Field, by_size, by_word, gather_bits, pack_words, spread_bits, unpack_words, with_scratch,
-};
+use crate::kernel::permute::bit_rows::{gather_bits, spread_bits};
+use crate::kernel::radix::scalar::Field;
+use crate::kernel::stream::bit_io::{pack_words, unpack_words};
+use crate::plan::shape::{Shape, largest};
+use crate::plan::{self, Layout};
+use crate::simd::lanes::{by_size, by_word};
+use crate::simd::scratch::with_scratch;
 
 /// Words at a time, so that their rows stay in the first-level cache.
 const TILE: usize = 512;

@@ -2,9 +2,10 @@
 
 use super::bulk::{Bulk, changed};
 use crate::error::{ensure, zeros};
-use crate::kernel::{Cursor, Op, Operands, tile_bytes, with_scratch};
+use crate::kernel::{Cursor, Op, Operands, tile_bytes};
 use crate::number::copy_bits;
 use crate::progress::Meter;
+use crate::simd::scratch::with_scratch;
 use crate::{Error, Result};
 
 impl Bulk {

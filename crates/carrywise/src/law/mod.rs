@@ -12,8 +12,6 @@ mod group;
 mod multiples;
 mod notation;
 mod parts;
-mod plan;
-pub(crate) mod shape;
 mod single;
 mod twisted;
 mod value;
@@ -35,8 +33,9 @@ pub use value::Value;
 
 use crate::kernel::Op;
 use crate::number::{power, totient};
+pub(crate) use crate::plan::shape;
+use crate::plan::shape::{Builder, Shape};
 use crate::{Error, Result};
-use shape::{Builder, Shape};
 use value::Masks;
 
 /// An addition of digit vectors that makes them an abelian group: the digits are cut into blocks,

@@ -5,13 +5,13 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::bulk::{Bulk, changed, check_output};
-use super::plan::{self, Family, Layout};
 use crate::error::ensure;
-use crate::kernel::{
-    Cursor, Op, Operand, Operands, Shared, by_size, by_word, tile_bytes, with_scratch,
-};
+use crate::kernel::{Cursor, Op, Operand, Operands, Shared, tile_bytes};
 use crate::number::{is_below_power, power};
+use crate::plan::{self, Family, Layout};
 use crate::progress::Meter;
+use crate::simd::lanes::{by_size, by_word};
+use crate::simd::scratch::with_scratch;
 use crate::{Progress, Result};
 
 impl Bulk {

@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use num_bigint::BigUint;
 
-use super::shape::{Builder, MAX_LENGTH, Shape};
 use crate::error::{brief, ensure, error};
 use crate::number::from_digits;
+use crate::plan::shape::{Builder, MAX_LENGTH, Shape};
 use crate::{Error, Result};
 
 struct Parser<'a> {

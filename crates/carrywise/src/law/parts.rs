@@ -3,10 +3,10 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::shape::Shape;
 use crate::error::{brief, collect, ensure, zeros};
-use crate::kernel::scatter;
+use crate::kernel::digits::row_sums::scatter;
 use crate::number::{from_digits, is_below_power, power, show, to_digits};
+use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
 impl Shape {

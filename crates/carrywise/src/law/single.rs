@@ -7,12 +7,15 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::bulk::Bulk;
 use super::element::Digit;
-use super::plan::{self, Layout};
-use super::shape::Shape;
 use crate::Result;
 use crate::error::zeros;
-use crate::kernel::{Cursor, Factor, Fields, Lane, Op, Operand, gather, scatter};
+use crate::kernel::digits::row_sums::{Factor, gather, scatter};
+use crate::kernel::radix::scalar::Fields;
+use crate::kernel::{Cursor, Op, Operand};
 use crate::number::{self, factorise, power, valuation};
+use crate::plan::shape::Shape;
+use crate::plan::{self, Layout};
+use crate::simd::lanes::Lane;
 
 /// Calls a method that is generic over digits with the narrowest of two types that holds them.
 macro_rules! by_digit {

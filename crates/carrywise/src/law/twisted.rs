@@ -6,9 +6,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::Law;
-use super::shape::{Builder, Shape};
 use super::value::Masks;
 use crate::error::{brief, ensure};
+use crate::plan::shape::{Builder, Shape};
 use crate::{Error, Result};
 
 /// A law with a unit u for each block, which then adds by u·(x + y).

@@ -4,10 +4,11 @@ use carrywise_swar as swar;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
-use super::plan;
-use super::shape::Shape;
 use crate::Result;
-use crate::kernel::{Op, by_masks};
+use crate::kernel::Op;
+use crate::kernel::radix::scalar::by_masks;
+use crate::plan;
+use crate::plan::shape::Shape;
 
 /// The masks of the mask formula, held inline so that a caller's loop keeps them in registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

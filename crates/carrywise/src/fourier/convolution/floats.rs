@@ -13,7 +13,7 @@ use crate::error::{collect, zeros};
 use crate::fourier::power_of_two::{WIDE, transpose};
 use crate::fourier::transform::Halved;
 use crate::fourier::{Complex, Float, Norm, Order, Real, Transform, Walsh, root};
-use crate::kernel::level::dispatch_narrow;
+use crate::simd::level::dispatch_narrow;
 
 fn copy<T: Copy>(from: &[T], to: &mut [T]) {
     to.copy_from_slice(from);

@@ -4,7 +4,7 @@ use super::floats::by_walsh;
 use super::residues::Residues;
 use crate::error::{collect, ensure, error, zeros};
 use crate::fourier::{Complex, Norm, Transform};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 use crate::{Error, Result};
 
 /// The error of a convolution in floats stays below a small multiple of ε·log₂ n·‖f‖₂·‖g‖₂: about

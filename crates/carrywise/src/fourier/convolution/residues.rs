@@ -4,7 +4,7 @@ use bytemuck::cast_slice_mut;
 
 use crate::Result;
 use crate::fourier::{Norm, Order, Walsh};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// Adding this to a float below 2^51 rounds it to an integer, which the low bits of the sum then hold.
 const ROUNDER: f64 = (3u64 << 51) as f64;

@@ -11,7 +11,7 @@ use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::{Grid, before_line};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// Entries that stay in the second-level cache from one pass to the next.
 pub(in crate::fourier) const NEAR: usize = 1 << 15;

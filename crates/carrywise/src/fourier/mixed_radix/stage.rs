@@ -10,7 +10,7 @@ use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::Grid;
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// Columns of the data, which the first stage reads and the last writes in place of the tile.
 pub(super) struct Window<'a, 'b, T> {

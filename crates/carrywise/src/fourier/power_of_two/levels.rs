@@ -13,7 +13,7 @@ use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::root;
 use crate::fourier::sharing::{self, Grid};
-use crate::kernel::level::dispatch_narrow;
+use crate::simd::level::dispatch_narrow;
 use crate::{Result, threads};
 
 /// Lengths count the entries of the lowest axis.

@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::sharing::{Grid, before_line};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// Exchanges real and imaginary parts.
 #[inline(always)]

@@ -9,7 +9,7 @@ use crate::fourier::element::sealed::Float;
 use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::before_line;
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// The most entries that the axes may span.
 const MAX_SPAN: usize = 128;

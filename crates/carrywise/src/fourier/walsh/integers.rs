@@ -7,8 +7,8 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::fourier::Norm;
 use crate::fourier::element::sealed::Real;
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
+use crate::simd::level::dispatch;
 
 fn double<T: PrimInt>(x: T, y: T) -> Option<(T, T)> {
     x.checked_add(&y).zip(x.checked_sub(&y))

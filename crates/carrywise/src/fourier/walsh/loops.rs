@@ -11,8 +11,8 @@ use fearless_simd::prelude::*;
 
 use crate::fourier::element::sealed::Real;
 use crate::fourier::sharing::{self, before_line};
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
+use crate::simd::level::dispatch;
 use crate::{Result, threads};
 
 type Vector<T, S> = <T as Real>::Vector<S>;

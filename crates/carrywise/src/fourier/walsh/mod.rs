@@ -4,6 +4,7 @@ mod integers;
 mod loops;
 mod numbers;
 mod plan;
+mod reorder;
 
 pub use numbers::{Float, Real};
 pub use plan::{Order, Walsh};

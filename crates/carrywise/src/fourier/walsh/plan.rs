@@ -1,12 +1,12 @@
 //! The plan of a Walsh–Hadamard transform.
 
 use super::Real;
+use super::reorder;
 use crate::Result;
 use crate::error::{ensure, named};
 use crate::fourier::Norm;
 use crate::fourier::permutations::{DigitSwap, gray};
 use crate::fourier::sizes::{MAX_SIZE, check_batch, copy, span};
-use crate::kernel::orders;
 
 /// The order of the Walsh functions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -112,19 +112,19 @@ impl Walsh {
     fn reorder<T: Real>(&self, data: &mut [T]) {
         let (bytes, is_sequency) = (self.stride * size_of::<T>(), self.order == Order::Sequency);
         let signals = data.chunks_exact_mut(self.size * self.stride);
-        if self.size >= orders::MIN_ORDERED && [4, 8].contains(&bytes) {
+        if self.size >= reorder::MIN_ORDERED && [4, 8].contains(&bytes) {
             for signal in signals.map(bytemuck::cast_slice_mut) {
-                orders::reverse_bits(signal, bytes);
+                reorder::reverse_bits(signal, bytes);
                 if is_sequency {
-                    orders::take_gray_codes(signal, bytes);
+                    reorder::take_gray_codes(signal, bytes);
                 }
             }
-        } else if self.size < orders::MIN_ORDERED && self.stride == 1 {
+        } else if self.size < reorder::MIN_ORDERED && self.stride == 1 {
             let code = |k: usize| if is_sequency { k ^ k >> 1 } else { k };
             let source = |k| code(k).reverse_bits().unbounded_shr(usize::BITS - self.size.ilog2());
             let (sources, copy) = (
                 Vec::from_iter((0..self.size).map(source)),
-                &mut [T::from(0); orders::MIN_ORDERED],
+                &mut [T::from(0); reorder::MIN_ORDERED],
             );
             for signal in signals {
                 copy[..self.size].copy_from_slice(signal);

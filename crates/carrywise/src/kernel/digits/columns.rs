@@ -1,0 +1,244 @@
+//! Arithmetic as at school, digit by digit, on [columns](super::transpose). Each lane is another
+//! vector, so a wiring is only the order in which columns are visited.
+
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use fearless_simd::prelude::*;
+
+use super::strips::COLUMN;
+use crate::kernel::Op;
+use crate::modular::barrett::{Divisor, Times};
+use crate::simd::lanes::{
+    GROUP, Group, Lane, Vector, by_size, each, is_negative, load_group, ones, store_group,
+};
+use crate::simd::level::dispatch_narrow;
+use crate::simd::scratch::with_scratch;
+
+pub(crate) struct ColumnBlock {
+    /// Its part of the order.
+    pub(crate) entries: Range<usize>,
+    /// The digits of the unit and of its inverse.
+    pub(crate) units: Option<[Vec<u32>; 2]>,
+}
+
+pub(crate) struct School {
+    base: u32,
+    /// Bytes in a digit.
+    size: usize,
+    /// The positions of all blocks in turn.
+    order: Vec<u32>,
+    blocks: Vec<ColumnBlock>,
+    /// Bytes in a lane that holds a column's sum of products, if any block has a unit.
+    product_size: Option<usize>,
+}
+
+impl School {
+    /// Long multiplication is quadratic: past this, big integers are faster.
+    const WIDEST_TWIST: usize = 256;
+
+    /// `None` if a block is too large to multiply.
+    pub(crate) fn new(
+        base: u32,
+        size: usize,
+        order: Vec<u32>,
+        blocks: Vec<ColumnBlock>,
+    ) -> Option<Self> {
+        let twisted = blocks.iter().filter(|block| block.units.is_some());
+        let product_size = match twisted.map(|block| block.entries.len()).max() {
+            None => None,
+            Some(Self::WIDEST_TWIST..) => return None,
+            Some(width) => {
+                let largest = (u64::from(base) * u64::from(base - 1)).checked_mul(width as u64)?;
+                Some((largest.ilog2() as usize / 8 + 1).next_power_of_two().max(size).max(2))
+            }
+        };
+        Some(Self { base, size, order, blocks, product_size })
+    }
+
+    pub(crate) fn length(&self) -> usize {
+        self.order.len()
+    }
+
+    /// `x = op(x, y)`, for the columns of any number of rows.
+    pub(crate) fn run(&self, op: Op, x: &mut [u8], y: &[u8]) {
+        if op == Op::Sub {
+            self.multiply(x, 1);
+        }
+        by_size!(self.size, T => dispatch_narrow!(simd => self.carry::<T, _>(simd, op, x, y)));
+        if op == Op::Add {
+            self.multiply(x, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn carry<T: Lane, S: Simd>(&self, simd: S, op: Op, x: &mut [u8], y: &[u8]) {
+        let (row, digits) = (self.length() * COLUMN, Digits::<T>::new(self.base));
+        for (x, y) in x.chunks_exact_mut(row).zip(y.chunks_exact(row)) {
+            for part in (0..COLUMN).step_by(GROUP * S::u8s::LEN) {
+                for block in &self.blocks {
+                    let positions = &self.order[block.entries.clone()];
+                    let mut borrows = digits.first_borrows(simd, op.adds());
+                    for &position in positions {
+                        let at = position as usize * COLUMN + part;
+                        let (p, q) = (load_group(simd, &x[at..]), load_group(simd, &y[at..]));
+                        let result = digits.step::<S>(op.adds(), p, q, &mut borrows);
+                        if !matches!(op, Op::Minimum | Op::Maximum) {
+                            store_group(result, &mut x[at..]);
+                        }
+                    }
+                    if op.is_blockwise() {
+                        digits.settle(simd, op, positions, borrows, &mut x[part..], &y[part..]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn multiply(&self, x: &mut [u8], which: usize) {
+        let Some(wide) = self.product_size else { return };
+        let column = COLUMN / self.size * wide;
+        let run = |row: &mut [u8]| match wide {
+            2 => dispatch_narrow!(simd => self.products::<u16, _>(simd, row, column, which)),
+            4 => dispatch_narrow!(simd => self.products::<u32, _>(simd, row, column, which)),
+            _ => dispatch_narrow!(simd => self.products::<u64, _>(simd, row, column, which)),
+        };
+        if wide == self.size {
+            return run(x);
+        }
+        with_scratch(x.len() / self.size * wide, |[widened]| {
+            resize(x, self.size, widened, wide);
+            run(widened);
+            resize(widened, wide, x, self.size);
+        });
+    }
+
+    /// Long multiplication, in columns of `column` bytes.
+    #[inline(always)]
+    fn products<T: Lane, S: Simd>(&self, simd: S, x: &mut [u8], column: usize, which: usize) {
+        let (base, largest) = (u64::from(self.base), T::max_value().into());
+        // Narrow quotients are cheaper, and no sum is larger than this.
+        let largest = (base * base).saturating_mul(Self::WIDEST_TWIST as u64).min(largest);
+        let divisor = Divisor::<T>::new(base, largest);
+        let zeros = each!(_i => Vector::<T, S>::splat(simd, T::zero()));
+        for x in x.chunks_exact_mut(self.length() * column) {
+            for block in &self.blocks {
+                let Some(units) = &block.units else { continue };
+                let (positions, unit) = (&self.order[block.entries.clone()], &units[which]);
+                for part in (0..column).step_by(GROUP * S::u8s::LEN) {
+                    let at = |position: u32| position as usize * column + part;
+                    // From the top, since a sum needs the digits below it as they were.
+                    for top in (0..positions.len()).rev() {
+                        let mut sum = zeros;
+                        for (&position, &digit) in positions[..=top].iter().rev().zip(unit) {
+                            let digits = load_group(simd, &x[at(position)..]);
+                            let product = Times::<T>::of_digits(digit).of::<S>(digits);
+                            sum = each!(i => sum[i] + product[i]);
+                        }
+                        store_group(sum, &mut x[at(positions[top])..]);
+                    }
+                    let mut carries = zeros;
+                    for &position in positions {
+                        let sum: Group<T, S> = load_group(simd, &x[at(position)..]);
+                        let digits;
+                        (carries, digits) = divisor.div_rem::<S>(each!(i => sum[i] + carries[i]));
+                        store_group(digits, &mut x[at(position)..]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Subtraction of one digit with a borrow. Addition subtracts the complement, and a borrow then
+/// means that there is no carry.
+#[derive(Clone, Copy)]
+struct Digits<T> {
+    largest: T,
+    /// Zero where it fills the lane.
+    base: T,
+    half: T,
+}
+
+impl<T: Lane> Digits<T> {
+    #[inline(always)]
+    fn new(base: u32) -> Self {
+        let base = u64::from(base);
+        Self {
+            largest: T::from_low_bits(base - 1),
+            base: T::from_low_bits(base),
+            half: T::from_low_bits(base / 2),
+        }
+    }
+
+    #[inline(always)]
+    fn first_borrows<S: Simd>(self, simd: S, add: bool) -> Group<T, S> {
+        each!(_i => Vector::<T, S>::splat(simd, if add { T::max_value() } else { T::zero() }))
+    }
+
+    /// `borrows` are all ones or all zeros.
+    #[inline(always)]
+    fn step<S: Simd>(
+        self,
+        add: bool,
+        p: Group<T, S>,
+        q: Group<T, S>,
+        borrows: &mut Group<T, S>,
+    ) -> Group<T, S> {
+        let largest = Vector::<T, S>::splat(p[0].token(), self.largest);
+        let q = if add { each!(i => largest - q[i]) } else { q };
+        let differences = each!(i => p[i] - q[i] + borrows[i]);
+        *borrows = match self.largest.leading_zeros() {
+            0 => each!(i => ones::<S, Vector<T, S>>(p[i].simd_lt(q[i]))
+                | (ones::<S, Vector<T, S>>(p[i].simd_eq(q[i])) & borrows[i])),
+            _ => each!(i => ones(is_negative(differences[i]))),
+        };
+        each!(i => differences[i] + (borrows[i] & self.base))
+    }
+
+    /// Finishes a blockwise operation on one block, from the `borrows` that left it. `x` holds the
+    /// sum or the difference, but for a minimum or a maximum still the operand.
+    #[inline(always)]
+    fn settle<S: Simd>(
+        self,
+        simd: S,
+        op: Op,
+        positions: &[u32],
+        borrows: Group<T, S>,
+        x: &mut [u8],
+        y: &[u8],
+    ) {
+        let mut flags = if op.adds() { each!(i => !borrows[i]) } else { borrows };
+        let odd_base = T::zero().wrapping_sub(&(self.base & T::one()));
+        for (index, &position) in positions.iter().enumerate().rev() {
+            let at = position as usize * COLUMN;
+            let p: Group<T, S> = load_group(simd, &x[at..]);
+            let result = match op {
+                Op::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ self.largest) & flags[i])),
+                Op::SaturatingSub => each!(i => p[i] & !flags[i]),
+                Op::Minimum | Op::Maximum => {
+                    let q: Group<T, S> = load_group(simd, &y[at..]);
+                    let kept = if op == Op::Minimum { q } else { p };
+                    each!(i => kept[i] ^ ((p[i] ^ q[i]) & flags[i]))
+                }
+                // Here a flag says that what lies above the digit is odd.
+                Op::Midpoint => {
+                    let odd = each!(i => !((p[i] & T::one()) - T::one()));
+                    let half = each!(i => (p[i] >> 1) + (flags[i] & self.half) - (flags[i] & odd[i] & odd_base));
+                    flags = each!(i => odd[i] ^ (flags[i] & odd_base));
+                    half
+                }
+                _ => each!(i => flags[i] & T::from_low_bits((index == 0).into())),
+            };
+            store_group(result, &mut x[at..]);
+        }
+    }
+}
+
+/// Copies integers into others of another size.
+fn resize(from: &[u8], from_size: usize, to: &mut [u8], to_size: usize) {
+    by_size!(from_size, A => by_size!(to_size, B => {
+        let pairs = cast_slice_mut::<_, B>(to).iter_mut().zip(cast_slice::<_, A>(from));
+        pairs.for_each(|(to, &from)| *to = B::from_low_bits(Into::into(from)));
+    }))
+}

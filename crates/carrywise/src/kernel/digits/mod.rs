@@ -1,0 +1,7 @@
+//! Rows of digits.
+
+pub(crate) mod columns;
+pub(crate) mod row_comparisons;
+pub(crate) mod row_sums;
+pub(crate) mod strips;
+pub(crate) mod transposed;

@@ -1,0 +1,139 @@
+//! Digit rows whose blocks are scattered or multiplied, where they are too few or too long for
+//! columns. A tile of rows is put in block order, added by the plain kernel, multiplied and put back.
+
+use bytemuck::cast_slice_mut;
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use crate::kernel::lookahead::DigitChain;
+use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::number::{from_digits, power, to_digits};
+use crate::simd::lanes::Lane;
+use crate::simd::scratch::with_scratch;
+
+/// Multiplies blocks of one width by a constant.
+pub(crate) enum Factor {
+    Short { factor: u64, modulus: u64 },
+    Long { factor: BigUint, modulus: BigUint },
+}
+
+impl Factor {
+    pub(crate) fn new(factor: &BigUint, base: u32, width: u32) -> Self {
+        let modulus = power(base, width);
+        let factor = factor % &modulus;
+        match (factor.to_u64(), modulus.to_u64()) {
+            (Some(factor), Some(modulus)) => Self::Short { factor, modulus },
+            _ => Self::Long { factor, modulus },
+        }
+    }
+
+    pub(crate) fn apply<T: Lane>(&self, block: &mut [T], base: u64) {
+        match self {
+            &Self::Short { factor, modulus } => {
+                let value = block.iter().rfold(0, |value, &digit| value * base + digit.into());
+                let mut rest = match value.checked_mul(factor) {
+                    Some(product) => product,
+                    None => (u128::from(value) * u128::from(factor) % u128::from(modulus)) as u64,
+                };
+                for digit in block {
+                    *digit = T::from_low_bits(rest % base);
+                    rest /= base;
+                }
+            }
+            Self::Long { factor, modulus } => {
+                let product = from_digits(block, base) * factor;
+                let product = match base.is_power_of_two() {
+                    true => product & (modulus - 1u32),
+                    false => product % modulus,
+                };
+                to_digits(&product, base, block, T::from_low_bits);
+            }
+        }
+    }
+}
+
+/// Neighbouring blocks that share a width and a unit.
+pub(crate) struct Twist {
+    pub(crate) digits: std::ops::Range<usize>,
+    pub(crate) width: usize,
+    /// The unit and its inverse.
+    pub(crate) factors: [Factor; 2],
+}
+
+/// Puts rows in block order.
+pub(crate) fn gather<T: Copy>(order: Option<&[u32]>, rows: &[T], sorted: &mut [T]) {
+    let Some(order) = order else { return sorted.copy_from_slice(rows) };
+    for (row, sorted) in rows.chunks(order.len()).zip(sorted.chunks_mut(order.len())) {
+        sorted.iter_mut().zip(order).for_each(|(digit, &position)| *digit = row[position as usize]);
+    }
+}
+
+/// Undoes [`gather`].
+pub(crate) fn scatter<T: Copy>(order: Option<&[u32]>, sorted: &[T], rows: &mut [T]) {
+    let Some(order) = order else { return rows.copy_from_slice(sorted) };
+    for (row, sorted) in rows.chunks_mut(order.len()).zip(sorted.chunks(order.len())) {
+        sorted.iter().zip(order).for_each(|(&digit, &position)| row[position as usize] = digit);
+    }
+}
+
+pub(crate) struct Rows<T> {
+    pub(crate) plain: DigitChain<T>,
+    pub(crate) length: usize,
+    pub(crate) order: Option<std::sync::Arc<[u32]>>,
+    pub(crate) twists: Vec<Twist>,
+}
+
+impl<T: Lane> Rows<T> {
+    fn multiply(&self, rows: &mut [T], which: usize) {
+        let base = self.plain.largest.into() + 1;
+        for twist in &self.twists {
+            for row in rows.chunks_mut(self.length) {
+                for block in row[twist.digits.clone()].chunks_mut(twist.width) {
+                    twist.factors[which].apply(block, base);
+                }
+            }
+        }
+    }
+}
+
+impl<T: Lane> Kernel for Rows<T> {
+    fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
+        /// Elements in a tile: two of them fit the first-level cache.
+        const TILE: usize = 1024;
+        let mut io = io.cast::<T>();
+        let step = (TILE / self.length).max(1) * self.length;
+        with_scratch(step.min(io.len()) * size_of::<T>(), |[x, y]| {
+            let (x, y): (&mut [T], &mut [T]) = (cast_slice_mut(x), cast_slice_mut(y));
+            for start in (0..io.len()).step_by(step) {
+                let (tile, done) =
+                    (io.part(start..io.len().min(start + step)), start * size_of::<T>());
+                let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
+                gather(self.order.as_deref(), tile.left(), x);
+                gather(self.order.as_deref(), tile.y, y);
+                if op == Op::Sub {
+                    // Multiplying would hide a bad digit from the plain kernel's check.
+                    if x.iter().fold(T::zero(), |top, &digit| top.max(digit)) > self.plain.largest {
+                        return Err(done);
+                    }
+                    self.multiply(x, 1);
+                }
+                let sum = self.plain.run(op, Operands::in_place(x, y).cast(), Cursor::default());
+                sum.map_err(|_| done)?;
+                if op == Op::Add {
+                    self.multiply(x, 0);
+                }
+                scatter(self.order.as_deref(), x, tile.out);
+            }
+            Ok(false)
+        })
+    }
+
+    fn grain(&self) -> usize {
+        self.length * size_of::<T>()
+    }
+
+    fn slowness(&self) -> usize {
+        // Turning a block into an integer and back takes longer for each digit, the longer it is.
+        self.twists.iter().map(|twist| 16 + twist.width / 256).max().unwrap_or(1)
+    }
+}

@@ -1,0 +1,146 @@
+//! Rows of digits, or long vectors of bits, served as columns: a tile is transposed, so that a
+//! register holds one position of many vectors, and is then added [as at school](super::school).
+
+use fearless_simd::prelude::*;
+
+use super::columns::School;
+use super::strips::{COLUMN, Strips};
+use crate::kernel::{Cursor, Kernel, Limit, Op, Operands, Shared};
+use crate::simd::lanes::{GROUP, each, load_group, store_group};
+use crate::simd::level::dispatch_narrow;
+use crate::simd::scratch::with_scratch;
+
+/// A tile must be this full, or the scalar kernel is faster.
+const LEAST_SHARE: usize = 12;
+
+pub(crate) struct Columns {
+    school: School,
+    strips: Strips,
+    limit: Limit,
+    /// The bits in a digit, at most 8, where digits lie back to back.
+    digit_bits: Option<usize>,
+    /// For the same operands, where they are too few to fill a tile.
+    scalar: Shared,
+}
+
+impl Columns {
+    /// The most bytes in the grain of the scalar kernel.
+    pub(crate) const MAX_GRAIN: usize = Strips::MAX_PERIOD;
+
+    pub(crate) fn new(
+        school: School,
+        limit: Limit,
+        digit_bits: Option<usize>,
+        scalar: Shared,
+    ) -> Self {
+        Self { school, strips: Strips::new(limit.size, scalar.grain()), limit, digit_bits, scalar }
+    }
+
+    /// `x = op(x, y)`, in columns.
+    fn combine(&self, op: Op, x: &mut [u8], y: &[u8]) {
+        let Some(bits) = self.digit_bits else { return self.school.run(op, x, y) };
+        let length = self.school.length();
+        with_scratch(length * COLUMN, |[left, right]| {
+            for start in (0..8 * x.len() / COLUMN).step_by(length * bits) {
+                dispatch_narrow!(simd => {
+                    unpack(simd, x, start, bits, left);
+                    unpack(simd, y, start, bits, right);
+                });
+                self.school.run(op, left, right);
+                dispatch_narrow!(simd => pack(simd, left, start, bits, x));
+            }
+        });
+    }
+}
+
+/// Each group of a column of digits: where it lies, where its lowest bit does, and at which shift.
+#[inline(always)]
+fn places<S: Simd>(digits: usize, start: usize, bits: usize) -> impl Iterator<Item = [usize; 3]> {
+    (0..digits).step_by(GROUP * S::u8s::LEN).map(move |at| {
+        let bit = start + at / COLUMN * bits;
+        [at, bit / 8 * COLUMN + at % COLUMN, bit % 8]
+    })
+}
+
+/// Fills columns of digits from columns of bytes, from bit `start` on. Bytes are shifted in pairs,
+/// and a mask drops what comes over from the neighbour.
+#[inline(always)]
+fn unpack<S: Simd>(simd: S, bytes: &[u8], start: usize, bits: usize, digits: &mut [u8]) {
+    let mask = 0xff >> (8 - bits);
+    for [at, from, shift] in places::<S>(digits.len(), start, bits) {
+        let (low, within): ([S::u16s; _], _) = (load_group(simd, &bytes[from..]), 0xff >> shift);
+        let mut digit = each!(i => (low[i] >> shift as u32) & ((mask & within) * 0x101));
+        if shift + bits > 8 {
+            let high: [S::u16s; _] = load_group(simd, &bytes[from + COLUMN..]);
+            let rest = (mask & !within) * 0x101;
+            digit = each!(i => digit[i] | ((high[i] << (8 - shift as u32)) & rest));
+        }
+        store_group(digit, &mut digits[at..]);
+    }
+}
+
+/// Undoes [`unpack`], and leaves the other bits as they are.
+#[inline(always)]
+fn pack<S: Simd>(simd: S, digits: &[u8], start: usize, bits: usize, bytes: &mut [u8]) {
+    for [at, to, shift] in places::<S>(digits.len(), start, bits) {
+        let (digit, mask): ([S::u16s; _], u16) =
+            (load_group(simd, &digits[at..]), 0xff >> (8 - bits) << shift);
+        let low = each!(i => digit[i] << shift as u32);
+        merge(simd, low, (mask & 0xff) * 0x101, &mut bytes[to..]);
+        if shift + bits > 8 {
+            let high = each!(i => digit[i] >> (8 - shift as u32));
+            merge(simd, high, (mask >> 8) * 0x101, &mut bytes[to + COLUMN..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn merge<S: Simd>(simd: S, new: [S::u16s; GROUP], mask: u16, bytes: &mut [u8]) {
+    let old: [S::u16s; _] = load_group(simd, bytes);
+    store_group(each!(i => (old[i] & !mask) | (new[i] & mask)), bytes);
+}
+
+impl Kernel for Columns {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let (len, step) = (io.len(), self.batch());
+        let end = if len % step < step / LEAST_SHARE { len - len % step } else { len };
+        if end > 0 {
+            with_scratch(step, |[x, y, padded]| {
+                for start in (0..end).step_by(step) {
+                    let tile = io.part(start..end.min(start + step));
+                    for (strips, columns) in [(tile.left(), &mut *x), (tile.y, &mut *y)] {
+                        if !self.limit.holds(strips) {
+                            return Err(start);
+                        }
+                        if strips.len() < step {
+                            padded[..strips.len()].copy_from_slice(strips);
+                            padded[strips.len()..].fill(0);
+                        }
+                        self.strips
+                            .to_columns(if strips.len() < step { padded } else { strips }, columns);
+                    }
+                    self.combine(op, x, y);
+                    if tile.len() < step {
+                        self.strips.to_strips(x, padded);
+                        tile.out.copy_from_slice(&padded[..tile.len()]);
+                    } else {
+                        self.strips.to_strips(x, tile.out);
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        if end < len {
+            self.scalar.run(op, io.part(end..len), at).map_err(|done| end + done)?;
+        }
+        Ok(false)
+    }
+
+    fn grain(&self) -> usize {
+        self.scalar.grain()
+    }
+
+    fn batch(&self) -> usize {
+        self.strips.tile_bytes()
+    }
+}

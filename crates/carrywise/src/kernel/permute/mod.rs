@@ -1,0 +1,6 @@
+//! Moving digits: wiring, and fields in and out.
+
+pub(crate) mod bit_rows;
+pub(crate) mod place_values;
+pub(crate) mod sorted;
+pub(crate) mod swaps;

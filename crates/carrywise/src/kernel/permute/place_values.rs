@@ -1,0 +1,85 @@
+//! Moves the digits of a word to other place values.
+//!
+//! With q_j the quotient by the j-th old place value, the j-th stretch of digits is
+//! q_j − n_j·q_(j+1). So the result is a sum of the quotients times constants, modulo a lane's range,
+//! and no remainder is needed. A word too large for cheap quotients is first cut into limbs.
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::modular::barrett::{Divisor, Times};
+use crate::modular::quotient::{Exact, exact_below};
+use crate::simd::lanes::{Group, Lane, Vector, at_most, each};
+
+struct Limb<T: Lane> {
+    /// Divides by its place value, unless that is 1.
+    cut: Option<Divisor<T>>,
+    /// What multiplies the limb itself, and its further quotients.
+    whole: Times<T>,
+    quotients: Vec<(Exact<T>, Times<T>)>,
+}
+
+/// Looks at x alone.
+pub(crate) struct Recode<T: Lane> {
+    /// The most significant first.
+    limbs: Vec<Limb<T>>,
+    largest: T,
+}
+
+impl<T: Lane> Recode<T> {
+    /// `places` are each stretch's old and new place value, ascending by the old. A new one of 0
+    /// drops the stretch.
+    pub(crate) fn new(mut places: &[(u64, u64)], largest: u64) -> Self {
+        // Quotients of 32 bits are cheaper to multiply.
+        let reach = if size_of::<T>() <= 2 { u64::MAX } else { exact_below::<T>().min(1 << 33) };
+        let mut limbs = Vec::new();
+        while let Some(&(first, new_place)) = places.first() {
+            let top_of =
+                |count: usize| places.get(count).map_or(largest, |next| next.0 - 1) / first;
+            let count = (2..=places.len()).take_while(|&count| top_of(count) < reach).count() + 1;
+            let top = top_of(count);
+            let quotients = places[..count].windows(2).map(|pair| {
+                let [(below, new_below), (place, new_place)] = [pair[0], pair[1]];
+                let factor = new_place.wrapping_sub((place / below).wrapping_mul(new_below));
+                (Exact::new(place / first, top), Times::new(factor, top / (place / first)))
+            });
+            limbs.push(Limb {
+                cut: (first > 1).then(|| Divisor::new(first, top * first + (first - 1))),
+                whole: Times::new(new_place, top),
+                quotients: quotients.collect(),
+            });
+            places = &places[count..];
+        }
+        limbs.reverse();
+        Self { limbs, largest: T::from_low_bits(largest) }
+    }
+}
+
+impl<T: Lane> Formula for Recode<T> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
+        at_most::<T, S>(self.largest, x, x)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, mut x: Group<T, S>, _: Group<T, S>) -> Group<T, S> {
+        let mut total = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        for limb in &self.limbs {
+            let mut value = x;
+            if let Some(cut) = &limb.cut {
+                (value, x) = cut.div_rem::<S>(x);
+            }
+            let term = limb.whole.of::<S>(value);
+            total = each!(i => total[i] + term[i]);
+            let value = Exact::<T>::prepare::<S>(value);
+            for (by_place, factor) in &limb.quotients {
+                let term = factor.of::<S>(by_place.of::<S>(value));
+                total = each!(i => total[i] + term[i]);
+            }
+        }
+        total
+    }
+}

@@ -1,0 +1,112 @@
+//! Wide words in a base that is no power of 2, as floats. Multiplying those is cheaper than
+//! multiplying wide integers, and exact while the numbers stay [small](exact_below).
+
+use fearless_simd::prelude::*;
+
+use super::general::Part;
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::modular::quotient::{Floats, Floor, exact_below, from_floats, to_floats};
+use crate::simd::lanes::{Group, Lane, at_most, each};
+
+struct Block<T: Lane> {
+    place: Floor<T>,
+    is_lowest: bool,
+    modulus: Floor<T>,
+    /// What multiplies p and q: in a sum, and in a difference.
+    factors: Option<[[T::Float; 2]; 2]>,
+}
+
+pub(crate) struct FloatRadix<T: Lane> {
+    /// The most significant first.
+    blocks: Vec<Block<T>>,
+    largest: T,
+    /// What the twisted blocks' results fall short by.
+    start: T::Float,
+}
+
+impl<T: Lane> FloatRadix<T> {
+    /// How many of the first parts are small enough to be taken together.
+    pub(crate) fn takes(parts: &[Part]) -> usize {
+        let mut size = 1u128;
+        let fits = |&&(modulus, units): &&Part| {
+            size *= u128::from(modulus);
+            let products = units.map_or(0, |_| 2u128.saturating_mul(u128::from(modulus).pow(2)));
+            size.max(products) <= exact_below::<T>().into()
+        };
+        parts.iter().take_while(fits).count()
+    }
+
+    pub(crate) fn new(parts: &[Part]) -> Self {
+        let (mut blocks, mut place, mut start) = (Vec::new(), 1, 0.0);
+        for &(modulus, units) in parts {
+            let factors = units.map(|[unit, inverse]| [[unit, unit], [inverse, modulus - 1]]);
+            start += units.map_or(0.0, |_| ((modulus - 1) * place) as f64 / 2.0);
+            blocks.push(Block {
+                place: Floor::new(place),
+                is_lowest: place == 1,
+                modulus: Floor::new(modulus),
+                factors: factors
+                    .map(|pairs| pairs.map(|pair| pair.map(|factor| T::float(factor as f64)))),
+            });
+            place *= modulus;
+        }
+        blocks.reverse();
+        Self { blocks, largest: T::from_low_bits(place - 1), start: T::float(start) }
+    }
+}
+
+impl<T: Lane> Block<T> {
+    /// Takes this block's value off the top of `x`.
+    #[inline(always)]
+    fn take<S: Simd>(&self, x: &mut T::Floats<S>) -> T::Floats<S> {
+        let value = self.place.of_lowered::<S>(*x - self.place.half);
+        *x = (-value).mul_add(self.place.divisor, *x);
+        value
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(&self, op: Op, p: Floats<T, S>, q: Floats<T, S>) -> Floats<T, S> {
+        let (simd, modulus) = (p[0].token(), self.modulus.divisor);
+        let (zero, size) =
+            (T::Floats::<S>::splat(simd, T::float(0.0)), T::Floats::<S>::splat(simd, modulus));
+        match (&self.factors, op) {
+            (Some(factors), _) => {
+                let [left, right] = factors[usize::from(op != Op::Add)];
+                let lowered =
+                    each!(i => p[i].mul_add(left, q[i].mul_sub(right, self.modulus.half)));
+                each!(i => (-self.modulus.of_lowered::<S>(lowered[i])).mul_add(size, lowered[i]))
+            }
+            (None, Op::Add) => {
+                each!(i => p[i] + q[i] - (p[i] + q[i]).simd_ge(size).select(size, zero))
+            }
+            (None, _) => each!(i => p[i] - q[i] + p[i].simd_lt(q[i]).select(size, zero)),
+        }
+    }
+}
+
+impl<T: Lane> Formula for FloatRadix<T> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+        at_most::<T, S>(self.largest, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        let (mut x, mut y) = (to_floats::<T, S>(x), to_floats::<T, S>(y));
+        let mut total = each!(_i => T::Floats::<S>::splat(x[0].token(), self.start));
+        for block in &self.blocks {
+            let (p, q) = match block.is_lowest {
+                true => (x, y),
+                false => {
+                    (each!(i => block.take::<S>(&mut x[i])), each!(i => block.take::<S>(&mut y[i])))
+                }
+            };
+            let result = block.combine::<S>(op, p, q);
+            total = each!(i => result[i].mul_add(block.place.divisor, total[i]));
+        }
+        from_floats::<T, S>(total)
+    }
+}

@@ -1,0 +1,105 @@
+//! Words too large for floats. One division of integers cuts a tile of them in two between blocks,
+//! and each half has a kernel of its own.
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::formula::STEP;
+use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
+use crate::modular::barrett::{Divisor, Times};
+use crate::simd::lanes::{GROUP, Group, Lane, at_most, each, load_group, store_group};
+use crate::simd::level::dispatch;
+use crate::simd::scratch::with_scratch;
+
+/// Four tiles, and those of halves within halves, fit the first-level cache.
+const TILE_BYTES: usize = 2 << 10;
+
+pub(crate) struct Halves<T> {
+    divisor: Divisor<T>,
+    place: Times<T>,
+    largest: T,
+    low: Shared,
+    high: Shared,
+}
+
+impl<T: Lane> Halves<T> {
+    /// Each half comes with the number of its values.
+    pub(crate) fn new((place, low): (u64, Shared), (count, high): (u64, Shared)) -> Self {
+        let largest = place * count - 1;
+        let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
+        Self { divisor, place, largest: T::from_low_bits(largest), low, high }
+    }
+
+    /// The halves are padded to whole steps. False for a word out of range.
+    fn split(&self, words: &[u8], low: &mut [u8], high: &mut [u8]) -> bool {
+        let is_padded = words.len() < low.len();
+        if is_padded {
+            low[..words.len()].copy_from_slice(words);
+            low[words.len()..].fill(0);
+        }
+        let (divisor, largest) = (self.divisor, self.largest);
+        dispatch!(simd => split(simd, divisor, largest, (!is_padded).then_some(words), low, high))
+    }
+}
+
+#[inline(always)]
+fn split<T: Lane, S: Simd>(
+    simd: S,
+    divisor: Divisor<T>,
+    largest: T,
+    words: Option<&[u8]>,
+    low: &mut [u8],
+    high: &mut [u8],
+) -> bool {
+    for at in (0..low.len()).step_by(GROUP * S::u8s::LEN) {
+        let group: Group<T, S> = load_group(simd, &words.unwrap_or(low)[at..]);
+        if !at_most::<T, S>(largest, &group, &group) {
+            return false;
+        }
+        let (quotients, remainders) = divisor.div_rem::<S>(group);
+        store_group(remainders, &mut low[at..]);
+        store_group(quotients, &mut high[at..]);
+    }
+    true
+}
+
+#[inline(always)]
+fn join<T: Lane, S: Simd>(simd: S, place: Times<T>, low: &[u8], high: &[u8], words: &mut [u8]) {
+    for at in (0..words.len()).step_by(GROUP * S::u8s::LEN) {
+        let (low, high): (Group<T, S>, _) =
+            (load_group(simd, &low[at..]), place.of::<S>(load_group(simd, &high[at..])));
+        store_group(each!(i => low[i] + high[i]), &mut words[at..]);
+    }
+}
+
+impl<T: Lane> Kernel for Halves<T> {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        with_scratch(TILE_BYTES, |mut buffers: [_; 4]| {
+            for start in (0..io.len()).step_by(TILE_BYTES) {
+                let tile = io.part(start..io.len().min(start + TILE_BYTES));
+                let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
+                let [x_low, x_high, y_low, y_high] =
+                    buffers.each_mut().map(|buffer| &mut buffer[..room]);
+                if !self.split(tile.left(), x_low, x_high) || !self.split(tile.y, y_low, y_high) {
+                    return Err(start);
+                }
+                self.low.run(op, Operands::in_place(x_low, y_low), at).map_err(|_| start)?;
+                self.high.run(op, Operands::in_place(x_high, y_high), at).map_err(|_| start)?;
+                let (words, place) =
+                    (if len == room { &mut *tile.out } else { &mut *y_low }, self.place);
+                dispatch!(simd => join(simd, place, x_low, x_high, words));
+                if len < room {
+                    tile.out.copy_from_slice(&y_low[..len]);
+                }
+            }
+            Ok(false)
+        })
+    }
+
+    fn grain(&self) -> usize {
+        size_of::<T>()
+    }
+
+    fn batch(&self) -> usize {
+        STEP
+    }
+}

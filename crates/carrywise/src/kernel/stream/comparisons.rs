@@ -1,0 +1,236 @@
+//! The blockwise operations on a stream of bits, whose blocks may span words.
+//!
+//! As [for words](super::blockwise), a flag at each block's top bit is copied down over the block.
+//! The part of a word above its last top belongs to a block that ends further on, and copies the
+//! lowest bit of the next word.
+
+use fearless_simd::prelude::*;
+
+use super::short_blocks::Straddling;
+use crate::Result;
+use crate::error::zeros;
+use crate::kernel::lookahead::{BitChain, little_endian};
+use crate::kernel::swar::sums::{borrows, carries};
+use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
+use crate::simd::lanes::{GROUP, each, is_negative, load_group, ones, store_group};
+use crate::simd::level::dispatch_narrow;
+use crate::simd::scratch::with_scratch;
+
+/// Eight tiles fit the first-level cache.
+const TILE_BYTES: usize = 2 << 10;
+/// Bytes in a group of vectors. Buffers are a multiple of this, and one word more.
+const STEP: usize = 128;
+const WORD: usize = 8;
+
+fn padded(len: usize) -> usize {
+    len.next_multiple_of(STEP) + WORD
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, bytes: &[u8], at: usize) -> [S::u64s; GROUP] {
+    let words: [S::u64s; GROUP] = load_group(simd, &bytes[at..]);
+    each!(i => little_endian::<S>(words[i]))
+}
+
+#[inline(always)]
+fn store<S: Simd>(words: [S::u64s; GROUP], bytes: &mut [u8], at: usize) {
+    store_group(each!(i => little_endian::<S>(words[i])), &mut bytes[at..]);
+}
+
+/// Masks that lie beside a tile.
+struct Masks {
+    tops: Vec<u8>,
+    lows: Vec<u8>,
+    /// The bits above the last top of each word.
+    open: Vec<u8>,
+}
+
+impl Masks {
+    /// A block ends with the last byte, whatever `tops` says.
+    fn new(given: &[u8]) -> Result<Self> {
+        let (len, room) = (given.len(), padded(given.len()));
+        let (mut tops, mut lows, mut open) = (zeros(room)?, zeros(room)?, zeros(room)?);
+        tops[..len].copy_from_slice(given);
+        tops[len - 1] |= 0x80;
+        tops[len..].fill(0xff);
+        let mut before = 1;
+        let words = lows.as_chunks_mut().0.iter_mut().zip(open.as_chunks_mut().0);
+        for ((lows, open), &tops) in words.zip(tops.as_chunks().0) {
+            let tops = u64::from_le_bytes(tops);
+            *lows = (tops << 1 | before).to_le_bytes();
+            *open = (!u64::MAX.unbounded_shr(tops.leading_zeros())).to_le_bytes();
+            before = tops >> 63;
+        }
+        Ok(Self { tops, lows, open })
+    }
+}
+
+pub(crate) struct BitBlocks {
+    chain: BitChain,
+    masks: Masks,
+    /// Bytes after which the blocks repeat, and in a tile.
+    period: usize,
+    tile: usize,
+    /// Bits in the widest block.
+    widest: usize,
+    /// Faster ways for data that ends with a block: where vectors are words, and for narrow blocks.
+    words: Option<Shared>,
+    narrow: Option<Straddling>,
+}
+
+impl BitBlocks {
+    /// `tops` are the top bits of the blocks in a period.
+    pub(crate) fn new(
+        chain: BitChain,
+        period: usize,
+        tops: impl Iterator<Item = usize>,
+        [narrowest, widest]: [usize; 2],
+        words: Option<Shared>,
+    ) -> Result<Self> {
+        let whole_steps = num_integer::lcm(period, STEP);
+        let unit = if whole_steps <= 4 * TILE_BYTES { whole_steps } else { period };
+        let tile = (TILE_BYTES / unit).max(1) * unit;
+        let mut bytes = zeros::<u8>(tile)?;
+        tops.for_each(|top| bytes[top / 8] |= 1 << (top % 8));
+        (period..tile).for_each(|i| bytes[i] = bytes[i - period]);
+        let masks = Masks::new(&bytes)?;
+        let narrow = (widest <= 32 && tile.is_multiple_of(STEP) && words.is_none())
+            .then(|| Straddling::new(&bytes, narrowest as u32, widest as u32));
+        Ok(Self { chain, masks, period, tile, widest, words, narrow })
+    }
+
+    /// The slices have whole steps, and the scratch one word more.
+    fn run_tile(&self, op: Op, masks: &Masks, io: Operands<'_>, [wrapped, flags]: [&mut [u8]; 2]) {
+        let (len, at) = (io.len(), Cursor::default());
+        if op == Op::Midpoint {
+            dispatch_narrow!(simd => halves(simd, &masks.tops, [io.left(), io.y], wrapped, flags));
+            _ = self.chain.run(Op::Add, Operands::new(&wrapped[..len], &flags[..len], io.out), at);
+            return;
+        }
+        let wrapping = if op.adds() { Op::Add } else { Op::Sub };
+        _ = self.chain.run(wrapping, Operands::new(io.left(), io.y, &mut wrapped[..len]), at);
+        dispatch_narrow!(simd => self.flag(simd, op, &masks.tops, [io.left(), io.y, wrapped], flags));
+        if self.widest > 64 {
+            let (flags, mut next) = (flags[..len].as_chunks_mut::<WORD>().0, 0);
+            for (word, tops) in flags.iter_mut().zip(masks.tops.as_chunks::<WORD>().0).rev() {
+                next = if *tops == [0; WORD] { next } else { word[0] };
+                word[0] |= next & 1;
+            }
+        }
+        dispatch_narrow!(simd => finish(simd, op, masks, io, wrapped, flags));
+    }
+
+    /// Flags all bits of the blocks that wrapped around, as far as the word with their top goes.
+    #[inline(always)]
+    fn flag<S: Simd>(&self, simd: S, op: Op, tops: &[u8], inputs: [&[u8]; 3], flagged: &mut [u8]) {
+        let steps = self.widest.min(64).next_power_of_two().ilog2();
+        for at in (0..inputs[0].len()).step_by(GROUP * S::u8s::LEN) {
+            let (x, y) = (load(simd, inputs[0], at), load(simd, inputs[1], at));
+            let (wrapped, tops) = (load(simd, inputs[2], at), load(simd, tops, at));
+            let mut flags = match op.adds() {
+                true => each!(i => carries::<S>(x[i], y[i], wrapped[i]) & tops[i]),
+                false => each!(i => borrows::<S>(x[i], y[i], wrapped[i]) & tops[i]),
+            };
+            let mut blocked = tops;
+            for distance in (0..steps).map(|step| 1 << step) {
+                flags = each!(i => flags[i] | ((flags[i] >> distance) & !blocked[i]));
+                blocked = each!(i => blocked[i] | (blocked[i] >> distance));
+            }
+            store::<S>(flags, flagged, at);
+        }
+    }
+}
+
+/// A midpoint is the sum of the bits that x and y share, and half of those that they do not.
+#[inline(always)]
+fn halves<S: Simd>(simd: S, tops: &[u8], [x, y]: [&[u8]; 2], shared: &mut [u8], half: &mut [u8]) {
+    let places = (0..x.len()).step_by(GROUP * S::u8s::LEN);
+    for at in places.clone() {
+        let (x, y) = (load(simd, x, at), load(simd, y, at));
+        store::<S>(each!(i => x[i] & y[i]), shared, at);
+        store::<S>(each!(i => x[i] ^ y[i]), half, at);
+    }
+    for at in places {
+        let (own, next, tops) =
+            (load(simd, half, at), load(simd, half, at + WORD), load(simd, tops, at));
+        store::<S>(each!(i => ((own[i] >> 1) | (next[i] << 63)) & !tops[i]), half, at);
+    }
+}
+
+#[inline(always)]
+fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[u8], flags: &[u8]) {
+    for at in (0..io.len()).step_by(GROUP * S::u8s::LEN) {
+        let (own, next) = (load(simd, flags, at), load(simd, flags, at + WORD));
+        let open = load(simd, &masks.open, at);
+        let flagged =
+            each!(i => own[i] | (open[i] & ones::<S, S::u64s>(is_negative(next[i] << 63))));
+        let result = match op {
+            Op::Minimum | Op::Maximum => {
+                let (x, y) = (load(simd, io.left(), at), load(simd, io.y, at));
+                let unflagged = if op == Op::Minimum { y } else { x };
+                each!(i => unflagged[i] ^ ((x[i] ^ y[i]) & flagged[i]))
+            }
+            Op::SaturatingAdd => {
+                let sums = load(simd, wrapped, at);
+                each!(i => sums[i] | flagged[i])
+            }
+            Op::SaturatingSub => {
+                let differences = load(simd, wrapped, at);
+                each!(i => differences[i] & !flagged[i])
+            }
+            _ => {
+                let lows = load(simd, &masks.lows, at);
+                each!(i => lows[i] & flagged[i])
+            }
+        };
+        store::<S>(result, io.out, at);
+    }
+}
+
+impl Kernel for BitBlocks {
+    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let mut whole = 0;
+        if let Some(words) = &self.words {
+            whole = io.len() - io.len() % self.period;
+            words.run(op, io.part(0..whole), at)?;
+        }
+        with_scratch(padded(self.tile.min(io.len())), |[wrapped, flags, x, y]| {
+            for start in (whole..io.len()).step_by(self.tile) {
+                let tile = io.part(start..io.len().min(start + self.tile));
+                let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
+                if let Some(narrow) = self.narrow.as_ref().filter(|_| len == self.tile) {
+                    narrow.run(op, tile, wrapped);
+                    continue;
+                }
+                // A block that is cut by the end of the data is a shorter block.
+                let cut = (len % self.period > 0).then(|| Masks::new(&self.masks.tops[..len]));
+                let cut = cut.transpose().map_err(|_| start)?;
+                let masks = cut.as_ref().unwrap_or(&self.masks);
+                if len == room {
+                    self.run_tile(op, masks, tile, [wrapped, flags]);
+                    continue;
+                }
+                for (buffer, operand) in [(&mut *x, tile.left()), (&mut *y, tile.y)] {
+                    buffer[..len].copy_from_slice(operand);
+                    buffer[len..room].fill(0);
+                }
+                self.run_tile(
+                    op,
+                    masks,
+                    Operands::in_place(&mut x[..room], &y[..room]),
+                    [wrapped, flags],
+                );
+                tile.out.copy_from_slice(&x[..len]);
+            }
+            Ok(false)
+        })
+    }
+
+    fn grain(&self) -> usize {
+        self.period
+    }
+
+    fn batch(&self) -> usize {
+        self.tile
+    }
+}

@@ -1,0 +1,137 @@
+//! Digits of a base that is no power of 2, each coded in its own bits, as in BCD.
+//!
+//! A coded digit has values to spare. Adding their number to every digit of x makes a binary carry
+//! leave just where a true one does, and the digits that then did not carry give it back. Coded
+//! blocks compare as their bits do.
+
+use fearless_simd::prelude::*;
+
+use super::comparisons::{Blockwise, Downward, Words};
+use super::sums::{Adjacent, borrows, carries, packed};
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::simd::lanes::{Group, each};
+
+/// Sums and differences. Masks are repeated to fill 64 bits, as those of [`Adjacent`] are.
+#[derive(Clone, Copy)]
+pub(crate) struct Coded {
+    blocks: Adjacent,
+    /// The place of a digit's top bit, and that bit in every digit.
+    top: u32,
+    tops: u64,
+    /// The values to spare, which are fewer than half, in every digit.
+    bias: u64,
+}
+
+impl Coded {
+    /// `digit_ones` has the lowest bit of every digit.
+    pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
+        let top = (base - 1).ilog2();
+        let bias = digit_ones * ((2 << top) - u64::from(base));
+        Self { blocks, top, tops: digit_ones << top, bias }
+    }
+
+    /// Takes the bias from the digits whose top bit is flagged.
+    #[inline(always)]
+    fn unbias<S: Simd>(&self, digits: S::u64s, flags: S::u64s) -> S::u64s {
+        let flags = flags & self.tops;
+        digits - ((flags - (flags >> self.top)) & self.bias)
+    }
+
+    /// The sum and its carries.
+    #[inline(always)]
+    fn add<S: Simd>(&self, x: S::u64s, y: S::u64s) -> (S::u64s, S::u64s) {
+        let sum = packed(false, x + self.bias, y, S::u64s::splat(x.token(), self.blocks.tops));
+        let carries = carries::<S>(x + self.bias, y, sum);
+        (self.unbias::<S>(sum, !carries), carries)
+    }
+
+    #[inline(always)]
+    fn sub<S: Simd>(&self, x: S::u64s, y: S::u64s) -> S::u64s {
+        let difference = packed(true, x, y, S::u64s::splat(x.token(), self.blocks.tops));
+        self.unbias::<S>(difference, borrows::<S>(x, y, difference))
+    }
+}
+
+impl Formula for Coded {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        // With the bias, a field that is no digit overflows and loses its top bit. Spare bits are
+        // in the same test, as bits that no sum has.
+        let (watched, tops) = (self.tops | self.blocks.spare, self.tops);
+        let lost = each!(i => (x[i] & !((x[i] + self.bias) & tops)) | (y[i] & !((y[i] + self.bias) & tops)));
+        (((lost[0] | lost[1]) | (lost[2] | lost[3])) & watched).simd_eq(0).all_true()
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
+        match op {
+            Op::Add => each!(i => self.add::<S>(x[i], y[i]).0),
+            _ => each!(i => self.sub::<S>(x[i], y[i])),
+        }
+    }
+}
+
+/// The blockwise operations.
+pub(crate) struct CodedBlocks {
+    code: Coded,
+    fields: Blockwise,
+    /// Half of the base, rounded down, in every digit.
+    halves: u64,
+    /// Set for an odd base, where a number's parity is that of all its digits.
+    odd: Option<Downward>,
+}
+
+impl CodedBlocks {
+    pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
+        let code = Coded::new(blocks, base, digit_ones);
+        let fields = Blockwise::new(blocks, base, digit_ones);
+        let odd = (base % 2 == 1).then(|| Downward::new(fields.lower, code.top + 1));
+        Self { code, fields, halves: digit_ones * u64::from(base / 2), odd }
+    }
+
+    /// Halves the sum: each digit gets half the base if what is above it is odd.
+    #[inline(always)]
+    fn midpoint<S: Simd>(&self, x: Words<S>, y: Words<S>) -> Words<S> {
+        let (Coded { blocks, top, tops, .. }, sums) =
+            (self.code, each!(i => self.code.add::<S>(x[i], y[i])));
+        let inner = (tops & !blocks.tops) >> top;
+        let mut odd =
+            each!(i => ((sums[i].0 >> (top + 1)) & inner) | ((sums[i].1 & blocks.tops) >> top));
+        let mut half = each!(i => (sums[i].0 >> 1) & !(tops | blocks.spare));
+        if let Some(downward) = &self.odd {
+            odd = downward.parities::<S>(odd);
+            half = each!(i => half[i] + (odd[i] & sums[i].0));
+        }
+        each!(i => half[i] + (((odd[i] << top) - odd[i]) & self.halves))
+    }
+}
+
+impl Formula for CodedBlocks {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        self.code.in_range::<S>(x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
+        if op == Op::Midpoint {
+            return self.midpoint::<S>(x, y);
+        }
+        let compared = self.fields.compare::<S>(op, x, y);
+        match op {
+            Op::SaturatingAdd => self.code.apply::<S>(Op::Add, x, compared),
+            Op::SaturatingSub => self.code.apply::<S>(Op::Sub, x, compared),
+            _ => compared,
+        }
+    }
+}

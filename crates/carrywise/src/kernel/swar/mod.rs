@@ -1,0 +1,6 @@
+//! Bit fields in words.
+
+pub(crate) mod bcd;
+pub(crate) mod comparisons;
+pub(crate) mod sums;
+pub(crate) mod twists;

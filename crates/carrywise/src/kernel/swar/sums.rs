@@ -1,0 +1,179 @@
+//! Words whose blocks are bit fields.
+//!
+//! The plain loop extracts each field, adds, masks and reinserts it. Instead, clear the top bit of
+//! every field so that no carry can leave one, add the whole words, and put the top bits right
+//! with XOR.
+
+use std::num::Wrapping;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::simd::lanes::{GROUP, Group, Lane, Vector, by_size, each, load, load_group};
+use crate::simd::level::dispatch;
+
+/// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
+#[inline(always)]
+pub(crate) fn packed<V>(subtract: bool, x: V, y: V, tops: V) -> V
+where
+    V: Copy + Add<Output = V> + Sub<Output = V> + Not<Output = V>,
+    V: BitAnd<Output = V> + BitOr<Output = V> + BitXor<Output = V>,
+{
+    if subtract {
+        ((x | tops) - (y & !tops)) ^ (!(x ^ y) & tops)
+    } else {
+        ((x & !tops) + (y & !tops)) ^ ((x ^ y) & tops)
+    }
+}
+
+/// The carries that leave each bit of `sum = x + y`.
+#[inline(always)]
+pub(crate) fn carries<S: Simd>(x: S::u64s, y: S::u64s, sum: S::u64s) -> S::u64s {
+    (x & y) | ((x | y) & !sum)
+}
+
+/// The borrows that leave each bit of `difference = x - y`.
+#[inline(always)]
+pub(crate) fn borrows<S: Simd>(x: S::u64s, y: S::u64s, difference: S::u64s) -> S::u64s {
+    (!x & y) | (!(x ^ y) & difference)
+}
+
+/// Whether no word has one of the `spare` bits.
+#[inline(always)]
+pub(crate) fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+    if spare == T::zero() {
+        return true;
+    }
+    let seen = each!(i => x[i] | y[i]);
+    ((seen[0] | seen[1] | seen[2] | seen[3]) & spare).simd_eq(T::zero()).all_true()
+}
+
+/// Fields that lie side by side. No carry leaves a word, so the masks are repeated to fill 64
+/// bits, and one loop serves words of every size.
+#[derive(Clone, Copy)]
+pub(crate) struct Adjacent {
+    pub(crate) tops: u64,
+    /// The bits above the vector.
+    pub(crate) spare: u64,
+}
+
+impl Adjacent {
+    /// Adds all `words` to `total`, which is one more. `None`, and no change, for one out of range.
+    /// It stays in registers, so that it pays for the rows of an array too.
+    pub(crate) fn sum_into(&self, total: &mut [u8], words: &[u8]) -> Option<()> {
+        let (mut sum, mut seen, done) = dispatch!(simd => self.sum_vectors(simd, words));
+        let add = |x, y| packed(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
+        let (whole, rest) = words[done..].as_chunks();
+        let padded = |part: &[u8]| std::array::from_fn(|i| part.get(i).copied().unwrap_or(0));
+        for &part in whole.iter().chain(&[padded(rest), padded(total)]) {
+            (sum, seen) = (add(sum, u64::from_ne_bytes(part)), seen | u64::from_ne_bytes(part));
+        }
+        for bytes in [4, 2, 1].into_iter().filter(|&bytes| bytes >= total.len()) {
+            sum = add(sum, sum.rotate_left(8 * bytes as u32));
+        }
+        (seen & self.spare == 0)
+            .then(|| total.iter_mut().zip(sum.to_ne_bytes()).for_each(|(byte, sum)| *byte = sum))
+    }
+
+    /// Replaces words of `size` bytes, all in range, by their running sums. The top bits are kept
+    /// apart, so that each step waits for two instructions only.
+    pub(crate) fn accumulate(&self, words: &mut [u8], size: usize) {
+        by_size!(size, T => {
+            let (tops, mut lower, mut parities) = (T::from_low_bits(self.tops), 0, 0);
+            for word in bytemuck::cast_slice_mut::<_, T>(words) {
+                let sum = T::wrapping_add(lower, *word & !tops);
+                (lower, parities) = (sum & !tops, parities ^ sum ^ *word);
+                *word = lower | (parities & tops);
+            }
+        });
+    }
+
+    /// The sum in 64 bits, all bits that were set, and the bytes taken.
+    #[inline(always)]
+    fn sum_vectors<S: Simd>(&self, simd: S, words: &[u8]) -> (u64, u64, usize) {
+        let (mut seen, tops) = (S::u64s::splat(simd, 0), S::u64s::splat(simd, self.tops));
+        let mut sums = [seen; GROUP];
+        let groups = words.chunks_exact(GROUP * S::u8s::LEN);
+        let vectors = groups.remainder().chunks_exact(S::u8s::LEN);
+        let done = words.len() - vectors.remainder().len();
+        for group in groups {
+            let x: Group<u64, S> = load_group(simd, group);
+            seen |= (x[0] | x[1]) | (x[2] | x[3]);
+            sums = each!(i => packed(false, sums[i], x[i], tops));
+        }
+        let pairs = [packed(false, sums[0], sums[1], tops), packed(false, sums[2], sums[3], tops)];
+        let mut sum = packed(false, pairs[0], pairs[1], tops);
+        for vector in vectors {
+            let x: S::u64s = load(simd, vector);
+            (sum, seen) = (packed(false, sum, x, tops), seen | x);
+        }
+        let (mut total, mut all) = (Wrapping(0), 0);
+        for lane in 0..S::u64s::LEN {
+            total = packed(false, total, Wrapping(sum[lane]), Wrapping(self.tops));
+            all |= seen[lane];
+        }
+        (total.0, all, done)
+    }
+}
+
+impl Formula for Adjacent {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        none_set::<u64, S>(self.spare, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+        let tops = S::u64s::splat(x[0].token(), self.tops);
+        match op {
+            Op::Sub => each!(i => packed(true, x[i], y[i], tops)),
+            _ => each!(i => packed(false, x[i], y[i], tops)),
+        }
+    }
+}
+
+/// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
+#[derive(Clone)]
+pub(crate) struct Interleaved<T, Masks> {
+    /// An array for the common numbers of them, and else a `Vec`.
+    pub(crate) fields: Masks,
+    pub(crate) spare: T,
+}
+
+impl<T: Lane, Masks: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T, Masks> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        (!std::mem::needs_drop::<Self>()).then(|| self.clone())
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+        none_set::<T, S>(self.spare, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        let mut sum = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        if op == Op::Sub {
+            for &bits in self.fields.as_ref() {
+                sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
+            }
+        } else {
+            for &bits in self.fields.as_ref() {
+                sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
+            }
+        }
+        sum
+    }
+}

@@ -1,0 +1,163 @@
+//! Bit fields that are multiplied. A product's low bits do not depend on the bits above, so fields
+//! are multiplied where they lie.
+
+use fearless_simd::prelude::*;
+
+use super::sums::{Adjacent, none_set, packed};
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::simd::lanes::{Group, Lane, Vector, cast, each, pattern};
+
+/// One multiplication of vectors. Each lane has a field and a unit of its own.
+#[derive(Clone, Copy, Default)]
+struct Pass {
+    fields: u64,
+    /// What multiplies after adding, and its inverse, which does before subtracting.
+    units: [u64; 2],
+}
+
+/// Multiplied fields. Narrow lanes multiply several fields of a word at once, so each field takes
+/// the narrowest lane that it lies within.
+pub(crate) struct Multiplied {
+    plain: Adjacent,
+    /// The bits that no pass touches.
+    kept: u64,
+    /// For lanes of 16, 32 and 64 bits.
+    passes: [Vec<Pass>; 3],
+}
+
+impl Multiplied {
+    /// `fields` lie in 64 bits, each with its unit and the inverse.
+    pub(crate) fn new(plain: Adjacent, fields: impl Iterator<Item = (u64, [u64; 2])>) -> Self {
+        let (mut kept, mut passes) = (u64::MAX, <[Vec<Pass>; 3]>::default());
+        for (field, units) in fields {
+            let (low, high) = (field.trailing_zeros(), field.ilog2());
+            let kind = [16, 32].iter().take_while(|&&bits| low / bits != high / bits).count();
+            let (bits, passes) = (16 << kind, &mut passes[kind]);
+            let start = low / bits * bits;
+            let lane = u64::MAX >> (64 - bits) << start;
+            let free = passes.iter().take_while(|pass| pass.fields & lane != 0).count();
+            passes.resize(passes.len().max(free + 1), Pass::default());
+            passes[free].fields |= field;
+            (0..2).for_each(|which| passes[free].units[which] |= units[which] << start);
+            kept &= !field;
+        }
+        Self { plain, kept, passes }
+    }
+
+    #[inline(always)]
+    fn multiply<S: Simd>(&self, words: Group<u64, S>, which: usize) -> Group<u64, S> {
+        let products = each!(i => words[i] & self.kept);
+        let products = run_passes::<u16, S>(&self.passes[0], which, words, products);
+        let products = run_passes::<u32, S>(&self.passes[1], which, words, products);
+        run_passes::<u64, S>(&self.passes[2], which, words, products)
+    }
+}
+
+#[inline(always)]
+fn run_passes<T: Lane, S: Simd>(
+    passes: &[Pass],
+    which: usize,
+    words: Group<u64, S>,
+    mut products: Group<u64, S>,
+) -> Group<u64, S> {
+    for pass in passes {
+        let units: Vector<T, S> = pattern(words[0].token(), pass.units[which]);
+        let values: Group<T, S> = each!(i => cast(words[i] & pass.fields));
+        products =
+            each!(i => products[i] | (cast::<S, _, S::u64s>(values[i] * units) & pass.fields));
+    }
+    products
+}
+
+impl Formula for Multiplied {
+    type Lane = u64;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        self.plain.in_range::<S>(x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+        match op {
+            Op::Sub => self.plain.apply::<S>(Op::Sub, self.multiply::<S>(x, 1), y),
+            _ => self.multiply::<S>(self.plain.apply::<S>(Op::Add, x, y), 0),
+        }
+    }
+}
+
+/// Multiplied fields of a byte. Multiplying is a homomorphism, so a byte's image is the sum of the
+/// images of its halves, and each of those is one table lookup.
+#[derive(Clone, Copy)]
+pub(crate) struct ByteTwist {
+    /// For the multiplication and then its inverse: the images of the low and of the high halves.
+    pub(crate) images: [[[u8; 16]; 2]; 2],
+    pub(crate) tops: u8,
+    pub(crate) spare: u8,
+}
+
+impl ByteTwist {
+    #[inline(always)]
+    fn multiply<S: Simd>(&self, bytes: Group<u8, S>, which: usize) -> Group<u8, S> {
+        let (simd, [low, high]) = (bytes[0].token(), &self.images[which]);
+        let low = S::u8s::block_splat(SimdBase::from_slice(simd, low));
+        let high = S::u8s::block_splat(SimdBase::from_slice(simd, high));
+        each!(i => packed(
+            false,
+            low.swizzle_dyn_within_blocks(bytes[i] & 15),
+            high.swizzle_dyn_within_blocks(bytes[i] >> 4),
+            S::u8s::splat(simd, self.tops),
+        ))
+    }
+}
+
+impl Formula for ByteTwist {
+    type Lane = u8;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<u8, S>, y: &Group<u8, S>) -> bool {
+        none_set::<u8, S>(self.spare, x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<u8, S>, y: Group<u8, S>) -> Group<u8, S> {
+        let tops = S::u8s::splat(x[0].token(), self.tops);
+        if op == Op::Sub {
+            let x = self.multiply::<S>(x, 1);
+            return each!(i => packed(true, x[i], y[i], tops));
+        }
+        self.multiply::<S>(each!(i => packed(false, x[i], y[i], tops)), 0)
+    }
+}
+
+/// Multiplies each field of x by the whole word y, whatever the operation.
+pub(crate) struct Multiples<T> {
+    /// Those of more than one bit.
+    pub(crate) fields: Vec<T>,
+    pub(crate) single_bits: T,
+    pub(crate) spare: T,
+}
+
+impl<T: Lane> Formula for Multiples<T> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
+        none_set::<T, S>(self.spare, x, x)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        let mut products = each!(i => x[i] & self.single_bits & !((y[i] & T::one()) - T::one()));
+        for &bits in &self.fields {
+            products = each!(i => products[i] | (((x[i] & bits) * y[i]) & bits));
+        }
+        products
+    }
+}

@@ -1,0 +1,4 @@
+//! Division and multiplication by a constant.
+
+pub(crate) mod barrett;
+pub(crate) mod quotient;

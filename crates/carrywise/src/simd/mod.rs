@@ -1,0 +1,6 @@
+//! What loops need to run on any instruction set. It knows nothing of digits.
+
+pub(crate) mod intrinsics;
+pub(crate) mod lanes;
+pub(crate) mod level;
+pub(crate) mod scratch;
