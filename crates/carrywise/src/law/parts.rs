@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use crate::error::{brief, collect, ensure, zeros};
-use crate::kernel::digits::row_sums::scatter;
+use crate::kernel::permute::rows::scatter;
 use crate::number::{from_digits, is_below_power, power, show, to_digits};
 use crate::plan::shape::Shape;
 use crate::{Error, Result};

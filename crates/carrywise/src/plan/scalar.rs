@@ -5,7 +5,8 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::shape::{Block, Shape, largest};
-use crate::kernel::radix::scalar::{Field, Fields, Modulus};
+use crate::kernel::radix::scalar::{Field, Fields};
+use crate::modular::wide::Modulus;
 use crate::number::inverse;
 
 /// The scalar plan, if a vector fits 128 bits.

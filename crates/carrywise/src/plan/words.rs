@@ -9,18 +9,22 @@ use super::scalar::{fields, sorted_masks, units};
 use super::shape::{Block, Shape};
 use crate::kernel::formula::vectorised;
 use crate::kernel::permute::place_values::Recode;
-use crate::kernel::permute::sorted::{Routed, bit_permutation};
+use crate::kernel::permute::shuffles::bit_permutation;
+use crate::kernel::permute::sorted::Routed;
+use crate::kernel::radix::borrows::Corrected;
 use crate::kernel::radix::floats::FloatRadix;
 use crate::kernel::radix::general::{Part, Radix};
 use crate::kernel::radix::limbs::Halves;
+use crate::kernel::radix::one_block::OneBlock;
 use crate::kernel::radix::plain_floats::PlainFloats;
 use crate::kernel::radix::scalar::OneByOne;
 use crate::kernel::swar::bcd::{Coded, CodedBlocks};
 use crate::kernel::swar::comparisons::Blockwise;
-use crate::kernel::swar::sums::{Adjacent, Interleaved};
-use crate::kernel::swar::twists::{ByteTwist, Multiples, Multiplied};
+use crate::kernel::swar::interleaved::Interleaved;
+use crate::kernel::swar::multiples::Multiples;
+use crate::kernel::swar::sums::Adjacent;
+use crate::kernel::swar::twists::{ByteTwist, Multiplied};
 use crate::kernel::{Op, Shared};
-use crate::modular::quotient::{Corrected, OneBlock};
 use crate::simd::lanes::{Lane, by_size, spread};
 
 /// Past this many fields, it is cheaper to sort the bits than to add field by field.

@@ -174,3 +174,8 @@ pub(crate) fn spread(mask: u64, size: usize) -> u64 {
     let word = u64::MAX >> (64 - 8 * size);
     (mask & word) * (u64::MAX / word)
 }
+
+#[inline(always)]
+pub(crate) fn little_endian<S: Simd>(limbs: S::u64s) -> S::u64s {
+    if cfg!(target_endian = "big") { limbs.swap_bytes() } else { limbs }
+}

@@ -8,7 +8,8 @@ use fearless_simd::prelude::*;
 
 use super::strips::COLUMN;
 use crate::kernel::Op;
-use crate::modular::barrett::{Divisor, Times};
+use crate::modular::barrett::Divisor;
+use crate::modular::product::Times;
 use crate::simd::lanes::{
     GROUP, Group, Lane, Vector, by_size, each, is_negative, load_group, ones, store_group,
 };

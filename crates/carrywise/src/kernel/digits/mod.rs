@@ -1,5 +1,6 @@
 //! Rows of digits.
 
+pub(crate) mod chain;
 pub(crate) mod columns;
 pub(crate) mod row_comparisons;
 pub(crate) mod row_sums;

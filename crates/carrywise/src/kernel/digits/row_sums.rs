@@ -2,55 +2,13 @@
 //! columns. A tile of rows is put in block order, added by the plain kernel, multiplied and put back.
 
 use bytemuck::cast_slice_mut;
-use num_bigint::BigUint;
-use num_traits::ToPrimitive;
 
-use crate::kernel::lookahead::DigitChain;
+use super::chain::DigitChain;
+use crate::kernel::permute::rows::{gather, scatter};
 use crate::kernel::{Cursor, Kernel, Op, Operands};
-use crate::number::{from_digits, power, to_digits};
+use crate::modular::long::Factor;
 use crate::simd::lanes::Lane;
 use crate::simd::scratch::with_scratch;
-
-/// Multiplies blocks of one width by a constant.
-pub(crate) enum Factor {
-    Short { factor: u64, modulus: u64 },
-    Long { factor: BigUint, modulus: BigUint },
-}
-
-impl Factor {
-    pub(crate) fn new(factor: &BigUint, base: u32, width: u32) -> Self {
-        let modulus = power(base, width);
-        let factor = factor % &modulus;
-        match (factor.to_u64(), modulus.to_u64()) {
-            (Some(factor), Some(modulus)) => Self::Short { factor, modulus },
-            _ => Self::Long { factor, modulus },
-        }
-    }
-
-    pub(crate) fn apply<T: Lane>(&self, block: &mut [T], base: u64) {
-        match self {
-            &Self::Short { factor, modulus } => {
-                let value = block.iter().rfold(0, |value, &digit| value * base + digit.into());
-                let mut rest = match value.checked_mul(factor) {
-                    Some(product) => product,
-                    None => (u128::from(value) * u128::from(factor) % u128::from(modulus)) as u64,
-                };
-                for digit in block {
-                    *digit = T::from_low_bits(rest % base);
-                    rest /= base;
-                }
-            }
-            Self::Long { factor, modulus } => {
-                let product = from_digits(block, base) * factor;
-                let product = match base.is_power_of_two() {
-                    true => product & (modulus - 1u32),
-                    false => product % modulus,
-                };
-                to_digits(&product, base, block, T::from_low_bits);
-            }
-        }
-    }
-}
 
 /// Neighbouring blocks that share a width and a unit.
 pub(crate) struct Twist {
@@ -58,22 +16,6 @@ pub(crate) struct Twist {
     pub(crate) width: usize,
     /// The unit and its inverse.
     pub(crate) factors: [Factor; 2],
-}
-
-/// Puts rows in block order.
-pub(crate) fn gather<T: Copy>(order: Option<&[u32]>, rows: &[T], sorted: &mut [T]) {
-    let Some(order) = order else { return sorted.copy_from_slice(rows) };
-    for (row, sorted) in rows.chunks(order.len()).zip(sorted.chunks_mut(order.len())) {
-        sorted.iter_mut().zip(order).for_each(|(digit, &position)| *digit = row[position as usize]);
-    }
-}
-
-/// Undoes [`gather`].
-pub(crate) fn scatter<T: Copy>(order: Option<&[u32]>, sorted: &[T], rows: &mut [T]) {
-    let Some(order) = order else { return rows.copy_from_slice(sorted) };
-    for (row, sorted) in rows.chunks_mut(order.len()).zip(sorted.chunks(order.len())) {
-        sorted.iter().zip(order).for_each(|(&digit, &position)| row[position as usize] = digit);
-    }
 }
 
 pub(crate) struct Rows<T> {

@@ -8,8 +8,10 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::barrett::{Divisor, Times};
-use crate::modular::quotient::{Exact, exact_below};
+use crate::modular::barrett::Divisor;
+use crate::modular::float_quotient::exact_below;
+use crate::modular::product::Times;
+use crate::modular::quotient::Exact;
 use crate::simd::lanes::{Group, Lane, Vector, at_most, each};
 
 struct Limb<T: Lane> {

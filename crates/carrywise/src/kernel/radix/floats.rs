@@ -6,7 +6,8 @@ use fearless_simd::prelude::*;
 use super::general::Part;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::quotient::{Floats, Floor, exact_below, from_floats, to_floats};
+use crate::modular::float_quotient::{Floor, exact_below};
+use crate::modular::rounding::{Floats, from_floats, to_floats};
 use crate::simd::lanes::{Group, Lane, at_most, each};
 
 struct Block<T: Lane> {

@@ -8,7 +8,8 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::barrett::{Cycle, Divisor, Unit};
+use crate::modular::barrett::{Divisor, Unit};
+use crate::modular::residues::Cycle;
 use crate::simd::lanes::{Group, Lane, Vector, at_most, each, ones};
 
 /// A block's modulus, with its unit and the inverse if it has one.

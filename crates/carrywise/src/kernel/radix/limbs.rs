@@ -5,7 +5,8 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::formula::STEP;
 use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
-use crate::modular::barrett::{Divisor, Times};
+use crate::modular::barrett::Divisor;
+use crate::modular::product::Times;
 use crate::simd::lanes::{GROUP, Group, Lane, at_most, each, load_group, store_group};
 use crate::simd::level::dispatch;
 use crate::simd::scratch::with_scratch;

@@ -5,7 +5,8 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::quotient::{Floor, from_floats, to_floats};
+use crate::modular::float_quotient::Floor;
+use crate::modular::rounding::{from_floats, to_floats};
 use crate::simd::lanes::{Group, Lane, Vector, at_most, each};
 
 pub(crate) struct PlainFloats<T: Lane> {

@@ -6,13 +6,13 @@
 
 use fearless_simd::prelude::*;
 
+use super::chain::BitChain;
 use super::short_blocks::Straddling;
 use crate::Result;
 use crate::error::zeros;
-use crate::kernel::lookahead::{BitChain, little_endian};
 use crate::kernel::swar::sums::{borrows, carries};
 use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
-use crate::simd::lanes::{GROUP, each, is_negative, load_group, ones, store_group};
+use crate::simd::lanes::{GROUP, each, is_negative, little_endian, load_group, ones, store_group};
 use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
 

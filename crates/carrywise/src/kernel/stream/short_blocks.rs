@@ -6,10 +6,9 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::lookahead::little_endian;
 use crate::kernel::swar::comparisons::Downward;
 use crate::kernel::{Op, Operands};
-use crate::simd::lanes::ones;
+use crate::simd::lanes::{little_endian, ones};
 use crate::simd::level::dispatch_narrow;
 
 const HALF: usize = 4;

@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::simd::lanes::{GROUP, Group, Lane, Vector, by_size, each, load, load_group};
+use crate::simd::lanes::{GROUP, Group, Lane, by_size, each, load, load_group};
 use crate::simd::level::dispatch;
 
 /// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
@@ -138,42 +138,5 @@ impl Formula for Adjacent {
             Op::Sub => each!(i => packed(true, x[i], y[i], tops)),
             _ => each!(i => packed(false, x[i], y[i], tops)),
         }
-    }
-}
-
-/// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
-#[derive(Clone)]
-pub(crate) struct Interleaved<T, Masks> {
-    /// An array for the common numbers of them, and else a `Vec`.
-    pub(crate) fields: Masks,
-    pub(crate) spare: T,
-}
-
-impl<T: Lane, Masks: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T, Masks> {
-    type Lane = T;
-
-    #[inline(always)]
-    fn copied(&self) -> Option<Self> {
-        (!std::mem::needs_drop::<Self>()).then(|| self.clone())
-    }
-
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
-        none_set::<T, S>(self.spare, x, y)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        let mut sum = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
-        if op == Op::Sub {
-            for &bits in self.fields.as_ref() {
-                sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
-            }
-        } else {
-            for &bits in self.fields.as_ref() {
-                sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
-            }
-        }
-        sum
     }
 }

@@ -1,0 +1,145 @@
+//! Sums of rows of digits.
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::block_ends::Pattern;
+use crate::kernel::lookahead::{Chain, carry_lanes, resolve, run_chain};
+use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::simd::lanes::{Lane, Vector, cast, is_negative};
+
+/// Digits up to this one. With `ROOMY`, a sum of two digits and a carry fits an element, which
+/// saves a third of the work; without, the base may fill the element.
+#[derive(Clone, Copy)]
+struct DigitsUpTo<T, const ROOMY: bool> {
+    largest: T,
+    /// Hidden from the optimiser, which turns a masked addition of a known 1 into two instructions.
+    one: T,
+}
+
+impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
+    fn new(largest: T) -> Self {
+        Self { largest, one: std::hint::black_box(T::one()) }
+    }
+
+    /// Without mask registers, a mask for each digit costs too much, so the processor carries within
+    /// 64-bit lanes. A digit inside a block gets a bias, the values that its element has to spare, and
+    /// then overflows just when it should carry; the last of a block gets none, and has room. Those
+    /// that did not overflow are then too large by their bias, or by the base.
+    #[inline(always)]
+    fn by_words<S: Simd, const SUB: bool>(
+        self,
+        [x, y, ends]: [Vector<T, S>; 3],
+        carry: &mut u64,
+    ) -> Vector<T, S> {
+        let (bias, excess) = (!ends, (!ends).max(self.largest + T::one()));
+        let start: S::u64s = cast(if SUB { x + (excess - bias) } else { x + bias });
+        let (y, bias): (S::u64s, S::u64s) = (cast(y), cast(bias));
+        let sum = if SUB { start - y } else { start + y };
+        // A bias has the top bit, which a carry clears and a borrow sets.
+        let generate = is_negative(bias & if SUB { sum } else { !sum });
+        let digits: Vector<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry));
+        digits.min(digits - excess)
+    }
+}
+
+impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
+    #[inline(always)]
+    fn blank(self) -> T {
+        if ROOMY { self.largest } else { T::zero() }
+    }
+
+    #[inline(always)]
+    fn element<const SUB: bool>(self, x: T, y: T, end: T, carry: &mut u64) -> Option<T> {
+        let [x, y, largest]: [u64; 3] = [x.into(), y.into(), self.largest.into()];
+        if x.max(y) > largest {
+            return None;
+        }
+        let base = largest + 1;
+        let sum = if SUB { base + x - y - *carry } else { x + y + *carry };
+        *carry = u64::from((sum >= base) != SUB && end != T::max_value());
+        Some(T::from_low_bits(if sum >= base { sum - base } else { sum }))
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(self, highest: Vector<T, S>) -> bool {
+        !highest.simd_gt(self.largest).any_true()
+    }
+
+    /// Subtracts by complements: x − y is the complement of (the complement of x) + y.
+    #[inline(always)]
+    fn vector<S: Simd, const SUB: bool>(
+        self,
+        [x, y, ends]: [Vector<T, S>; 3],
+        carry: &mut u64,
+    ) -> Vector<T, S> {
+        if const { ROOMY && S::u8s::LEN < 64 && cfg!(target_endian = "little") } {
+            return self.by_words::<S, SUB>([x, y, ends], carry);
+        }
+        let (simd, base) = (x.token(), self.largest.wrapping_add(&T::one()));
+        let largest = Vector::<T, S>::splat(simd, self.largest);
+        let x = if SUB { largest - x } else { x };
+        let sum = x + y;
+        let (generate, propagate) = match ROOMY {
+            // The pattern holds the largest digit, and at the end of a block more than any sum.
+            true => (sum.simd_gt(ends), sum.simd_eq(ends)),
+            false => (x.simd_gt(largest - y), x.simd_eq(largest - y)),
+        };
+        let inside = if ROOMY { u64::MAX } else { ends.simd_eq(T::zero()).to_bitmask() };
+        let carries = resolve(
+            generate.to_bitmask() & inside,
+            propagate.to_bitmask() & inside,
+            carry,
+            Vector::<T, S>::LEN,
+        );
+        let carried = <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
+        let sum = carried.select(sum + self.one, sum);
+        let digits = match ROOMY {
+            true => sum.min(sum - base),
+            false => (generate | (propagate & carried)).select(sum - base, sum),
+        };
+        if SUB { largest - digits } else { digits }
+    }
+}
+
+/// A stream of digits.
+pub(crate) struct DigitChain<T> {
+    ends: Pattern<T>,
+    pub(crate) largest: T,
+    roomy: bool,
+}
+
+impl<T: Lane> DigitChain<T> {
+    /// `tops` are the last digits of the blocks in a period, ascending.
+    pub(crate) fn new(
+        largest: T,
+        period: usize,
+        tops: impl Iterator<Item = usize>,
+    ) -> crate::Result<Self> {
+        let roomy = largest <= T::max_value() >> 1;
+        let blank = if roomy { DigitsUpTo::<T, true>::new(largest).blank() } else { T::zero() };
+        Ok(Self {
+            ends: Pattern::new(period, blank, tops.map(|top| (top, T::max_value())))?,
+            largest,
+            roomy,
+        })
+    }
+}
+
+impl<T: Lane> Kernel for DigitChain<T> {
+    fn run(&self, op: Op, io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+        let (io, at) = (io.cast(), Cursor { position: at.position / size_of::<T>() as u64, ..at });
+        let carry = match self.roomy {
+            true => run_chain(DigitsUpTo::<T, true>::new(self.largest), &self.ends, op, io, at),
+            false => run_chain(DigitsUpTo::<T, false>::new(self.largest), &self.ends, op, io, at),
+        };
+        carry.map_err(|done| done * size_of::<T>())
+    }
+
+    fn grain(&self) -> usize {
+        size_of::<T>()
+    }
+
+    fn chains(&self) -> bool {
+        true
+    }
+}

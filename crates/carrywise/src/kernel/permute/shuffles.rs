@@ -1,0 +1,67 @@
+//! Permutes bits by byte shuffles.
+
+use fearless_simd::prelude::*;
+
+use super::swaps::Network;
+use crate::kernel::formula::{Formula, vectorised};
+use crate::kernel::{Op, Shared};
+use crate::simd::intrinsics::{BLOCK, shift_in};
+use crate::simd::lanes::{Group, each, ones};
+use crate::simd::level::vector_bytes;
+
+/// The kernel that brings bit `sources[i]` of x to bit `i`, in words of `size` bytes. Higher bits
+/// stay.
+pub(crate) fn bit_permutation(sources: &[u32], size: usize) -> Shared {
+    /// A swap costs six instructions, and the shuffles 32 in all.
+    const FEW_SWAPS: usize = 4;
+    let network = Network::new(sources, size);
+    // SSE2 cannot shuffle bytes.
+    if network.swaps.len() <= FEW_SWAPS || cfg!(target_arch = "x86_64") && vector_bytes() == BLOCK {
+        return vectorised(size, network);
+    }
+    vectorised(size, Shuffles::new(sources, size))
+}
+
+/// Any permutation of bits in eight passes. Pass j finds bit j of every byte: a shuffle brings the
+/// byte that holds it, and a comparison tests it.
+struct Shuffles {
+    /// For each pass and each byte of a block: the byte to fetch, and the bit to test there.
+    passes: [[[u8; BLOCK]; 2]; 8],
+}
+
+impl Shuffles {
+    fn new(sources: &[u32], size: usize) -> Self {
+        // Turns a byte's significance into its place in memory, and back.
+        let flip = if cfg!(target_endian = "big") { size - 1 } else { 0 };
+        let passes = std::array::from_fn(|pass| {
+            let source = |byte: usize| {
+                let bit = 8 * ((byte % size) ^ flip) + pass;
+                sources.get(bit).map_or(bit, |&source| source as usize)
+            };
+            [
+                std::array::from_fn(|byte| {
+                    (byte / size * size + ((source(byte) / 8) ^ flip)) as u8
+                }),
+                std::array::from_fn(|byte| 1 << (source(byte) % 8)),
+            ]
+        });
+        Self { passes }
+    }
+}
+
+impl Formula for Shuffles {
+    type Lane = u8;
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, x: Group<u8, S>, _: Group<u8, S>) -> Group<u8, S> {
+        let simd = x[0].token();
+        let mut bytes = each!(_i => S::u8s::splat(simd, 0));
+        for [places, bits] in &self.passes {
+            let places = S::u8s::block_splat(SimdBase::from_slice(simd, places));
+            let bits = S::u8s::block_splat(SimdBase::from_slice(simd, bits));
+            let found = each!(i => (x[i].swizzle_dyn_within_blocks(places) & bits).simd_eq(bits));
+            bytes = each!(i => shift_in::<S>(bytes[i], ones(found[i])));
+        }
+        bytes
+    }
+}

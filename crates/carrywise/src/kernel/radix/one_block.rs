@@ -1,0 +1,31 @@
+//! Words that are one block.
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::modular::residues::Cycle;
+use crate::simd::lanes::{Group, Lane, at_most};
+
+/// One block, in any lane.
+#[derive(Clone, Copy)]
+pub(crate) struct OneBlock<T>(pub(crate) T);
+
+impl<T: Lane> Formula for OneBlock<T> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn copied(&self) -> Option<Self> {
+        Some(*self)
+    }
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
+        at_most::<T, S>(self.0 - T::one(), x, y)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        if op == Op::Add { Cycle(self.0).add::<S>(x, y) } else { Cycle(self.0).sub::<S>(x, y) }
+    }
+}

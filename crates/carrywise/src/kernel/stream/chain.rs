@@ -1,0 +1,57 @@
+//! Sums of a stream of bits.
+
+use std::num::Wrapping;
+
+use fearless_simd::prelude::*;
+
+use crate::kernel::block_ends::Pattern;
+use crate::kernel::lookahead::{Chain, carry_lanes, run_chain};
+use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::simd::lanes::little_endian;
+
+/// The mask formula, on one integer as long as the slice.
+#[derive(Clone, Copy)]
+struct Bits;
+
+impl Chain<u8> for Bits {
+    #[inline(always)]
+    fn element<const SUB: bool>(self, x: u8, y: u8, tops: u8, carry: &mut u64) -> Option<u8> {
+        let [x, y, tops] = [x, y, tops].map(|byte| Wrapping(u64::from(byte)));
+        let sum = match SUB {
+            true => ((x | tops) - (y & !tops) - Wrapping(*carry)) ^ (!(x ^ y) & tops),
+            false => ((x & !tops) + (y & !tops) + Wrapping(*carry)) ^ ((x ^ y) & tops),
+        };
+        *carry = sum.0 >> 8 & 1;
+        Some(sum.0 as u8)
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd, const SUB: bool>(
+        self,
+        [x, y, tops]: [S::u8s; 3],
+        carry: &mut u64,
+    ) -> S::u8s {
+        let x = little_endian::<S>(x.bitcast());
+        let y = little_endian::<S>(y.bitcast());
+        let tops = little_endian::<S>(tops.bitcast());
+        let (left, right) = (if SUB { x | tops } else { x & !tops }, y & !tops);
+        let sum = if SUB { left - right } else { left + right };
+        let generate = if SUB { left.simd_lt(right) } else { sum.simd_lt(left) };
+        let sum = carry_lanes::<S, SUB>(sum, generate, carry)
+            ^ (if SUB { !(x ^ y) } else { x ^ y } & tops);
+        little_endian::<S>(sum).bitcast()
+    }
+}
+
+/// A stream of bits; the pattern marks the top bit of every block.
+pub(crate) struct BitChain(pub(crate) Pattern<u8>);
+
+impl Kernel for BitChain {
+    fn run(&self, op: Op, io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {
+        run_chain(Bits, &self.0, op, io, at)
+    }
+
+    fn chains(&self) -> bool {
+        true
+    }
+}

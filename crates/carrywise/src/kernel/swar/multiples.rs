@@ -1,0 +1,34 @@
+//! Multiples of bit fields.
+
+use fearless_simd::prelude::*;
+
+use super::sums::none_set;
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
+use crate::simd::lanes::{Group, Lane, each};
+
+/// Multiplies each field of x by the whole word y, whatever the operation.
+pub(crate) struct Multiples<T> {
+    /// Those of more than one bit.
+    pub(crate) fields: Vec<T>,
+    pub(crate) single_bits: T,
+    pub(crate) spare: T,
+}
+
+impl<T: Lane> Formula for Multiples<T> {
+    type Lane = T;
+
+    #[inline(always)]
+    fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
+        none_set::<T, S>(self.spare, x, x)
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, _: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        let mut products = each!(i => x[i] & self.single_bits & !((y[i] & T::one()) - T::one()));
+        for &bits in &self.fields {
+            products = each!(i => products[i] | (((x[i] & bits) * y[i]) & bits));
+        }
+        products
+    }
+}
