@@ -12,7 +12,7 @@ const STRETCH_BYTES: usize = 8192;
 /// Bytes in the longest step of a loop.
 const STEP: usize = GROUP * LINE;
 
-pub(crate) struct Pattern<T> {
+pub(crate) struct BlockEnds<T> {
     /// One period, and a step more so that a whole one can be read from any phase.
     masks: Vec<T>,
     period: usize,
@@ -20,7 +20,7 @@ pub(crate) struct Pattern<T> {
     quiet: Vec<Range<usize>>,
 }
 
-impl<T: Lane> Pattern<T> {
+impl<T: Lane> BlockEnds<T> {
     /// `ends` gives, in ascending order, the elements of a period in which a block ends, each with
     /// the bits to set there. The other elements are `blank`.
     pub(crate) fn new(

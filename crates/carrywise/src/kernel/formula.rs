@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::{Cursor, Kernel, Op, Operands, Shared, unaligned_head};
 use crate::simd::lanes::{GROUP, Group, LINE, Lane, load_group, store_group};
-use crate::simd::level::{dispatch, vector_bytes};
+use crate::simd::level::{dispatch, register_bytes};
 
 /// Bytes in a group of the widest vectors.
 pub(crate) const STEP: usize = GROUP * LINE;
@@ -78,7 +78,7 @@ fn padded(sweep: Sweep<'_>, io: Operands<'_>) -> Result<(), ()> {
         let [mut x, mut y] = [[0; STEP]; 2];
         x[..len].copy_from_slice(io.left());
         y[..len].copy_from_slice(io.y);
-        let used = len.next_multiple_of(GROUP * vector_bytes());
+        let used = len.next_multiple_of(GROUP * register_bytes());
         sweep(Operands::in_place(&mut x[..used], &y[..used])).map_err(drop)?;
         io.out.copy_from_slice(&x[..len]);
     }

@@ -6,9 +6,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::block_ends::Pattern;
+use super::block_ends::BlockEnds;
 use super::{Cursor, Op, Operands, unaligned_head};
-use crate::simd::lanes::{GROUP, Lane, Vector};
+use crate::simd::lanes::{GROUP, Lane, Register};
 use crate::simd::level::dispatch;
 
 /// The carries into `lanes` lanes. Updates `carry`, 0 or 1, to the carry out of the last.
@@ -55,7 +55,7 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
 }
 
 /// A sum whose carries pass between elements.
-pub(crate) trait Chain<T: Lane>: Copy {
+pub(crate) trait Lookahead<T: Lane>: Copy {
     /// The pattern's element where no block ends.
     #[inline(always)]
     fn blank(self) -> T {
@@ -63,7 +63,7 @@ pub(crate) trait Chain<T: Lane>: Copy {
     }
 
     #[inline(always)]
-    fn in_range<S: Simd>(self, _highest: Vector<T, S>) -> bool {
+    fn in_range<S: Simd>(self, _highest: Register<T, S>) -> bool {
         true
     }
 
@@ -72,17 +72,17 @@ pub(crate) trait Chain<T: Lane>: Copy {
 
     fn vector<S: Simd, const SUB: bool>(
         self,
-        operands: [Vector<T, S>; 3],
+        operands: [Register<T, S>; 3],
         carry: &mut u64,
-    ) -> Vector<T, S>;
+    ) -> Register<T, S>;
 }
 
 #[inline(always)]
-fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Vector<T, S>; N] {
-    let lanes = Vector::<T, S>::LEN;
-    let mut group = [Vector::<T, S>::splat(simd, T::zero()); N];
+fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Register<T, S>; N] {
+    let lanes = Register::<T, S>::LEN;
+    let mut group = [Register::<T, S>::splat(simd, T::zero()); N];
     for (i, vector) in group.iter_mut().enumerate() {
-        *vector = Vector::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
+        *vector = Register::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
     }
     group
 }
@@ -91,12 +91,12 @@ fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Vector<T, S>
 #[inline(always)]
 fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     simd: S,
-    chain: impl Chain<T>,
+    chain: impl Lookahead<T>,
     io: Operands<'_, T>,
     ends: &[T],
     carry: &mut u64,
 ) -> Result<usize, usize> {
-    let lanes = Vector::<T, S>::LEN;
+    let lanes = Register::<T, S>::LEN;
     let (width, len) = (N * lanes, io.len().min(ends.len()));
     let (x, y, ends, out) =
         (io.x.map(|x| &x[..len]), &io.y[..len], &ends[..len], &mut io.out[..len]);
@@ -113,8 +113,8 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
         }
         let (ends, out) = (&ends[done..done + width], &mut out[done..done + width]);
         for i in 0..N {
-            let blank = Vector::<T, S>::splat(simd, chain.blank());
-            let given = Vector::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]);
+            let blank = Register::<T, S>::splat(simd, chain.blank());
+            let given = Register::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]);
             let ends = if QUIET {
                 blank
             } else if N == 1 {
@@ -134,12 +134,12 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
 #[inline(always)]
 fn sweep<T: Lane, S: Simd, const SUB: bool>(
     simd: S,
-    chain: impl Chain<T>,
-    pattern: &Pattern<T>,
+    chain: impl Lookahead<T>,
+    pattern: &BlockEnds<T>,
     mut io: Operands<'_, T>,
     at: Cursor,
 ) -> Result<bool, usize> {
-    let (len, lanes) = (io.len(), Vector::<T, S>::LEN);
+    let (len, lanes) = (io.len(), Register::<T, S>::LEN);
     let head = if len > 64 * lanes { unaligned_head(io.out) } else { 0 };
     let (mut done, mut carry) = (0, u64::from(at.carry));
     while done < len {
@@ -165,8 +165,8 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
 }
 
 pub(crate) fn run_chain<T: Lane>(
-    chain: impl Chain<T>,
-    pattern: &Pattern<T>,
+    chain: impl Lookahead<T>,
+    pattern: &BlockEnds<T>,
     op: Op,
     io: Operands<'_, T>,
     at: Cursor,

@@ -18,7 +18,7 @@ pub(crate) use interface::{Cursor, Kernel, Operands, Shared, unaligned_head};
 pub(crate) use limit::Limit;
 pub use op::{Op, Operand};
 #[cfg(feature = "qmc")]
-pub(crate) use swar::sums::packed;
+pub(crate) use swar::sums::mask_formula as packed;
 
 #[cfg(feature = "text")]
 pub(crate) use crate::simd::lanes::by_size;

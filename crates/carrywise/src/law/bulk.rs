@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use num_integer::Integer;
 
 use crate::error::{ensure, error, zeros};
-use crate::kernel::swar::sums::Adjacent;
+use crate::kernel::swar::sums::FieldSums;
 use crate::kernel::{Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
 use crate::number::copy_bits;
 use crate::plan::shape::Shape;
@@ -25,7 +25,7 @@ pub(super) struct Bulk {
     pub(super) kernel: Shared,
     pub(super) blockwise: OnceLock<Result<Shared>>,
     /// Where they make the kernel, they also make a faster sum.
-    pub(super) masks: Option<Adjacent>,
+    pub(super) masks: Option<FieldSums>,
     pub(super) multiples: OnceLock<Option<Shared>>,
 }
 

@@ -5,9 +5,9 @@
 use fearless_simd::prelude::*;
 
 use super::product::{Times, mul_high};
-use super::residues::{Cycle, residue};
+use super::residues::{Residues, residue};
 use crate::simd::intrinsics::mul_halves;
-use crate::simd::lanes::{Group, Lane, Vector, cast, each, is_negative, ones};
+use crate::simd::lanes::{Group, Lane, Register, cast, each, is_negative, ones};
 
 /// Estimates ⌊v·unit / modulus⌋, too low by at most 1.
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ impl<T: Lane> Divisor<T> {
         let higher = each!(i => v[i] - product[i]);
         let lower = each!(i => higher[i] - divisor);
         (
-            each!(i => quotient[i] + T::one() + ones::<S, Vector<T, S>>(is_negative(lower[i]))),
+            each!(i => quotient[i] + T::one() + ones::<S, Register<T, S>>(is_negative(lower[i]))),
             each!(i => residue::<T, S>(higher[i], lower[i])),
         )
     }
@@ -86,7 +86,7 @@ impl<T: Lane> Unit<T> {
 
     #[inline(always)]
     pub(crate) fn times<S: Simd>(&self, v: Group<T, S>) -> Group<T, S> {
-        let cycle = Cycle(self.estimate.modulus.factor);
+        let cycle = Residues(self.estimate.modulus.factor);
         let whole = self.unit.of::<S>(v);
         let taken = self.estimate.modulus.of::<S>(self.estimate.quotient::<S>(v));
         let rest = each!(i => whole[i] - taken[i]);

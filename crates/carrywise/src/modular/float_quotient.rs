@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::rounding::integer;
-use crate::simd::lanes::{Lane, Vector, cast};
+use crate::simd::lanes::{Lane, Register, cast};
 
 /// Dividends must be below this. The computed (x − (d−1)/2) / d is then off by less than 1/(4d),
 /// and the true one is at least 1/(2d) from a half-integer: it rounds to ⌊x/d⌋.
@@ -13,13 +13,13 @@ pub(crate) const fn exact_below<T>() -> u64 {
 
 /// Divides floats that are integers.
 #[derive(Clone, Copy)]
-pub(crate) struct Floor<T: Lane> {
+pub(crate) struct FloatQuotient<T: Lane> {
     pub(crate) divisor: T::Float,
     pub(crate) half: T::Float,
     reciprocal: T::Float,
 }
 
-impl<T: Lane> Floor<T> {
+impl<T: Lane> FloatQuotient<T> {
     /// Adding this to a small float, of either sign, rounds it to an integer.
     const ROUNDER: f64 = 1.5 * integer::<T>();
 
@@ -44,8 +44,8 @@ impl<T: Lane> Floor<T> {
     }
 
     #[inline(always)]
-    pub(crate) fn as_integer<S: Simd>(&self, x: T::Floats<S>) -> Vector<T, S> {
+    pub(crate) fn as_integer<S: Simd>(&self, x: T::Floats<S>) -> Register<T, S> {
         let rounder = T::Floats::<S>::splat(x.token(), T::float(Self::ROUNDER));
-        cast::<S, _, Vector<T, S>>(self.rounded::<S>(x)) - cast::<S, _, Vector<T, S>>(rounder)
+        cast::<S, _, Register<T, S>>(self.rounded::<S>(x)) - cast::<S, _, Register<T, S>>(rounder)
     }
 }

@@ -3,13 +3,13 @@
 use fearless_simd::prelude::*;
 
 use crate::simd::intrinsics::{mul_halves, mul_high_u16, unhoisted};
-use crate::simd::lanes::{Group, Lane, Vector, cast, each, spread};
+use crate::simd::lanes::{Group, Lane, Register, cast, each, spread};
 
 const LOW_HALF: u64 = u32::MAX as u64;
 
 /// The upper half of each product.
 #[inline(always)]
-pub(crate) fn mul_high<T: Lane, S: Simd>(vector: Vector<T, S>, factor: T) -> Vector<T, S> {
+pub(crate) fn mul_high<T: Lane, S: Simd>(vector: Register<T, S>, factor: T) -> Register<T, S> {
     let (simd, factor): (S, u64) = (vector.token(), factor.into());
     let (pairs, words): (S::u16s, S::u64s) = (cast(vector), cast(vector));
     let (low, high) = (S::u64s::splat(simd, factor), S::u64s::splat(simd, factor >> 32));

@@ -5,28 +5,28 @@
 
 use fearless_simd::prelude::*;
 
-use super::float_quotient::Floor;
+use super::float_quotient::FloatQuotient;
 use super::rounding::to_floats;
 use crate::simd::intrinsics::{mul_high_u16, unhoisted};
 use crate::simd::lanes::{Group, Lane, cast, each, spread};
 
 /// Divides any narrow lane, and wide ones up to [`exact_below`].
 #[derive(Clone, Copy)]
-pub(crate) struct Exact<T: Lane> {
+pub(crate) struct Quotient<T: Lane> {
     /// For lanes of 16 bits, repeated to fill 64, which is the cheapest to broadcast.
     reciprocal: u64,
     shift: u32,
     /// Added to the dividend: 1 in each lane if the reciprocal was rounded down.
     raise: u64,
-    floor: Floor<T>,
+    floor: FloatQuotient<T>,
 }
 
-impl<T: Lane> Exact<T> {
+impl<T: Lane> Quotient<T> {
     /// For a divisor from 2, and dividends up to `largest`, which fills a lane only if the divisor
     /// is a power of 2.
     pub(crate) fn new(divisor: u64, largest: u64) -> Self {
         let shift = if size_of::<T>() == 2 { (divisor - 1).ilog2() } else { 0 };
-        let (scale, floor) = (1u64 << (16 + shift), Floor::new(divisor));
+        let (scale, floor) = (1u64 << (16 + shift), FloatQuotient::new(divisor));
         // Where rounding up errs too much, rounding down does not (Robison).
         let is_low =
             size_of::<T>() == 2 && (scale.next_multiple_of(divisor) - scale) * largest >= scale;

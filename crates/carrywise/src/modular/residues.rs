@@ -2,11 +2,14 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::lanes::{Group, Lane, Vector, each, is_negative, ones};
+use crate::simd::lanes::{Group, Lane, Register, each, is_negative, ones};
 
 /// The one that is a residue, of two numbers that differ by a modulus of at most half a lane's range.
 #[inline(always)]
-pub(crate) fn residue<T: Lane, S: Simd>(higher: Vector<T, S>, lower: Vector<T, S>) -> Vector<T, S> {
+pub(crate) fn residue<T: Lane, S: Simd>(
+    higher: Register<T, S>,
+    lower: Register<T, S>,
+) -> Register<T, S> {
     if const { size_of::<T>() == 8 } {
         return is_negative(lower).select(higher, lower);
     }
@@ -15,9 +18,9 @@ pub(crate) fn residue<T: Lane, S: Simd>(higher: Vector<T, S>, lower: Vector<T, S
 
 /// Arithmetic modulo a number that a lane holds.
 #[derive(Clone, Copy)]
-pub(crate) struct Cycle<T>(pub(crate) T);
+pub(crate) struct Residues<T>(pub(crate) T);
 
-impl<T: Lane> Cycle<T> {
+impl<T: Lane> Residues<T> {
     /// Whether a lane holds twice a residue.
     #[inline(always)]
     pub(crate) fn is_roomy(self) -> bool {
@@ -30,7 +33,7 @@ impl<T: Lane> Cycle<T> {
         if self.is_roomy() {
             return each!(i => residue::<T, S>(x[i] + y[i], x[i] + y[i] - self.0));
         }
-        let modulus = Vector::<T, S>::splat(x[0].token(), self.0);
+        let modulus = Register::<T, S>::splat(x[0].token(), self.0);
         self.sub_tightly::<S>(x, each!(i => modulus - y[i]))
     }
 
@@ -44,6 +47,6 @@ impl<T: Lane> Cycle<T> {
 
     #[inline(always)]
     fn sub_tightly<S: Simd>(self, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        each!(i => x[i] - y[i] + (ones::<S, Vector<T, S>>(x[i].simd_lt(y[i])) & self.0))
+        each!(i => x[i] - y[i] + (ones::<S, Register<T, S>>(x[i].simd_lt(y[i])) & self.0))
     }
 }

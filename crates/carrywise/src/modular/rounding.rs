@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::lanes::{Group, Lane, Vector, cast, each};
+use crate::simd::lanes::{Group, Lane, Register, cast, each};
 
 pub(crate) type Floats<T, S> = [<T as Lane>::Floats<S>; 4];
 
@@ -12,7 +12,7 @@ pub(crate) const fn integer<T>() -> f64 {
 }
 
 #[inline(always)]
-fn integer_bits<T: Lane, S: Simd>(simd: S) -> (T::Floats<S>, Vector<T, S>) {
+fn integer_bits<T: Lane, S: Simd>(simd: S) -> (T::Floats<S>, Register<T, S>) {
     let float = T::Floats::<S>::splat(simd, T::float(integer::<T>()));
     (float, cast(float))
 }
@@ -26,5 +26,5 @@ pub(crate) fn to_floats<T: Lane, S: Simd>(x: Group<T, S>) -> Floats<T, S> {
 #[inline(always)]
 pub(crate) fn from_floats<T: Lane, S: Simd>(x: Floats<T, S>) -> Group<T, S> {
     let (float, bits) = integer_bits::<T, S>(x[0].token());
-    each!(i => cast::<S, _, Vector<T, S>>(x[i] + float) ^ bits)
+    each!(i => cast::<S, _, Register<T, S>>(x[i] + float) ^ bits)
 }

@@ -6,8 +6,8 @@ use super::Family;
 use super::shape::Shape;
 use super::words::{coded, sorting_digits, words};
 use crate::kernel::formula::vectorised;
-use crate::kernel::permute::place_values::Recode;
-use crate::kernel::permute::sorted::Routed;
+use crate::kernel::permute::place_values::PlaceValues;
+use crate::kernel::permute::sorted::Sorted;
 use crate::kernel::radix::scalar::OneByOne;
 use crate::kernel::{Limit, Shared};
 use crate::simd::lanes::by_size;
@@ -22,7 +22,7 @@ pub(crate) fn packed(shape: &Shape, size: usize, family: Family) -> Shared {
     let limit = packed_limit(shape, size);
     if shape.is_twisted() || size == size_of::<u128>() {
         let [sort, unsort] = recoding(shape, size);
-        return Arc::new(Routed {
+        return Arc::new(Sorted {
             sort,
             unsort,
             sorted: words(shape, size, family),
@@ -30,7 +30,7 @@ pub(crate) fn packed(shape: &Shape, size: usize, family: Family) -> Shared {
         });
     }
     match sorting_digits(shape, Some(shape.code_bits()), size) {
-        Some([sort, unsort]) => Arc::new(Routed {
+        Some([sort, unsort]) => Arc::new(Sorted {
             sort,
             unsort,
             sorted: coded(&shape.unwired(), size, family),
@@ -54,6 +54,6 @@ pub(crate) fn recoding(shape: &Shape, size: usize) -> [Shared; 2] {
         }
         let digits = if from == to { 1 } else { length };
         let places = Vec::from_iter((0..digits).map(|j| (from.pow(j), to.pow(j))));
-        by_size!(size, T => vectorised(size, Recode::<T>::new(&places, top as u64)))
+        by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, top as u64)))
     })
 }

@@ -9,17 +9,17 @@ use super::scalar::units;
 use super::shape::{Block, Shape};
 use super::words::words;
 use crate::Result;
-use crate::kernel::block_ends::Pattern;
+use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::digits::chain::DigitChain;
-use crate::kernel::digits::columns::{ColumnBlock, School};
-use crate::kernel::digits::row_comparisons::RowBlocks;
-use crate::kernel::digits::row_sums::{Rows, Twist};
-use crate::kernel::digits::transposed::Columns;
+use crate::kernel::digits::columns::{ColumnArithmetic, ColumnBlock};
+use crate::kernel::digits::row_comparisons::RowComparisons;
+use crate::kernel::digits::row_sums::{RowSums, Twist};
+use crate::kernel::digits::transposed::Transposed;
 use crate::kernel::permute::reversal::Reversal;
-use crate::kernel::permute::sorted::Routed;
+use crate::kernel::permute::sorted::Sorted;
 use crate::kernel::stream::bit_io::ONE_LOAD;
 use crate::kernel::stream::chain::BitChain;
-use crate::kernel::stream::comparisons::BitBlocks;
+use crate::kernel::stream::comparisons::StreamComparisons;
 use crate::kernel::stream::repack::Repacked;
 use crate::kernel::{Limit, Shared};
 use crate::modular::long::Factor;
@@ -41,7 +41,7 @@ pub(crate) fn digits(shape: &Shape, size: usize, family: Family) -> Result<Share
     {
         let sort: Shared = Arc::new(Reversal { size, row: size * shape.length as usize });
         let (unsort, sorted) = (sort.clone(), digits(&plain, size, family)?);
-        return Ok(Arc::new(Routed { sort, unsort, sorted, limit: None }));
+        return Ok(Arc::new(Sorted { sort, unsort, sorted, limit: None }));
     }
     let rows = by_size!(size, T => rows::<T>(shape, family))?;
     let limit = Limit::up_to((shape.base - 1).into(), size);
@@ -66,7 +66,7 @@ fn rows<T: Lane>(shape: &Shape, family: Family) -> Result<Shared> {
     let largest = T::from_low_bits(u64::from(shape.base) - 1);
     if family == Family::Blockwise {
         let runs = shape.runs.iter().map(|run| (run.width as usize, run.count as usize)).collect();
-        return Ok(Arc::new(RowBlocks { largest, length, order, runs }));
+        return Ok(Arc::new(RowComparisons { largest, length, order, runs }));
     }
     let (period, ends) = ends(shape);
     let plain = DigitChain::new(largest, period, ends.map(|end| end - 1))?;
@@ -81,12 +81,12 @@ fn rows<T: Lane>(shape: &Shape, family: Family) -> Result<Shared> {
             factors: units(shape.base, block).map(|unit| Factor::new(&unit, shape.base, run.width)),
         }
     });
-    Ok(Arc::new(Rows { plain, length, order, twists: twists.collect() }))
+    Ok(Arc::new(RowSums { plain, length, order, twists: twists.collect() }))
 }
 
 /// The kernel that goes across the rows, or else `scalar`.
 fn columns(shape: &Shape, limit: Limit, digit_bits: Option<usize>, scalar: Shared) -> Shared {
-    if scalar.grain() > Columns::MAX_GRAIN {
+    if scalar.grain() > Transposed::MAX_GRAIN {
         return scalar;
     }
     let block = |block: Block<'_>| {
@@ -99,8 +99,9 @@ fn columns(shape: &Shape, limit: Limit, digit_bits: Option<usize>, scalar: Share
         ColumnBlock { entries: block.range(), units }
     };
     let order = (0..shape.length as usize).map(|entry| shape.position(entry)).collect();
-    match School::new(shape.base, limit.size, order, shape.blocks().map(block).collect()) {
-        Some(school) => Arc::new(Columns::new(school, limit, digit_bits, scalar)),
+    match ColumnArithmetic::new(shape.base, limit.size, order, shape.blocks().map(block).collect())
+    {
+        Some(arithmetic) => Arc::new(Transposed::new(arithmetic, limit, digit_bits, scalar)),
         None => scalar,
     }
 }
@@ -120,13 +121,13 @@ pub(crate) fn bits(shape: &Shape, family: Family) -> Result<Shared> {
             .flat_map(|i| ends.clone().map(move |end| i * period + end * digit_bits - 1));
         let (bytes, marks) =
             (period.lcm(&8) / 8, tops.clone().map(|top| (top / 8, 1 << (top % 8))));
-        let chain = BitChain(Pattern::new(bytes, 0, marks)?);
+        let chain = BitChain(BlockEnds::new(bytes, 0, marks)?);
         let narrowest = shape.runs.iter().map(|run| run.width).min().unwrap_or(1);
         let widths = [narrowest, shape.widest()].map(|width| width as usize * digit_bits);
         return Ok(if is_chain {
             Arc::new(chain)
         } else {
-            Arc::new(BitBlocks::new(chain, bytes, tops, widths, as_words)?)
+            Arc::new(StreamComparisons::new(chain, bytes, tops, widths, as_words)?)
         });
     }
     if let Some(kernel) = as_words {

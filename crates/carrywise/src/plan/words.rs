@@ -8,22 +8,22 @@ use super::Family;
 use super::scalar::{fields, sorted_masks, units};
 use super::shape::{Block, Shape};
 use crate::kernel::formula::vectorised;
-use crate::kernel::permute::place_values::Recode;
+use crate::kernel::permute::place_values::PlaceValues;
 use crate::kernel::permute::shuffles::bit_permutation;
-use crate::kernel::permute::sorted::Routed;
-use crate::kernel::radix::borrows::Corrected;
-use crate::kernel::radix::floats::FloatRadix;
-use crate::kernel::radix::general::{Part, Radix};
-use crate::kernel::radix::limbs::Halves;
+use crate::kernel::permute::sorted::Sorted;
+use crate::kernel::radix::borrows::Borrows;
+use crate::kernel::radix::floats::FloatBlocks;
+use crate::kernel::radix::general::{IntegerBlocks, Part};
+use crate::kernel::radix::limbs::Limbs;
 use crate::kernel::radix::one_block::OneBlock;
 use crate::kernel::radix::plain_floats::PlainFloats;
 use crate::kernel::radix::scalar::OneByOne;
-use crate::kernel::swar::bcd::{Coded, CodedBlocks};
-use crate::kernel::swar::comparisons::Blockwise;
+use crate::kernel::swar::bcd::{BcdComparisons, BcdSums};
+use crate::kernel::swar::comparisons::FieldComparisons;
 use crate::kernel::swar::interleaved::Interleaved;
-use crate::kernel::swar::multiples::Multiples;
-use crate::kernel::swar::sums::Adjacent;
-use crate::kernel::swar::twists::{ByteTwist, Multiplied};
+use crate::kernel::swar::multiples::FieldMultiples;
+use crate::kernel::swar::sums::FieldSums;
+use crate::kernel::swar::twists::{ByteTwist, TwistedFields};
 use crate::kernel::{Op, Shared};
 use crate::simd::lanes::{Lane, by_size, spread};
 
@@ -46,7 +46,7 @@ pub(crate) fn words(shape: &Shape, size: usize, family: Family) -> Shared {
     }
     if let Some([sort, unsort]) = sorting(shape, size) {
         let sorted = words(&shape.unwired(), size, family);
-        return Arc::new(Routed { sort, unsort, sorted, limit: None });
+        return Arc::new(Sorted { sort, unsort, sorted, limit: None });
     }
     match shape.digit_bits() {
         Some(_) if family == Family::Blockwise => coded(shape, size, family),
@@ -73,11 +73,11 @@ fn radix(parts: &[Part], size: usize, family: Family) -> Shared {
         (moduli, 4) => wide::<u32>(parts, moduli),
         (moduli, _) => wide::<u64>(parts, moduli),
     };
-    cheap.unwrap_or_else(|| by_size!(size, T => vectorised(size, Radix::<T>::new(parts))))
+    cheap.unwrap_or_else(|| by_size!(size, T => vectorised(size, IntegerBlocks::<T>::new(parts))))
 }
 
 fn narrow<T: Lane>(moduli: &[u64]) -> Shared {
-    let formula = Corrected::<T, _>::new(moduli);
+    let formula = Borrows::<T, _>::new(moduli);
     match formula.of_two() {
         Some(formula) => vectorised(size_of::<T>(), formula),
         None => vectorised(size_of::<T>(), formula),
@@ -86,21 +86,21 @@ fn narrow<T: Lane>(moduli: &[u64]) -> Shared {
 
 /// As floats, in as many limbs as that takes, unless most limbs would be single blocks.
 fn wide<T: Lane>(parts: &[Part], plain: Option<&[u64]>) -> Option<Shared> {
-    if FloatRadix::<T>::takes(parts) == parts.len() {
+    if FloatBlocks::<T>::takes(parts) == parts.len() {
         return Some(match plain {
             Some(moduli) => vectorised(size_of::<T>(), PlainFloats::<T>::new(moduli)),
-            None => vectorised(size_of::<T>(), FloatRadix::<T>::new(parts)),
+            None => vectorised(size_of::<T>(), FloatBlocks::<T>::new(parts)),
         });
     }
     let next = |&start: &usize| {
-        (start < parts.len()).then(|| start + FloatRadix::<T>::takes(&parts[start..]).max(1))
+        (start < parts.len()).then(|| start + FloatBlocks::<T>::takes(&parts[start..]).max(1))
     };
     let ends = Vec::from_iter(std::iter::successors(next(&0), next));
     (2 * parts.len() >= 3 * ends.len()).then(|| -> Shared {
         let half = |parts: &[Part]| {
             (parts.iter().map(|part| part.0).product(), radix(parts, size_of::<T>(), Family::Sums))
         };
-        Arc::new(Halves::<T>::new(half(&parts[..ends[0]]), half(&parts[ends[0]..])))
+        Arc::new(Limbs::<T>::new(half(&parts[..ends[0]]), half(&parts[ends[0]..])))
     })
 }
 
@@ -117,9 +117,9 @@ fn mask(shape: &Shape, block: Block<'_>, bits: u32) -> u64 {
     block.range().map(|i| ((1 << bits) - 1) << (shape.position(i) * bits)).sum()
 }
 
-fn adjacent(shape: &Shape, bits: u32, size: usize) -> Adjacent {
+fn adjacent(shape: &Shape, bits: u32, size: usize) -> FieldSums {
     let masks = sorted_masks(shape, bits).expect("a vector fits a word");
-    Adjacent { tops: spread(masks.tops() as u64, size), spare: spread(!masks.mask() as u64, size) }
+    FieldSums { tops: spread(masks.tops() as u64, size), spare: spread(!masks.mask() as u64, size) }
 }
 
 /// For a composition with each digit in its own bits, but not for the sums of a binary one.
@@ -127,14 +127,14 @@ pub(crate) fn coded(shape: &Shape, size: usize, family: Family) -> Shared {
     let (blocks, base) = (adjacent(shape, shape.code_bits(), size), shape.base);
     let ones = spread(shape.digit_ones() as u64, size);
     match family {
-        Family::Sums => vectorised(size, Coded::new(blocks, base, ones)),
-        _ if base.is_power_of_two() => vectorised(size, Blockwise::new(blocks, base, ones)),
-        _ => vectorised(size, CodedBlocks::new(blocks, base, ones)),
+        Family::Sums => vectorised(size, BcdSums::new(blocks, base, ones)),
+        _ if base.is_power_of_two() => vectorised(size, FieldComparisons::new(blocks, base, ones)),
+        _ => vectorised(size, BcdComparisons::new(blocks, base, ones)),
     }
 }
 
 /// The masks of the plain binary kernel, if that is the one.
-pub(crate) fn masks(shape: &Shape, size: usize) -> Option<Adjacent> {
+pub(crate) fn masks(shape: &Shape, size: usize) -> Option<FieldSums> {
     let bits = shape.digit_bits().filter(|_| shape.is_plain() && size <= 8)?;
     Some(adjacent(shape, bits, size))
 }
@@ -158,7 +158,7 @@ fn binary(shape: &Shape, bits: u32, size: usize) -> Shared {
     let copies = |(field, units): (u64, _)| {
         (0..64).step_by(8 * size).map(move |shift| (field << shift, units))
     };
-    vectorised(size, Multiplied::new(plain, shape.blocks().filter_map(field).flat_map(copies)))
+    vectorised(size, TwistedFields::new(plain, shape.blocks().filter_map(field).flat_map(copies)))
 }
 
 fn interleaved(shape: &Shape, size: usize) -> Option<Shared> {
@@ -198,7 +198,7 @@ pub(crate) fn sorting_digits(shape: &Shape, bits: Option<u32>, size: usize) -> O
         let starts = (0..targets.len()).filter(|&i| i == 0 || targets[i] != targets[i - 1] + 1);
         let place = |position: u32| u64::from(shape.base).pow(position);
         let places: Vec<_> = starts.map(|i| (place(i as u32), place(targets[i]))).collect();
-        by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape))))
+        by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, largest(shape))))
     }))
 }
 
@@ -207,7 +207,7 @@ pub(crate) fn multiples(shape: &Shape, size: usize) -> Option<Shared> {
     let bits = shape.digit_bits().filter(|_| shape.is_plain() && size <= 8)?;
     let (single, fields): (Vec<u64>, _) = (shape.blocks().map(|block| mask(shape, block, bits)))
         .partition(|field| field.is_power_of_two());
-    Some(by_size!(size, T => vectorised(size, Multiples {
+    Some(by_size!(size, T => vectorised(size, FieldMultiples {
         fields: fields.into_iter().map(T::from_low_bits).collect(),
         single_bits: T::from_low_bits(single.iter().sum()),
         spare: T::from_low_bits(!largest(shape)),
@@ -222,7 +222,7 @@ pub(crate) fn parts(shape: &Shape, size: usize) -> Vec<Shared> {
         let below = (low > 0).then_some((1, 0));
         let above = (high < shape.length).then(|| (place(high), 0));
         let places: Vec<_> = [below, Some((place(low), 1)), above].into_iter().flatten().collect();
-        by_size!(size, T => vectorised(size, Recode::<T>::new(&places, largest(shape))))
+        by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, largest(shape))))
     };
     shape.blocks().map(part).collect()
 }

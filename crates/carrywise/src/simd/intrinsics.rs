@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lane, Vector, cast, load, pattern, store};
+use super::lanes::{Lane, Register, cast, load, pattern, store};
 
 /// Returns from the function with an intrinsic of two vectors, if vectors have `$bytes` bytes.
 #[cfg(target_arch = "x86_64")]
@@ -93,7 +93,7 @@ pub(crate) fn zip_low<T: Lane, S: Simd>(a: S::u8s, b: S::u8s) -> S::u8s {
         4 => intrinsic!(a, b, 32: _mm256_unpacklo_epi32),
         _ => intrinsic!(a, b, 32: _mm256_unpacklo_epi64),
     }
-    cast(cast::<S, _, Vector<T, S>>(a).zip_low(cast::<S, _, Vector<T, S>>(b)))
+    cast(cast::<S, _, Register<T, S>>(a).zip_low(cast::<S, _, Register<T, S>>(b)))
 }
 
 /// The same from the upper halves.
@@ -105,7 +105,7 @@ pub(crate) fn zip_high<T: Lane, S: Simd>(a: S::u8s, b: S::u8s) -> S::u8s {
         4 => intrinsic!(a, b, 32: _mm256_unpackhi_epi32),
         _ => intrinsic!(a, b, 32: _mm256_unpackhi_epi64),
     }
-    cast(cast::<S, _, Vector<T, S>>(a).zip_high(cast::<S, _, Vector<T, S>>(b)))
+    cast(cast::<S, _, Register<T, S>>(a).zip_high(cast::<S, _, Register<T, S>>(b)))
 }
 
 /// A vector whose blocks lie `stride` bytes apart.

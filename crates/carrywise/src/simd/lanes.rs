@@ -75,11 +75,11 @@ macro_rules! by_word {
 }
 pub(crate) use {by_size, by_word};
 
-pub(crate) type Vector<T, S> = <T as SimdIntElement>::Native<S>;
+pub(crate) type Register<T, S> = <T as SimdIntElement>::Native<S>;
 
 /// Vectors per step: enough to pay for a range check, a branch, and loading a block's constants.
 pub(crate) const GROUP: usize = 4;
-pub(crate) type Group<T, S> = [Vector<T, S>; GROUP];
+pub(crate) type Group<T, S> = [Register<T, S>; GROUP];
 
 /// A group, from an expression for its vector `$i`. A closure would not be inlined for certain.
 macro_rules! each {
@@ -137,7 +137,7 @@ pub(crate) fn at_most<T: Lane, S: Simd>(largest: T, x: &Group<T, S>, y: &Group<T
         return !top[0].max(top[1]).max(top[2].max(top[3])).simd_gt(largest).any_true();
     }
     // AVX2 cannot compare these. But the top bits of a word and of `largest` minus it tell.
-    let bound = Vector::<T, S>::splat(x[0].token(), largest);
+    let bound = Register::<T, S>::splat(x[0].token(), largest);
     let signs = match largest.leading_zeros() {
         0 => each!(i => (x[i] & (bound - x[i])) | (y[i] & (bound - y[i]))),
         _ => each!(i => x[i] | (bound - x[i]) | y[i] | (bound - y[i])),

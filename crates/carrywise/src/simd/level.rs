@@ -36,7 +36,7 @@ pub(crate) fn level() -> Level {
 }
 
 /// Bytes in a vector of that level.
-pub(crate) fn vector_bytes() -> usize {
+pub(crate) fn register_bytes() -> usize {
     match level() {
         #[cfg(target_arch = "x86_64")]
         Level::Avx512(_) => 64,

@@ -2,10 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::block_ends::Pattern;
-use crate::kernel::lookahead::{Chain, carry_lanes, resolve, run_chain};
+use crate::kernel::block_ends::BlockEnds;
+use crate::kernel::lookahead::{Lookahead, carry_lanes, resolve, run_chain};
 use crate::kernel::{Cursor, Kernel, Op, Operands};
-use crate::simd::lanes::{Lane, Vector, cast, is_negative};
+use crate::simd::lanes::{Lane, Register, cast, is_negative};
 
 /// Digits up to this one. With `ROOMY`, a sum of two digits and a carry fits an element, which
 /// saves a third of the work; without, the base may fill the element.
@@ -28,21 +28,21 @@ impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
     #[inline(always)]
     fn by_words<S: Simd, const SUB: bool>(
         self,
-        [x, y, ends]: [Vector<T, S>; 3],
+        [x, y, ends]: [Register<T, S>; 3],
         carry: &mut u64,
-    ) -> Vector<T, S> {
+    ) -> Register<T, S> {
         let (bias, excess) = (!ends, (!ends).max(self.largest + T::one()));
         let start: S::u64s = cast(if SUB { x + (excess - bias) } else { x + bias });
         let (y, bias): (S::u64s, S::u64s) = (cast(y), cast(bias));
         let sum = if SUB { start - y } else { start + y };
         // A bias has the top bit, which a carry clears and a borrow sets.
         let generate = is_negative(bias & if SUB { sum } else { !sum });
-        let digits: Vector<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry));
+        let digits: Register<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry));
         digits.min(digits - excess)
     }
 }
 
-impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
+impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
     #[inline(always)]
     fn blank(self) -> T {
         if ROOMY { self.largest } else { T::zero() }
@@ -61,7 +61,7 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
     }
 
     #[inline(always)]
-    fn in_range<S: Simd>(self, highest: Vector<T, S>) -> bool {
+    fn in_range<S: Simd>(self, highest: Register<T, S>) -> bool {
         !highest.simd_gt(self.largest).any_true()
     }
 
@@ -69,14 +69,14 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
     #[inline(always)]
     fn vector<S: Simd, const SUB: bool>(
         self,
-        [x, y, ends]: [Vector<T, S>; 3],
+        [x, y, ends]: [Register<T, S>; 3],
         carry: &mut u64,
-    ) -> Vector<T, S> {
+    ) -> Register<T, S> {
         if const { ROOMY && S::u8s::LEN < 64 && cfg!(target_endian = "little") } {
             return self.by_words::<S, SUB>([x, y, ends], carry);
         }
         let (simd, base) = (x.token(), self.largest.wrapping_add(&T::one()));
-        let largest = Vector::<T, S>::splat(simd, self.largest);
+        let largest = Register::<T, S>::splat(simd, self.largest);
         let x = if SUB { largest - x } else { x };
         let sum = x + y;
         let (generate, propagate) = match ROOMY {
@@ -89,9 +89,9 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
             generate.to_bitmask() & inside,
             propagate.to_bitmask() & inside,
             carry,
-            Vector::<T, S>::LEN,
+            Register::<T, S>::LEN,
         );
-        let carried = <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
+        let carried = <Register<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
         let sum = carried.select(sum + self.one, sum);
         let digits = match ROOMY {
             true => sum.min(sum - base),
@@ -103,7 +103,7 @@ impl<T: Lane, const ROOMY: bool> Chain<T> for DigitsUpTo<T, ROOMY> {
 
 /// A stream of digits.
 pub(crate) struct DigitChain<T> {
-    ends: Pattern<T>,
+    ends: BlockEnds<T>,
     pub(crate) largest: T,
     roomy: bool,
 }
@@ -118,7 +118,7 @@ impl<T: Lane> DigitChain<T> {
         let roomy = largest <= T::max_value() >> 1;
         let blank = if roomy { DigitsUpTo::<T, true>::new(largest).blank() } else { T::zero() };
         Ok(Self {
-            ends: Pattern::new(period, blank, tops.map(|top| (top, T::max_value())))?,
+            ends: BlockEnds::new(period, blank, tops.map(|top| (top, T::max_value())))?,
             largest,
             roomy,
         })

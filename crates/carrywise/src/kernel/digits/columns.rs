@@ -1,4 +1,4 @@
-//! Arithmetic as at school, digit by digit, on [columns](super::transpose). Each lane is another
+//! Arithmetic as at arithmetic, digit by digit, on [columns](super::transpose). Each lane is another
 //! vector, so a wiring is only the order in which columns are visited.
 
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::kernel::Op;
 use crate::modular::barrett::Divisor;
 use crate::modular::product::Times;
 use crate::simd::lanes::{
-    GROUP, Group, Lane, Vector, by_size, each, is_negative, load_group, ones, store_group,
+    GROUP, Group, Lane, Register, by_size, each, is_negative, load_group, ones, store_group,
 };
 use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
@@ -23,7 +23,7 @@ pub(crate) struct ColumnBlock {
     pub(crate) units: Option<[Vec<u32>; 2]>,
 }
 
-pub(crate) struct School {
+pub(crate) struct ColumnArithmetic {
     base: u32,
     /// Bytes in a digit.
     size: usize,
@@ -34,7 +34,7 @@ pub(crate) struct School {
     product_size: Option<usize>,
 }
 
-impl School {
+impl ColumnArithmetic {
     /// Long multiplication is quadratic: past this, big integers are faster.
     const WIDEST_TWIST: usize = 256;
 
@@ -121,7 +121,7 @@ impl School {
         // Narrow quotients are cheaper, and no sum is larger than this.
         let largest = (base * base).saturating_mul(Self::WIDEST_TWIST as u64).min(largest);
         let divisor = Divisor::<T>::new(base, largest);
-        let zeros = each!(_i => Vector::<T, S>::splat(simd, T::zero()));
+        let zeros = each!(_i => Register::<T, S>::splat(simd, T::zero()));
         for x in x.chunks_exact_mut(self.length() * column) {
             for block in &self.blocks {
                 let Some(units) = &block.units else { continue };
@@ -174,7 +174,7 @@ impl<T: Lane> Digits<T> {
 
     #[inline(always)]
     fn first_borrows<S: Simd>(self, simd: S, add: bool) -> Group<T, S> {
-        each!(_i => Vector::<T, S>::splat(simd, if add { T::max_value() } else { T::zero() }))
+        each!(_i => Register::<T, S>::splat(simd, if add { T::max_value() } else { T::zero() }))
     }
 
     /// `borrows` are all ones or all zeros.
@@ -186,12 +186,12 @@ impl<T: Lane> Digits<T> {
         q: Group<T, S>,
         borrows: &mut Group<T, S>,
     ) -> Group<T, S> {
-        let largest = Vector::<T, S>::splat(p[0].token(), self.largest);
+        let largest = Register::<T, S>::splat(p[0].token(), self.largest);
         let q = if add { each!(i => largest - q[i]) } else { q };
         let differences = each!(i => p[i] - q[i] + borrows[i]);
         *borrows = match self.largest.leading_zeros() {
-            0 => each!(i => ones::<S, Vector<T, S>>(p[i].simd_lt(q[i]))
-                | (ones::<S, Vector<T, S>>(p[i].simd_eq(q[i])) & borrows[i])),
+            0 => each!(i => ones::<S, Register<T, S>>(p[i].simd_lt(q[i]))
+                | (ones::<S, Register<T, S>>(p[i].simd_eq(q[i])) & borrows[i])),
             _ => each!(i => ones(is_negative(differences[i]))),
         };
         each!(i => differences[i] + (borrows[i] & self.base))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::kernel::{Cursor, Kernel, Op, Operands};
 use crate::simd::lanes::Lane;
 
-pub(crate) struct RowBlocks<T> {
+pub(crate) struct RowComparisons<T> {
     pub(crate) largest: T,
     pub(crate) length: usize,
     pub(crate) order: Option<Arc<[u32]>>,
@@ -14,7 +14,7 @@ pub(crate) struct RowBlocks<T> {
     pub(crate) runs: Vec<(usize, usize)>,
 }
 
-impl<T: Lane> RowBlocks<T> {
+impl<T: Lane> RowComparisons<T> {
     /// `positions` are those of one block, from its least significant digit.
     fn block(
         &self,
@@ -54,7 +54,7 @@ impl<T: Lane> RowBlocks<T> {
     }
 }
 
-impl<T: Lane> Kernel for RowBlocks<T> {
+impl<T: Lane> Kernel for RowComparisons<T> {
     fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
         let mut io = io.cast::<T>();
         let position =

@@ -18,14 +18,14 @@ pub(crate) struct Twist {
     pub(crate) factors: [Factor; 2],
 }
 
-pub(crate) struct Rows<T> {
+pub(crate) struct RowSums<T> {
     pub(crate) plain: DigitChain<T>,
     pub(crate) length: usize,
     pub(crate) order: Option<std::sync::Arc<[u32]>>,
     pub(crate) twists: Vec<Twist>,
 }
 
-impl<T: Lane> Rows<T> {
+impl<T: Lane> RowSums<T> {
     fn multiply(&self, rows: &mut [T], which: usize) {
         let base = self.plain.largest.into() + 1;
         for twist in &self.twists {
@@ -38,7 +38,7 @@ impl<T: Lane> Rows<T> {
     }
 }
 
-impl<T: Lane> Kernel for Rows<T> {
+impl<T: Lane> Kernel for RowSums<T> {
     fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
         /// Elements in a tile: two of them fit the first-level cache.
         const TILE: usize = 1024;

@@ -3,7 +3,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::columns::School;
+use super::columns::ColumnArithmetic;
 use super::strips::{COLUMN, Strips};
 use crate::kernel::{Cursor, Kernel, Limit, Op, Operands, Shared};
 use crate::simd::lanes::{GROUP, each, load_group, store_group};
@@ -13,8 +13,8 @@ use crate::simd::scratch::with_scratch;
 /// A tile must be this full, or the scalar kernel is faster.
 const LEAST_SHARE: usize = 12;
 
-pub(crate) struct Columns {
-    school: School,
+pub(crate) struct Transposed {
+    arithmetic: ColumnArithmetic,
     strips: Strips,
     limit: Limit,
     /// The bits in a digit, at most 8, where digits lie back to back.
@@ -23,30 +23,36 @@ pub(crate) struct Columns {
     scalar: Shared,
 }
 
-impl Columns {
+impl Transposed {
     /// The most bytes in the grain of the scalar kernel.
     pub(crate) const MAX_GRAIN: usize = Strips::MAX_PERIOD;
 
     pub(crate) fn new(
-        school: School,
+        arithmetic: ColumnArithmetic,
         limit: Limit,
         digit_bits: Option<usize>,
         scalar: Shared,
     ) -> Self {
-        Self { school, strips: Strips::new(limit.size, scalar.grain()), limit, digit_bits, scalar }
+        Self {
+            arithmetic,
+            strips: Strips::new(limit.size, scalar.grain()),
+            limit,
+            digit_bits,
+            scalar,
+        }
     }
 
     /// `x = op(x, y)`, in columns.
     fn combine(&self, op: Op, x: &mut [u8], y: &[u8]) {
-        let Some(bits) = self.digit_bits else { return self.school.run(op, x, y) };
-        let length = self.school.length();
+        let Some(bits) = self.digit_bits else { return self.arithmetic.run(op, x, y) };
+        let length = self.arithmetic.length();
         with_scratch(length * COLUMN, |[left, right]| {
             for start in (0..8 * x.len() / COLUMN).step_by(length * bits) {
                 dispatch_narrow!(simd => {
                     unpack(simd, x, start, bits, left);
                     unpack(simd, y, start, bits, right);
                 });
-                self.school.run(op, left, right);
+                self.arithmetic.run(op, left, right);
                 dispatch_narrow!(simd => pack(simd, left, start, bits, x));
             }
         });
@@ -100,7 +106,7 @@ fn merge<S: Simd>(simd: S, new: [S::u16s; GROUP], mask: u16, bytes: &mut [u8]) {
     store_group(each!(i => (old[i] & !mask) | (new[i] & mask)), bytes);
 }
 
-impl Kernel for Columns {
+impl Kernel for Transposed {
     fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
         let (len, step) = (io.len(), self.batch());
         let end = if len % step < step / LEAST_SHARE { len - len % step } else { len };

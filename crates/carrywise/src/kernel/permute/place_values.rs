@@ -11,25 +11,25 @@ use crate::kernel::formula::Formula;
 use crate::modular::barrett::Divisor;
 use crate::modular::float_quotient::exact_below;
 use crate::modular::product::Times;
-use crate::modular::quotient::Exact;
-use crate::simd::lanes::{Group, Lane, Vector, at_most, each};
+use crate::modular::quotient::Quotient;
+use crate::simd::lanes::{Group, Lane, Register, at_most, each};
 
 struct Limb<T: Lane> {
     /// Divides by its place value, unless that is 1.
     cut: Option<Divisor<T>>,
     /// What multiplies the limb itself, and its further quotients.
     whole: Times<T>,
-    quotients: Vec<(Exact<T>, Times<T>)>,
+    quotients: Vec<(Quotient<T>, Times<T>)>,
 }
 
 /// Looks at x alone.
-pub(crate) struct Recode<T: Lane> {
+pub(crate) struct PlaceValues<T: Lane> {
     /// The most significant first.
     limbs: Vec<Limb<T>>,
     largest: T,
 }
 
-impl<T: Lane> Recode<T> {
+impl<T: Lane> PlaceValues<T> {
     /// `places` are each stretch's old and new place value, ascending by the old. A new one of 0
     /// drops the stretch.
     pub(crate) fn new(mut places: &[(u64, u64)], largest: u64) -> Self {
@@ -44,7 +44,7 @@ impl<T: Lane> Recode<T> {
             let quotients = places[..count].windows(2).map(|pair| {
                 let [(below, new_below), (place, new_place)] = [pair[0], pair[1]];
                 let factor = new_place.wrapping_sub((place / below).wrapping_mul(new_below));
-                (Exact::new(place / first, top), Times::new(factor, top / (place / first)))
+                (Quotient::new(place / first, top), Times::new(factor, top / (place / first)))
             });
             limbs.push(Limb {
                 cut: (first > 1).then(|| Divisor::new(first, top * first + (first - 1))),
@@ -58,7 +58,7 @@ impl<T: Lane> Recode<T> {
     }
 }
 
-impl<T: Lane> Formula for Recode<T> {
+impl<T: Lane> Formula for PlaceValues<T> {
     type Lane = T;
 
     #[inline(always)]
@@ -68,7 +68,7 @@ impl<T: Lane> Formula for Recode<T> {
 
     #[inline(always)]
     fn apply<S: Simd>(&self, _: Op, mut x: Group<T, S>, _: Group<T, S>) -> Group<T, S> {
-        let mut total = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        let mut total = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
         for limb in &self.limbs {
             let mut value = x;
             if let Some(cut) = &limb.cut {
@@ -76,7 +76,7 @@ impl<T: Lane> Formula for Recode<T> {
             }
             let term = limb.whole.of::<S>(value);
             total = each!(i => total[i] + term[i]);
-            let value = Exact::<T>::prepare::<S>(value);
+            let value = Quotient::<T>::prepare::<S>(value);
             for (by_place, factor) in &limb.quotients {
                 let term = factor.of::<S>(by_place.of::<S>(value));
                 total = each!(i => total[i] + term[i]);

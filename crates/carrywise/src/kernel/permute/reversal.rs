@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::kernel::{Cursor, Kernel, Op, Operands};
-use crate::simd::lanes::{Lane, Vector, by_size, load, store};
+use crate::simd::lanes::{Lane, Register, by_size, load, store};
 use crate::simd::level::dispatch_narrow;
 
 /// Reverses all digits of x: each row, and with that the order of the rows, which does no harm.
@@ -29,7 +29,7 @@ fn reverse<T: Lane, S: Simd>(simd: S, from: &[u8], to: &mut [u8]) {
     let (mut to, from) = (to.chunks_exact_mut(S::u8s::LEN), from.rchunks_exact(S::u8s::LEN));
     let rest = from.remainder().rchunks_exact(size_of::<T>());
     for (from, to) in from.zip(&mut to) {
-        store(load::<S, Vector<T, S>>(simd, from).reverse(), to);
+        store(load::<S, Register<T, S>>(simd, from).reverse(), to);
     }
     for (from, to) in rest.zip(to.into_remainder().chunks_exact_mut(size_of::<T>())) {
         to.copy_from_slice(from);

@@ -2,21 +2,22 @@
 
 use fearless_simd::prelude::*;
 
-use super::swaps::Network;
+use super::swaps::Swaps;
 use crate::kernel::formula::{Formula, vectorised};
 use crate::kernel::{Op, Shared};
 use crate::simd::intrinsics::{BLOCK, shift_in};
 use crate::simd::lanes::{Group, each, ones};
-use crate::simd::level::vector_bytes;
+use crate::simd::level::register_bytes;
 
 /// The kernel that brings bit `sources[i]` of x to bit `i`, in words of `size` bytes. Higher bits
 /// stay.
 pub(crate) fn bit_permutation(sources: &[u32], size: usize) -> Shared {
     /// A swap costs six instructions, and the shuffles 32 in all.
     const FEW_SWAPS: usize = 4;
-    let network = Network::new(sources, size);
+    let network = Swaps::new(sources, size);
     // SSE2 cannot shuffle bytes.
-    if network.swaps.len() <= FEW_SWAPS || cfg!(target_arch = "x86_64") && vector_bytes() == BLOCK {
+    if network.swaps.len() <= FEW_SWAPS || cfg!(target_arch = "x86_64") && register_bytes() == BLOCK
+    {
         return vectorised(size, network);
     }
     vectorised(size, Shuffles::new(sources, size))

@@ -7,7 +7,7 @@ use crate::simd::scratch::with_scratch;
 /// Two tiles and the operands' parts fit the first-level cache.
 const TILE_BYTES: usize = 4 << 10;
 
-pub(crate) struct Routed {
+pub(crate) struct Sorted {
     /// These two map x alone.
     pub(crate) sort: Shared,
     pub(crate) unsort: Shared,
@@ -16,7 +16,7 @@ pub(crate) struct Routed {
     pub(crate) limit: Option<Limit>,
 }
 
-impl Kernel for Routed {
+impl Kernel for Sorted {
     fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
         let step = TILE_BYTES.next_multiple_of(self.grain());
         with_scratch(step.min(io.len()), |[x, y]| {

@@ -7,12 +7,12 @@ use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, each, spread};
 
 /// Permutes the bits of x.
-pub(crate) struct Network {
+pub(crate) struct Swaps {
     /// Each swaps the bits of the mask with those `distance` above them.
     pub(crate) swaps: Vec<(u32, u64)>,
 }
 
-impl Network {
+impl Swaps {
     /// Brings bit `sources[i]` to bit `i` in words of `size` bytes. Higher bits stay.
     pub(crate) fn new(sources: &[u32], size: usize) -> Self {
         let bits = sources.len().next_power_of_two();
@@ -29,7 +29,7 @@ impl Network {
     }
 }
 
-impl Formula for Network {
+impl Formula for Swaps {
     type Lane = u64;
 
     #[inline(always)]

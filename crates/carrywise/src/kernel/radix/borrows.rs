@@ -5,13 +5,13 @@ use fearless_simd::prelude::*;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
 use crate::modular::product::Times;
-use crate::modular::quotient::Exact;
-use crate::simd::lanes::{Group, Lane, Vector, at_most, each, ones, pattern, spread};
+use crate::modular::quotient::Quotient;
+use crate::simd::lanes::{Group, Lane, Register, at_most, each, ones, pattern, spread};
 
 /// The end of a block below the top one.
 #[derive(Clone, Copy)]
 pub(crate) struct Cut<T: Lane> {
-    by_place: Exact<T>,
+    by_place: Quotient<T>,
     /// The place value, repeated to fill 64 bits.
     place: u64,
     modulus: Times<T>,
@@ -21,14 +21,14 @@ pub(crate) struct Cut<T: Lane> {
 /// at its place wherever that block's own difference is negative. Those follow from the differences
 /// of the quotients. Addition subtracts the complement, which shifts each threshold by 1.
 #[derive(Clone, Copy)]
-pub(crate) struct Corrected<T, Cuts> {
+pub(crate) struct Borrows<T, Cuts> {
     cuts: Cuts,
     largest: T,
     /// What a sum starts from: the largest value, less the place values above all blocks.
     offset: T,
 }
 
-impl<T: Lane> Corrected<T, Vec<Cut<T>>> {
+impl<T: Lane> Borrows<T, Vec<Cut<T>>> {
     /// `moduli` are the blocks', least significant first.
     pub(crate) fn new(moduli: &[u64]) -> Self {
         let (size, mut place, mut places) = (moduli.iter().product::<u64>(), 1, 0u64);
@@ -36,7 +36,7 @@ impl<T: Lane> Corrected<T, Vec<Cut<T>>> {
             place *= modulus;
             places += place;
             Cut {
-                by_place: Exact::new(place, size - 1),
+                by_place: Quotient::new(place, size - 1),
                 place: spread(place, size_of::<T>()),
                 modulus: Times::new(modulus, u64::MAX),
             }
@@ -46,13 +46,13 @@ impl<T: Lane> Corrected<T, Vec<Cut<T>>> {
     }
 
     /// For two blocks, a copy whose constants can all stay in registers.
-    pub(crate) fn of_two(&self) -> Option<Corrected<T, [Cut<T>; 1]>> {
+    pub(crate) fn of_two(&self) -> Option<Borrows<T, [Cut<T>; 1]>> {
         let Self { largest, offset, .. } = *self;
-        Some(Corrected { cuts: self.cuts[..].try_into().ok()?, largest, offset })
+        Some(Borrows { cuts: self.cuts[..].try_into().ok()?, largest, offset })
     }
 }
 
-impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Corrected<T, Cuts> {
+impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Borrows<T, Cuts> {
     type Lane = T;
 
     #[inline(always)]
@@ -69,16 +69,16 @@ impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Corrected
     fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
         let (simd, adds) = (x[0].token(), op == Op::Add);
         if adds {
-            y = each!(i => Vector::<T, S>::splat(simd, self.largest) - y[i]);
+            y = each!(i => Register::<T, S>::splat(simd, self.largest) - y[i]);
         }
-        let threshold = Vector::<T, S>::splat(simd, adds.into()).cast_signed();
+        let threshold = Register::<T, S>::splat(simd, adds.into()).cast_signed();
         let mut below = each!(i => x[i] - y[i]);
         let mut total = each!(i => below[i] + if adds { self.offset } else { T::zero() });
         macro_rules! correct {
             ($difference:expr, $place:expr) => {
-                let (difference, place): (Group<T, S>, Vector<T, S>) = ($difference, $place);
+                let (difference, place): (Group<T, S>, Register<T, S>) = ($difference, $place);
                 let is_low = each!(i => difference[i].cast_signed().simd_lt(threshold));
-                total = each!(i => total[i] + (ones::<S, Vector<T, S>>(is_low[i]) & place));
+                total = each!(i => total[i] + (ones::<S, Register<T, S>>(is_low[i]) & place));
             };
         }
         for cut in self.cuts.as_ref() {
@@ -88,7 +88,7 @@ impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Corrected
             correct!(each!(i => below[i] - taken[i]), pattern(simd, cut.place));
             below = above;
         }
-        correct!(below, Vector::<T, S>::splat(simd, self.largest + T::one()));
+        correct!(below, Register::<T, S>::splat(simd, self.largest + T::one()));
         total
     }
 }

@@ -6,19 +6,19 @@ use fearless_simd::prelude::*;
 use super::general::Part;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::float_quotient::{Floor, exact_below};
+use crate::modular::float_quotient::{FloatQuotient, exact_below};
 use crate::modular::rounding::{Floats, from_floats, to_floats};
 use crate::simd::lanes::{Group, Lane, at_most, each};
 
 struct Block<T: Lane> {
-    place: Floor<T>,
+    place: FloatQuotient<T>,
     is_lowest: bool,
-    modulus: Floor<T>,
+    modulus: FloatQuotient<T>,
     /// What multiplies p and q: in a sum, and in a difference.
     factors: Option<[[T::Float; 2]; 2]>,
 }
 
-pub(crate) struct FloatRadix<T: Lane> {
+pub(crate) struct FloatBlocks<T: Lane> {
     /// The most significant first.
     blocks: Vec<Block<T>>,
     largest: T,
@@ -26,7 +26,7 @@ pub(crate) struct FloatRadix<T: Lane> {
     start: T::Float,
 }
 
-impl<T: Lane> FloatRadix<T> {
+impl<T: Lane> FloatBlocks<T> {
     /// How many of the first parts are small enough to be taken together.
     pub(crate) fn takes(parts: &[Part]) -> usize {
         let mut size = 1u128;
@@ -44,9 +44,9 @@ impl<T: Lane> FloatRadix<T> {
             let factors = units.map(|[unit, inverse]| [[unit, unit], [inverse, modulus - 1]]);
             start += units.map_or(0.0, |_| ((modulus - 1) * place) as f64 / 2.0);
             blocks.push(Block {
-                place: Floor::new(place),
+                place: FloatQuotient::new(place),
                 is_lowest: place == 1,
-                modulus: Floor::new(modulus),
+                modulus: FloatQuotient::new(modulus),
                 factors: factors
                     .map(|pairs| pairs.map(|pair| pair.map(|factor| T::float(factor as f64)))),
             });
@@ -86,7 +86,7 @@ impl<T: Lane> Block<T> {
     }
 }
 
-impl<T: Lane> Formula for FloatRadix<T> {
+impl<T: Lane> Formula for FloatBlocks<T> {
     type Lane = T;
 
     #[inline(always)]

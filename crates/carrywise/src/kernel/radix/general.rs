@@ -9,8 +9,8 @@ use fearless_simd::prelude::*;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
 use crate::modular::barrett::{Divisor, Unit};
-use crate::modular::residues::Cycle;
-use crate::simd::lanes::{Group, Lane, Vector, at_most, each, ones};
+use crate::modular::residues::Residues;
+use crate::simd::lanes::{Group, Lane, Register, at_most, each, ones};
 
 /// A block's modulus, with its unit and the inverse if it has one.
 pub(crate) type Part = (u64, Option<[u64; 2]>);
@@ -20,7 +20,7 @@ struct Block<T> {
     cut: Option<Divisor<T>>,
     place: T,
     /// The next block's place value.
-    end: Cycle<T>,
+    end: Residues<T>,
     /// What multiplies after adding, and its inverse, which does before subtracting.
     units: Option<[Unit<T>; 2]>,
 }
@@ -46,14 +46,14 @@ impl<T: Lane> Block<T> {
 
     #[inline(always)]
     fn blockwise<S: Simd>(&self, op: Op, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
-        let largest = Vector::<T, S>::splat(p[0].token(), self.end.0 - self.place);
+        let largest = Register::<T, S>::splat(p[0].token(), self.end.0 - self.place);
         // A sum overflows where q is more than the room above p.
         let left = match op {
             Op::SaturatingAdd | Op::Overflow => each!(i => largest - p[i]),
             _ => p,
         };
         if let Op::Overflow | Op::Underflow = op {
-            return each!(i => ones::<S, Vector<T, S>>(left[i].simd_lt(q[i])) & self.place);
+            return each!(i => ones::<S, Register<T, S>>(left[i].simd_lt(q[i])) & self.place);
         }
         let least = each!(i => left[i].min(q[i]));
         match op {
@@ -72,13 +72,13 @@ impl<T: Lane> Block<T> {
     }
 }
 
-pub(crate) struct Radix<T> {
+pub(crate) struct IntegerBlocks<T> {
     /// The most significant first.
     blocks: Vec<Block<T>>,
     largest: T,
 }
 
-impl<T: Lane> Radix<T> {
+impl<T: Lane> IntegerBlocks<T> {
     /// The least significant part comes first.
     pub(crate) fn new(parts: &[Part]) -> Self {
         let (mut made, mut place) = (Vec::new(), 1);
@@ -87,7 +87,7 @@ impl<T: Lane> Radix<T> {
             made.push(Block {
                 cut: (place > 1).then(|| Divisor::new(place, end - 1)),
                 place: T::from_low_bits(place),
-                end: Cycle(T::from_low_bits(end)),
+                end: Residues(T::from_low_bits(end)),
                 units: units.map(|units| units.map(|unit| Unit::new(unit, end))),
             });
             place = end;
@@ -97,7 +97,7 @@ impl<T: Lane> Radix<T> {
     }
 }
 
-impl<T: Lane> Formula for Radix<T> {
+impl<T: Lane> Formula for IntegerBlocks<T> {
     type Lane = T;
 
     #[inline(always)]
@@ -107,7 +107,7 @@ impl<T: Lane> Formula for Radix<T> {
 
     #[inline(always)]
     fn apply<S: Simd>(&self, op: Op, mut x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
-        let mut total = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        let mut total = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
         for block in &self.blocks {
             let (mut p, mut q) = (x, y);
             if let Some(cut) = &block.cut {

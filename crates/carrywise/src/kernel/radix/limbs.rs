@@ -14,7 +14,7 @@ use crate::simd::scratch::with_scratch;
 /// Four tiles, and those of halves within halves, fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
 
-pub(crate) struct Halves<T> {
+pub(crate) struct Limbs<T> {
     divisor: Divisor<T>,
     place: Times<T>,
     largest: T,
@@ -22,7 +22,7 @@ pub(crate) struct Halves<T> {
     high: Shared,
 }
 
-impl<T: Lane> Halves<T> {
+impl<T: Lane> Limbs<T> {
     /// Each half comes with the number of its values.
     pub(crate) fn new((place, low): (u64, Shared), (count, high): (u64, Shared)) -> Self {
         let largest = place * count - 1;
@@ -72,7 +72,7 @@ fn join<T: Lane, S: Simd>(simd: S, place: Times<T>, low: &[u8], high: &[u8], wor
     }
 }
 
-impl<T: Lane> Kernel for Halves<T> {
+impl<T: Lane> Kernel for Limbs<T> {
     fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
         with_scratch(TILE_BYTES, |mut buffers: [_; 4]| {
             for start in (0..io.len()).step_by(TILE_BYTES) {

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::residues::Cycle;
+use crate::modular::residues::Residues;
 use crate::simd::lanes::{Group, Lane, at_most};
 
 /// One block, in any lane.
@@ -26,6 +26,10 @@ impl<T: Lane> Formula for OneBlock<T> {
 
     #[inline(always)]
     fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        if op == Op::Add { Cycle(self.0).add::<S>(x, y) } else { Cycle(self.0).sub::<S>(x, y) }
+        if op == Op::Add {
+            Residues(self.0).add::<S>(x, y)
+        } else {
+            Residues(self.0).sub::<S>(x, y)
+        }
     }
 }

@@ -1,17 +1,17 @@
 //! Wide words as floats, where no block is twisted: the formula of
-//! [`Corrected`](super::Corrected), which never needs a block's own value.
+//! [`Borrows`](super::Borrows), which never needs a block's own value.
 
 use fearless_simd::prelude::*;
 
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::modular::float_quotient::Floor;
+use crate::modular::float_quotient::FloatQuotient;
 use crate::modular::rounding::{from_floats, to_floats};
-use crate::simd::lanes::{Group, Lane, Vector, at_most, each};
+use crate::simd::lanes::{Group, Lane, Register, at_most, each};
 
 pub(crate) struct PlainFloats<T: Lane> {
     /// For each block below the top one: the next place value, and its own modulus.
-    cuts: Vec<(Floor<T>, T::Float)>,
+    cuts: Vec<(FloatQuotient<T>, T::Float)>,
     largest: T,
     size: T::Float,
     /// What a sum starts from: the largest value, less the place values above all blocks.
@@ -26,7 +26,7 @@ impl<T: Lane> PlainFloats<T> {
         let cuts = Vec::from_iter(moduli[..moduli.len() - 1].iter().map(|&modulus| {
             place *= modulus;
             places += place;
-            (Floor::new(place), T::float(modulus as f64))
+            (FloatQuotient::new(place), T::float(modulus as f64))
         }));
         let (largest, offset) = (T::from_low_bits(size - 1), T::float(-1.0 - places as f64));
         Self { cuts, largest, size: T::float(size as f64), offset }
@@ -45,7 +45,7 @@ impl<T: Lane> Formula for PlainFloats<T> {
     fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
         let (simd, adds) = (x[0].token(), op == Op::Add);
         if adds {
-            y = each!(i => Vector::<T, S>::splat(simd, self.largest) - y[i]);
+            y = each!(i => Register::<T, S>::splat(simd, self.largest) - y[i]);
         }
         let (x, y) = (to_floats::<T, S>(x), to_floats::<T, S>(y));
         let zero = T::Floats::<S>::splat(simd, T::float(0.0));

@@ -4,8 +4,8 @@ use std::num::Wrapping;
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::block_ends::Pattern;
-use crate::kernel::lookahead::{Chain, carry_lanes, run_chain};
+use crate::kernel::block_ends::BlockEnds;
+use crate::kernel::lookahead::{Lookahead, carry_lanes, run_chain};
 use crate::kernel::{Cursor, Kernel, Op, Operands};
 use crate::simd::lanes::little_endian;
 
@@ -13,7 +13,7 @@ use crate::simd::lanes::little_endian;
 #[derive(Clone, Copy)]
 struct Bits;
 
-impl Chain<u8> for Bits {
+impl Lookahead<u8> for Bits {
     #[inline(always)]
     fn element<const SUB: bool>(self, x: u8, y: u8, tops: u8, carry: &mut u64) -> Option<u8> {
         let [x, y, tops] = [x, y, tops].map(|byte| Wrapping(u64::from(byte)));
@@ -44,7 +44,7 @@ impl Chain<u8> for Bits {
 }
 
 /// A stream of bits; the pattern marks the top bit of every block.
-pub(crate) struct BitChain(pub(crate) Pattern<u8>);
+pub(crate) struct BitChain(pub(crate) BlockEnds<u8>);
 
 impl Kernel for BitChain {
     fn run(&self, op: Op, io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {

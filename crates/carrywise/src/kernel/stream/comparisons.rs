@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use super::chain::BitChain;
-use super::short_blocks::Straddling;
+use super::short_blocks::ShortBlocks;
 use crate::Result;
 use crate::error::zeros;
 use crate::kernel::swar::sums::{borrows, carries};
@@ -65,7 +65,7 @@ impl Masks {
     }
 }
 
-pub(crate) struct BitBlocks {
+pub(crate) struct StreamComparisons {
     chain: BitChain,
     masks: Masks,
     /// Bytes after which the blocks repeat, and in a tile.
@@ -75,10 +75,10 @@ pub(crate) struct BitBlocks {
     widest: usize,
     /// Faster ways for data that ends with a block: where vectors are words, and for narrow blocks.
     words: Option<Shared>,
-    narrow: Option<Straddling>,
+    narrow: Option<ShortBlocks>,
 }
 
-impl BitBlocks {
+impl StreamComparisons {
     /// `tops` are the top bits of the blocks in a period.
     pub(crate) fn new(
         chain: BitChain,
@@ -95,7 +95,7 @@ impl BitBlocks {
         (period..tile).for_each(|i| bytes[i] = bytes[i - period]);
         let masks = Masks::new(&bytes)?;
         let narrow = (widest <= 32 && tile.is_multiple_of(STEP) && words.is_none())
-            .then(|| Straddling::new(&bytes, narrowest as u32, widest as u32));
+            .then(|| ShortBlocks::new(&bytes, narrowest as u32, widest as u32));
         Ok(Self { chain, masks, period, tile, widest, words, narrow })
     }
 
@@ -187,7 +187,7 @@ fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[
     }
 }
 
-impl Kernel for BitBlocks {
+impl Kernel for StreamComparisons {
     fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
         let mut whole = 0;
         if let Some(words) = &self.words {

@@ -14,7 +14,7 @@ use crate::simd::level::dispatch_narrow;
 const HALF: usize = 4;
 
 /// Masks that lie beside a tile.
-pub(crate) struct Straddling {
+pub(crate) struct ShortBlocks {
     /// All bits, the top bits and the lowest bits of the blocks that lie inside a word.
     inside: Vec<u8>,
     tops: Vec<u8>,
@@ -47,7 +47,7 @@ fn choose<S: Simd>(op: Op, [p, q, bound, below, lows]: [S::u64s; 5]) -> S::u64s 
     }
 }
 
-impl Straddling {
+impl ShortBlocks {
     /// From the top bits of the blocks, in whole words.
     pub(crate) fn new(all_tops: &[u8], narrowest: u32, widest: u32) -> Self {
         let mut is_fresh = true;

@@ -1,21 +1,21 @@
 //! Digits of a base that is no power of 2, each coded in its own bits, as in BCD.
 //!
 //! A coded digit has values to spare. Adding their number to every digit of x makes a binary carry
-//! leave just where a true one does, and the digits that then did not carry give it back. Coded
+//! leave just where a true one does, and the digits that then did not carry give it back. BcdSums
 //! blocks compare as their bits do.
 
 use fearless_simd::prelude::*;
 
-use super::comparisons::{Blockwise, Downward, Words};
-use super::sums::{Adjacent, borrows, carries, packed};
+use super::comparisons::{Downward, FieldComparisons, WordGroup};
+use super::sums::{FieldSums, borrows, carries, mask_formula};
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, each};
 
-/// Sums and differences. Masks are repeated to fill 64 bits, as those of [`Adjacent`] are.
+/// Sums and differences. Masks are repeated to fill 64 bits, as those of [`FieldSums`] are.
 #[derive(Clone, Copy)]
-pub(crate) struct Coded {
-    blocks: Adjacent,
+pub(crate) struct BcdSums {
+    blocks: FieldSums,
     /// The place of a digit's top bit, and that bit in every digit.
     top: u32,
     tops: u64,
@@ -23,9 +23,9 @@ pub(crate) struct Coded {
     bias: u64,
 }
 
-impl Coded {
+impl BcdSums {
     /// `digit_ones` has the lowest bit of every digit.
-    pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
+    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
         let top = (base - 1).ilog2();
         let bias = digit_ones * ((2 << top) - u64::from(base));
         Self { blocks, top, tops: digit_ones << top, bias }
@@ -41,19 +41,20 @@ impl Coded {
     /// The sum and its carries.
     #[inline(always)]
     fn add<S: Simd>(&self, x: S::u64s, y: S::u64s) -> (S::u64s, S::u64s) {
-        let sum = packed(false, x + self.bias, y, S::u64s::splat(x.token(), self.blocks.tops));
+        let sum =
+            mask_formula(false, x + self.bias, y, S::u64s::splat(x.token(), self.blocks.tops));
         let carries = carries::<S>(x + self.bias, y, sum);
         (self.unbias::<S>(sum, !carries), carries)
     }
 
     #[inline(always)]
     fn sub<S: Simd>(&self, x: S::u64s, y: S::u64s) -> S::u64s {
-        let difference = packed(true, x, y, S::u64s::splat(x.token(), self.blocks.tops));
+        let difference = mask_formula(true, x, y, S::u64s::splat(x.token(), self.blocks.tops));
         self.unbias::<S>(difference, borrows::<S>(x, y, difference))
     }
 }
 
-impl Formula for Coded {
+impl Formula for BcdSums {
     type Lane = u64;
 
     #[inline(always)]
@@ -71,7 +72,7 @@ impl Formula for Coded {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
+    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         match op {
             Op::Add => each!(i => self.add::<S>(x[i], y[i]).0),
             _ => each!(i => self.sub::<S>(x[i], y[i])),
@@ -80,27 +81,27 @@ impl Formula for Coded {
 }
 
 /// The blockwise operations.
-pub(crate) struct CodedBlocks {
-    code: Coded,
-    fields: Blockwise,
+pub(crate) struct BcdComparisons {
+    code: BcdSums,
+    fields: FieldComparisons,
     /// Half of the base, rounded down, in every digit.
     halves: u64,
     /// Set for an odd base, where a number's parity is that of all its digits.
     odd: Option<Downward>,
 }
 
-impl CodedBlocks {
-    pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
-        let code = Coded::new(blocks, base, digit_ones);
-        let fields = Blockwise::new(blocks, base, digit_ones);
+impl BcdComparisons {
+    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+        let code = BcdSums::new(blocks, base, digit_ones);
+        let fields = FieldComparisons::new(blocks, base, digit_ones);
         let odd = (base % 2 == 1).then(|| Downward::new(fields.lower, code.top + 1));
         Self { code, fields, halves: digit_ones * u64::from(base / 2), odd }
     }
 
-    /// Halves the sum: each digit gets half the base if what is above it is odd.
+    /// Limbs the sum: each digit gets half the base if what is above it is odd.
     #[inline(always)]
-    fn midpoint<S: Simd>(&self, x: Words<S>, y: Words<S>) -> Words<S> {
-        let (Coded { blocks, top, tops, .. }, sums) =
+    fn midpoint<S: Simd>(&self, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
+        let (BcdSums { blocks, top, tops, .. }, sums) =
             (self.code, each!(i => self.code.add::<S>(x[i], y[i])));
         let inner = (tops & !blocks.tops) >> top;
         let mut odd =
@@ -114,7 +115,7 @@ impl CodedBlocks {
     }
 }
 
-impl Formula for CodedBlocks {
+impl Formula for BcdComparisons {
     type Lane = u64;
 
     #[inline(always)]
@@ -123,7 +124,7 @@ impl Formula for CodedBlocks {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
+    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         if op == Op::Midpoint {
             return self.midpoint::<S>(x, y);
         }

@@ -6,12 +6,12 @@
 
 use fearless_simd::prelude::*;
 
-use super::sums::Adjacent;
+use super::sums::FieldSums;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{GROUP, Group, each};
 
-pub(crate) type Words<S> = [<S as Simd>::u64s; GROUP];
+pub(crate) type WordGroup<S> = [<S as Simd>::u64s; GROUP];
 
 /// Carries each bit down to the end of its field, twice as far in each step.
 pub(crate) struct Downward {
@@ -37,7 +37,7 @@ impl Downward {
 
     /// Each bit becomes the parity of itself and those a multiple of the unit above it in its field.
     #[inline(always)]
-    pub(crate) fn parities<S: Simd>(&self, mut bits: Words<S>) -> Words<S> {
+    pub(crate) fn parities<S: Simd>(&self, mut bits: WordGroup<S>) -> WordGroup<S> {
         for &(distance, inside) in &self.steps {
             bits = each!(i => bits[i] ^ ((bits[i] >> distance) & inside));
         }
@@ -45,9 +45,9 @@ impl Downward {
     }
 }
 
-/// Masks are repeated to fill 64 bits, as those of [`Adjacent`] are.
-pub(crate) struct Blockwise {
-    blocks: Adjacent,
+/// Masks are repeated to fill 64 bits, as those of [`FieldSums`] are.
+pub(crate) struct FieldComparisons {
+    blocks: FieldSums,
     /// All bits of the fields but the tops.
     pub(crate) lower: u64,
     /// The width of the narrowest field, less 1.
@@ -58,9 +58,9 @@ pub(crate) struct Blockwise {
     ones: u64,
 }
 
-impl Blockwise {
+impl FieldComparisons {
     /// `digit_ones` has the lowest bit of every digit.
-    pub(crate) fn new(blocks: Adjacent, base: u32, digit_ones: u64) -> Self {
+    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
         let lower = !blocks.spare & !blocks.tops;
         let ones = digit_ones & !(lower << 1);
         let reach = (0..64).find(|&reach| blocks.tops >> reach & ones != 0).unwrap_or(0);
@@ -70,14 +70,14 @@ impl Blockwise {
 
     /// What `q` is compared with: a sum overflows where q is more than the room above p.
     #[inline(always)]
-    fn bound<S: Simd>(&self, op: Op, p: Words<S>) -> Words<S> {
+    fn bound<S: Simd>(&self, op: Op, p: WordGroup<S>) -> WordGroup<S> {
         let largest = S::u64s::splat(p[0].token(), self.largest);
         if op.adds() { each!(i => largest - p[i]) } else { p }
     }
 
     /// All bits of the fields with p < q.
     #[inline(always)]
-    fn below<S: Simd>(&self, p: Words<S>, q: Words<S>) -> Words<S> {
+    fn below<S: Simd>(&self, p: WordGroup<S>, q: WordGroup<S>) -> WordGroup<S> {
         let flags = each!(i => {
             let differing = p[i] ^ q[i];
             ((differing & q[i]) + (!(differing >> 1) & self.lower)) & self.blocks.tops
@@ -89,7 +89,12 @@ impl Blockwise {
     /// The result of a comparing operation. For a saturating one, what is to be added to p or taken
     /// from it.
     #[inline(always)]
-    pub(crate) fn compare<S: Simd>(&self, op: Op, p: Words<S>, q: Words<S>) -> Words<S> {
+    pub(crate) fn compare<S: Simd>(
+        &self,
+        op: Op,
+        p: WordGroup<S>,
+        q: WordGroup<S>,
+    ) -> WordGroup<S> {
         let bound = self.bound::<S>(op, p);
         let below = self.below::<S>(bound, q);
         match op {
@@ -100,7 +105,7 @@ impl Blockwise {
     }
 }
 
-impl Formula for Blockwise {
+impl Formula for FieldComparisons {
     type Lane = u64;
 
     #[inline(always)]
@@ -109,7 +114,7 @@ impl Formula for Blockwise {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Words<S>, y: Words<S>) -> Words<S> {
+    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         // Each arm gets its own copy of the comparison, which leaves it enough registers.
         macro_rules! compared {
             ($op:ident) => {

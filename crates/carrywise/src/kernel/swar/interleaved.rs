@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::sums::none_set;
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::simd::lanes::{Group, Lane, Vector, each};
+use crate::simd::lanes::{Group, Lane, Register, each};
 
 /// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ impl<T: Lane, Masks: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T
 
     #[inline(always)]
     fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        let mut sum = each!(_i => Vector::<T, S>::splat(x[0].token(), T::zero()));
+        let mut sum = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
         if op == Op::Sub {
             for &bits in self.fields.as_ref() {
                 sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));

@@ -8,14 +8,14 @@ use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, each};
 
 /// Multiplies each field of x by the whole word y, whatever the operation.
-pub(crate) struct Multiples<T> {
+pub(crate) struct FieldMultiples<T> {
     /// Those of more than one bit.
     pub(crate) fields: Vec<T>,
     pub(crate) single_bits: T,
     pub(crate) spare: T,
 }
 
-impl<T: Lane> Formula for Multiples<T> {
+impl<T: Lane> Formula for FieldMultiples<T> {
     type Lane = T;
 
     #[inline(always)]

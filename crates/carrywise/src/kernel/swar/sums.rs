@@ -16,7 +16,7 @@ use crate::simd::level::dispatch;
 
 /// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
 #[inline(always)]
-pub(crate) fn packed<V>(subtract: bool, x: V, y: V, tops: V) -> V
+pub(crate) fn mask_formula<V>(subtract: bool, x: V, y: V, tops: V) -> V
 where
     V: Copy + Add<Output = V> + Sub<Output = V> + Not<Output = V>,
     V: BitAnd<Output = V> + BitOr<Output = V> + BitXor<Output = V>,
@@ -53,18 +53,18 @@ pub(crate) fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T,
 /// Fields that lie side by side. No carry leaves a word, so the masks are repeated to fill 64
 /// bits, and one loop serves words of every size.
 #[derive(Clone, Copy)]
-pub(crate) struct Adjacent {
+pub(crate) struct FieldSums {
     pub(crate) tops: u64,
     /// The bits above the vector.
     pub(crate) spare: u64,
 }
 
-impl Adjacent {
+impl FieldSums {
     /// Adds all `words` to `total`, which is one more. `None`, and no change, for one out of range.
     /// It stays in registers, so that it pays for the rows of an array too.
     pub(crate) fn sum_into(&self, total: &mut [u8], words: &[u8]) -> Option<()> {
         let (mut sum, mut seen, done) = dispatch!(simd => self.sum_vectors(simd, words));
-        let add = |x, y| packed(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
+        let add = |x, y| mask_formula(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
         let (whole, rest) = words[done..].as_chunks();
         let padded = |part: &[u8]| std::array::from_fn(|i| part.get(i).copied().unwrap_or(0));
         for &part in whole.iter().chain(&[padded(rest), padded(total)]) {
@@ -101,24 +101,27 @@ impl Adjacent {
         for group in groups {
             let x: Group<u64, S> = load_group(simd, group);
             seen |= (x[0] | x[1]) | (x[2] | x[3]);
-            sums = each!(i => packed(false, sums[i], x[i], tops));
+            sums = each!(i => mask_formula(false, sums[i], x[i], tops));
         }
-        let pairs = [packed(false, sums[0], sums[1], tops), packed(false, sums[2], sums[3], tops)];
-        let mut sum = packed(false, pairs[0], pairs[1], tops);
+        let pairs = [
+            mask_formula(false, sums[0], sums[1], tops),
+            mask_formula(false, sums[2], sums[3], tops),
+        ];
+        let mut sum = mask_formula(false, pairs[0], pairs[1], tops);
         for vector in vectors {
             let x: S::u64s = load(simd, vector);
-            (sum, seen) = (packed(false, sum, x, tops), seen | x);
+            (sum, seen) = (mask_formula(false, sum, x, tops), seen | x);
         }
         let (mut total, mut all) = (Wrapping(0), 0);
         for lane in 0..S::u64s::LEN {
-            total = packed(false, total, Wrapping(sum[lane]), Wrapping(self.tops));
+            total = mask_formula(false, total, Wrapping(sum[lane]), Wrapping(self.tops));
             all |= seen[lane];
         }
         (total.0, all, done)
     }
 }
 
-impl Formula for Adjacent {
+impl Formula for FieldSums {
     type Lane = u64;
 
     #[inline(always)]
@@ -135,8 +138,8 @@ impl Formula for Adjacent {
     fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
         let tops = S::u64s::splat(x[0].token(), self.tops);
         match op {
-            Op::Sub => each!(i => packed(true, x[i], y[i], tops)),
-            _ => each!(i => packed(false, x[i], y[i], tops)),
+            Op::Sub => each!(i => mask_formula(true, x[i], y[i], tops)),
+            _ => each!(i => mask_formula(false, x[i], y[i], tops)),
         }
     }
 }

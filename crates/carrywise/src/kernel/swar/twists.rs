@@ -3,10 +3,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::sums::{Adjacent, none_set, packed};
+use super::sums::{FieldSums, mask_formula, none_set};
 use crate::kernel::Op;
 use crate::kernel::formula::Formula;
-use crate::simd::lanes::{Group, Lane, Vector, cast, each, pattern};
+use crate::simd::lanes::{Group, Lane, Register, cast, each, pattern};
 
 /// One multiplication of vectors. Each lane has a field and a unit of its own.
 #[derive(Clone, Copy, Default)]
@@ -18,17 +18,17 @@ struct Pass {
 
 /// Multiplied fields. Narrow lanes multiply several fields of a word at once, so each field takes
 /// the narrowest lane that it lies within.
-pub(crate) struct Multiplied {
-    plain: Adjacent,
+pub(crate) struct TwistedFields {
+    plain: FieldSums,
     /// The bits that no pass touches.
     kept: u64,
     /// For lanes of 16, 32 and 64 bits.
     passes: [Vec<Pass>; 3],
 }
 
-impl Multiplied {
+impl TwistedFields {
     /// `fields` lie in 64 bits, each with its unit and the inverse.
-    pub(crate) fn new(plain: Adjacent, fields: impl Iterator<Item = (u64, [u64; 2])>) -> Self {
+    pub(crate) fn new(plain: FieldSums, fields: impl Iterator<Item = (u64, [u64; 2])>) -> Self {
         let (mut kept, mut passes) = (u64::MAX, <[Vec<Pass>; 3]>::default());
         for (field, units) in fields {
             let (low, high) = (field.trailing_zeros(), field.ilog2());
@@ -62,7 +62,7 @@ fn run_passes<T: Lane, S: Simd>(
     mut products: Group<u64, S>,
 ) -> Group<u64, S> {
     for pass in passes {
-        let units: Vector<T, S> = pattern(words[0].token(), pass.units[which]);
+        let units: Register<T, S> = pattern(words[0].token(), pass.units[which]);
         let values: Group<T, S> = each!(i => cast(words[i] & pass.fields));
         products =
             each!(i => products[i] | (cast::<S, _, S::u64s>(values[i] * units) & pass.fields));
@@ -70,7 +70,7 @@ fn run_passes<T: Lane, S: Simd>(
     products
 }
 
-impl Formula for Multiplied {
+impl Formula for TwistedFields {
     type Lane = u64;
 
     #[inline(always)]
@@ -103,7 +103,7 @@ impl ByteTwist {
         let (simd, [low, high]) = (bytes[0].token(), &self.images[which]);
         let low = S::u8s::block_splat(SimdBase::from_slice(simd, low));
         let high = S::u8s::block_splat(SimdBase::from_slice(simd, high));
-        each!(i => packed(
+        each!(i => mask_formula(
             false,
             low.swizzle_dyn_within_blocks(bytes[i] & 15),
             high.swizzle_dyn_within_blocks(bytes[i] >> 4),
@@ -130,8 +130,8 @@ impl Formula for ByteTwist {
         let tops = S::u8s::splat(x[0].token(), self.tops);
         if op == Op::Sub {
             let x = self.multiply::<S>(x, 1);
-            return each!(i => packed(true, x[i], y[i], tops));
+            return each!(i => mask_formula(true, x[i], y[i], tops));
         }
-        self.multiply::<S>(each!(i => packed(false, x[i], y[i], tops)), 0)
+        self.multiply::<S>(each!(i => mask_formula(false, x[i], y[i], tops)), 0)
     }
 }
