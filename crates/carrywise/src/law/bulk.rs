@@ -8,8 +8,10 @@ use crate::error::{ensure, error, zeros};
 use crate::kernel::swar::sums::FieldSums;
 use crate::kernel::{Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
 use crate::number::copy_bits;
+use crate::plan::Layout;
+use crate::plan::constants::packed_limit;
+use crate::plan::recipe::{Family, Plan};
 use crate::plan::shape::Shape;
-use crate::plan::{self, Family, Layout};
 use crate::{Error, Result};
 
 #[derive(Clone)]
@@ -46,7 +48,7 @@ impl Shape {
                     Overflow,
                     "u{bits} cannot hold a packed vector of {needed} bits: use a wider type, or digits"
                 );
-                return Ok(plan::packed_limit(self, size));
+                return Ok(packed_limit(self, size));
             }
             Layout::Words | Layout::Packed => self.check_word_bits(8 * size as u32)?,
             Layout::Digits => {
@@ -98,9 +100,9 @@ impl Bulk {
             limit,
             period: vector_bits.lcm(&8) / 8,
             vector_bits,
-            kernel: plan::kernel(shape, layout, size, Family::Sums)?,
+            kernel: Plan::choose(shape, layout, size, Family::Sums).build()?,
             blockwise: OnceLock::new(),
-            masks: (layout == Layout::Words).then(|| plan::masks(shape, size)).flatten(),
+            masks: (layout == Layout::Words).then(|| shape.plain_fields(size)).flatten(),
             multiples: OnceLock::new(),
         })
     }
@@ -111,8 +113,9 @@ impl Bulk {
         }
         // Planning is outside the cell, so that no thread waits for one that a `fork` left behind.
         let planned = self.blockwise.get().unwrap_or_else(|| {
-            let plan =
-                || plan::kernel(&self.shape, self.layout, self.limit.size, Family::Blockwise);
+            let plan = || {
+                Plan::choose(&self.shape, self.layout, self.limit.size, Family::Blockwise).build()
+            };
             let planned = self.shape.check_op(op).and_then(|()| plan());
             self.blockwise.get_or_init(|| planned)
         });

@@ -6,11 +6,15 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use super::bulk::{changed, check_output};
 use crate::Result;
 use crate::error::ensure;
+use crate::kernel::Shared;
 use crate::kernel::permute::bit_rows::{gather_bits, spread_bits};
 use crate::kernel::radix::scalar::Field;
 use crate::kernel::stream::bit_io::{pack_words, unpack_words};
+use crate::plan::Layout;
+use crate::plan::maps::block_readers;
+use crate::plan::recipe::Move;
+use crate::plan::scalar::scalar_fields;
 use crate::plan::shape::{Shape, largest};
-use crate::plan::{self, Layout};
 use crate::simd::lanes::{by_size, by_word};
 use crate::simd::scratch::with_scratch;
 
@@ -98,8 +102,12 @@ impl Shape {
         (self.base, self.widest(), part) == (2, 1, 1) && word <= 8
     }
 
+    fn sorting(&self, word: usize) -> Option<[Shared; 2]> {
+        self.order.as_ref().map(|_| Move::for_words(self, word).build(self, word))
+    }
+
     fn word_fields(&self) -> Vec<Field> {
-        plan::fields(self).map_or(Vec::new(), |plan| plan.fields)
+        scalar_fields(self).map_or(Vec::new(), |plan| plan.fields)
     }
 
     /// Writes the values of each word's blocks.
@@ -118,7 +126,7 @@ impl Shape {
             by_size!(part, D => cast_slice_mut(rows).iter_mut().zip(values).for_each(|(part, value)| *part = value as D));
             return Ok(());
         }
-        let (parts, sorting) = (plan::parts(self, word), plan::sorting(self, word));
+        let (parts, sorting) = (block_readers(self, word), self.sorting(word));
         with_scratch(words.len().min(TILE * word), |[sorted, column]| {
             for (mut words, rows) in
                 words.chunks(TILE * word).zip(rows.chunks_mut(TILE * count * part))
@@ -150,7 +158,7 @@ impl Shape {
         if self.has_bits_for_bytes(word, part) && gather_bits(rows, count, word, words) {
             return Ok(());
         }
-        let sorting = (word <= 8).then(|| plan::sorting(self, word)).flatten();
+        let sorting = (word <= 8).then(|| self.sorting(word)).flatten();
         let fields = if word <= 8 { self.unwired().word_fields() } else { self.word_fields() };
         with_scratch(TILE * word, |[sorted]| {
             let tiles = words.chunks_mut(TILE * word).zip(rows.chunks(TILE * count * part));
@@ -204,7 +212,7 @@ impl Shape {
         self.limit(Layout::Packed, from.1)?;
         check_output(from.len(), to.len())?;
         self.check_elements(layout, &from)?;
-        let [unpack, pack] = plan::recoding(self, from.1);
+        let [unpack, pack] = Move::Unpacking.build(self, from.1);
         if layout == Layout::Packed { unpack } else { pack }.map(from.0, to.0).ok_or_else(changed)
     }
 

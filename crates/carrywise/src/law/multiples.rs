@@ -8,7 +8,8 @@ use super::bulk::{Bulk, changed, check_output};
 use crate::error::ensure;
 use crate::kernel::{Cursor, Op, Operand, Operands, Shared, tile_bytes};
 use crate::number::{is_below_power, power};
-use crate::plan::{self, Family, Layout};
+use crate::plan::Layout;
+use crate::plan::recipe::{Family, Plan};
 use crate::progress::Meter;
 use crate::simd::lanes::{by_size, by_word};
 use crate::simd::scratch::with_scratch;
@@ -51,13 +52,15 @@ impl Bulk {
             self.check(out)?;
         }
         let (size, mut constant) = (self.limit.size, [0u128]);
-        let kernel = match plan::multiples(&self.shape, size) {
+        let kernel = match self.shape.multiples_kernel(size) {
             Some(kernel) => {
                 let low = (k & BigInt::from(u64::MAX)).to_u64().unwrap_or_default();
                 by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
                 kernel
             }
-            None => plan::kernel(&self.shape.scaled(&k), self.layout, size, Family::Sums)?,
+            None => {
+                Plan::choose(&self.shape.scaled(&k), self.layout, size, Family::Sums).build()?
+            }
         };
         let operands = [x, Operand::Constant(&cast_slice(&constant)[..size])];
         let run = || self.with_kernel(kernel).unary(Op::Add, operands, out);
@@ -110,7 +113,7 @@ impl Bulk {
         ensure!(self.layout == Layout::Words, Invalid, "a factor for each vector needs words");
         ensure!(words == factors, Mismatch, "x has {words} elements and k has {factors}");
         check_output(words, self.elements(out.len()))?;
-        if let Some(kernel) = self.multiples.get_or_init(|| plan::multiples(&self.shape, size)) {
+        if let Some(kernel) = self.multiples.get_or_init(|| self.shape.multiples_kernel(size)) {
             let done = kernel.run(Op::Add, Operands::new(x, k, out), Cursor::default());
             return done.map(drop).or_else(|_| self.check(x).and(Err(changed())));
         }

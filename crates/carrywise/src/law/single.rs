@@ -14,8 +14,9 @@ use crate::kernel::radix::scalar::Fields;
 use crate::kernel::{Cursor, Op, Operand};
 use crate::modular::long::Factor;
 use crate::number::{self, factorise, power, valuation};
+use crate::plan::Layout;
+use crate::plan::scalar::scalar_fields;
 use crate::plan::shape::Shape;
-use crate::plan::{self, Layout};
 use crate::simd::lanes::Lane;
 
 /// Calls a method that is generic over digits with the narrowest of two types that holds them.
@@ -27,7 +28,7 @@ macro_rules! by_digit {
 
 impl Shape {
     fn scalar(&self) -> Option<&Fields> {
-        self.scalar.cell().get_or_init(|| plan::fields(self)).as_ref()
+        self.scalar.cell().get_or_init(|| scalar_fields(self)).as_ref()
     }
 
     #[inline(never)]

@@ -1,41 +1,17 @@
-//! The one place where a shape and a layout choose their kernel.
+//! The one place where a shape and a layout get their kernel.
+//!
+//! [`Plan::choose`] looks at the shape and gives a [`Recipe`](recipe::Recipe), a plain value that a
+//! test can compare. [`Plan::build`] turns that into a kernel, and makes no choice of its own.
 
-mod packed;
-mod scalar;
+mod build;
+mod choose;
+pub(crate) mod constants;
+mod layout;
+pub(crate) mod maps;
+pub(crate) mod recipe;
+pub(crate) mod scalar;
 pub(crate) mod shape;
-mod streams;
-mod words;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use packed::{packed_limit, recoding};
-pub(crate) use scalar::{fields, sorted_masks};
-pub(crate) use words::{masks, multiples, parts, sorting};
-
-use crate::Result;
-use crate::kernel::Shared;
-use shape::Shape;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
-    Words,
-    Digits,
-    Bits,
-    /// In a base that is no power of 2. In the others it is `Words`.
-    Packed,
-}
-
-/// The operations that a kernel serves.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Family {
-    Sums,
-    Blockwise,
-}
-
-/// The layout must hold the shape in elements of `size` bytes.
-pub(crate) fn kernel(shape: &Shape, layout: Layout, size: usize, family: Family) -> Result<Shared> {
-    match layout {
-        Layout::Words => Ok(words::words(shape, size, family)),
-        Layout::Packed => Ok(packed::packed(shape, size, family)),
-        Layout::Digits => streams::digits(shape, size, family),
-        Layout::Bits => streams::bits(shape, family),
-    }
-}
+pub(crate) use layout::Layout;

@@ -46,6 +46,11 @@ pub(crate) fn register_bytes() -> usize {
     }
 }
 
+/// Whether that level shuffles bytes in one instruction, which SSE2 does not.
+pub(crate) fn can_shuffle_bytes() -> bool {
+    !cfg!(target_arch = "x86_64") || register_bytes() > 16
+}
+
 /// The instruction set in use: `"avx512"`, `"avx2"` or `"baseline"`.
 ///
 /// It is the best that the processor has, capped by the environment variable `CARRYWISE_SIMD`.

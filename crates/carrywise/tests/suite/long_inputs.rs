@@ -202,7 +202,7 @@ fn all_ops() -> Vec<Op> {
 
 #[test]
 fn every_kernel_across_tiles() {
-    for (seed, &(notation, layout, size)) in (0..).zip(PROBES) {
+    for (seed, &(notation, layout, size, ..)) in (0..).zip(PROBES) {
         check(&Reference::of(&operation(notation)), (layout, size), TILES, &all_ops(), seed);
     }
 }

@@ -1,59 +1,85 @@
 //! Operations that between them reach every kernel, on each side of every threshold.
+//!
+//! `long_inputs` runs each against the reference. The tests of `plan` assert that each gets the
+//! recipes written here, and that no recipe is missing.
 
-/// The notation, the layout, and the bytes in an element.
-pub type Probe = (&'static str, &'static str, usize);
+/// The notation, the layout, the bytes in an element, and the recipes of the sums and of the
+/// blockwise operations. A twisted operation has no blockwise ones.
+pub type Probe = (&'static str, &'static str, usize, &'static str, &'static str);
 
+#[rustfmt::skip]
 pub const PROBES: &[Probe] = &[
-    ("5+6+5", "words", 2),
-    ("13+7+20", "words", 8),
-    ("3@5+4@3+1", "words", 1),
-    ("20@5+20@77+24@1001", "words", 8),
-    ("4+4/interleaved", "words", 1),
-    ("3x3/interleaved", "words", 2),
-    ("2x16/interleaved", "words", 4),
-    ("2x17/interleaved", "words", 8),
-    ("16/reversed", "words", 2),
-    ("32/reversed", "words", 4),
-    ("10:4", "words", 2),
-    ("10:2+2", "words", 2),
-    ("3:1x5", "words", 1),
-    ("10:2@3+2", "words", 2),
-    ("1448:1+1", "words", 4),
-    ("1449:1+1", "words", 4),
-    ("1023:1@2+1", "words", 4),
-    ("1025:1@2+1", "words", 4),
-    ("3:1x40", "words", 8),
-    ("10:2+2/reversed", "words", 2),
-    ("10:9@7+11", "words", 16),
-    ("70+30", "words", 16),
-    ("10:2+2", "packed", 2),
-    ("3:3+2", "packed", 2),
-    ("10:2@3+2", "packed", 2),
-    ("10:3+1/reversed", "packed", 2),
-    ("10:9+8", "packed", 16),
-    ("128:3+5", "digits", 1),
-    ("129:3+5", "digits", 1),
-    ("1000:7+12", "digits", 4),
-    ("10:7+12/reversed", "digits", 1),
-    ("10:3+3/interleaved", "digits", 1),
-    ("10:255@7", "digits", 1),
-    ("10:256@7", "digits", 1),
-    ("10:64x64/interleaved", "digits", 1),
-    ("10:17x241/interleaved", "digits", 1),
-    ("4+4", "bits", 1),
-    ("32+5", "bits", 1),
-    ("33+5", "bits", 1),
-    ("300+1+699", "bits", 1),
-    ("3@5+4@3+1", "bits", 1),
-    ("5@3+8", "bits", 1),
-    ("13/reversed", "bits", 1),
-    ("64@5+9@3", "bits", 1),
-    ("65@5+9@3", "bits", 1),
-    ("256:9/reversed", "bits", 1),
-    ("512:8/reversed", "bits", 1),
-    ("65536:5/reversed", "bits", 1),
-    ("65536:2+3/reversed", "bits", 1),
-    ("65536:3+3/interleaved", "bits", 1),
-    ("8@3x8192", "bits", 1),
-    ("8@3x8193", "bits", 1),
+    ("5+6+5", "words", 2, "FieldSums", "FieldComparisons"),
+    ("13+7+20", "words", 8, "FieldSums", "FieldComparisons"),
+    ("3@5+4@3+1", "words", 1, "ByteTwist", ""),
+    ("20@5+20@77+24@1001", "words", 8, "TwistedFields", ""),
+    ("4+4/interleaved", "words", 1, "Interleaved", "Sorted(Swaps, FieldComparisons)"),
+    ("3x3/interleaved", "words", 2, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    // Up to 16 interleaved fields are added where they lie.
+    ("2x16/interleaved", "words", 4, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    ("2x17/interleaved", "words", 8, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
+    // Four swaps, and five.
+    ("16/reversed", "words", 2, "Sorted(Swaps, FieldSums)", "Sorted(Swaps, FieldComparisons)"),
+    ("32/reversed", "words", 4, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
+
+    ("10:4", "words", 2, "OneBlock", "IntegerBlocks"),
+    ("10:2+2", "words", 2, "Borrows", "IntegerBlocks"),
+    ("3:1x5", "words", 1, "Borrows", "IntegerBlocks"),
+    ("10:2@3+2", "words", 2, "IntegerBlocks", ""),
+    // Floats of 32 bits hold 2^21 vectors, and twice the square of a twisted block's modulus.
+    ("1448:1+1", "words", 4, "PlainFloats", "IntegerBlocks"),
+    ("1449:1+1", "words", 4, "IntegerBlocks", "IntegerBlocks"),
+    ("1023:1@2+1", "words", 4, "FloatBlocks", ""),
+    ("1025:1@2+1", "words", 4, "IntegerBlocks", ""),
+    // Those of 64 bits hold 2^50.
+    ("33554431:1+1", "words", 8, "PlainFloats", "IntegerBlocks"),
+    ("33554433:1+1", "words", 8, "IntegerBlocks", "IntegerBlocks"),
+    ("3:1x40", "words", 8, "Limbs([PlainFloats, PlainFloats])", "IntegerBlocks"),
+    ("10:2+2/reversed", "words", 2, "Sorted(PlaceValues, Borrows)", "Sorted(PlaceValues, IntegerBlocks)"),
+    ("10:9@7+11", "words", 16, "Scalar", ""),
+    ("70+30", "words", 16, "Scalar", "Scalar"),
+
+    ("10:2+2", "packed", 2, "BcdSums", "BcdComparisons"),
+    ("3:3+2", "packed", 2, "BcdSums", "BcdComparisons"),
+    ("10:2@3+2", "packed", 2, "Sorted(Unpacking, IntegerBlocks)", ""),
+    ("10:3+1/reversed", "packed", 2, "Sorted(Swaps, BcdSums)", "Sorted(Swaps, BcdComparisons)"),
+    ("10:9+8", "packed", 16, "Sorted(Unpacking, Scalar)", "Sorted(Unpacking, Scalar)"),
+
+    // A byte holds the sum of two digits up to base 128.
+    ("128:3+5", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
+    ("129:3+5", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
+    ("1000:7+12", "digits", 4, "DigitChain", "Transposed(RowComparisons)"),
+    ("10:7+12/reversed", "digits", 1, "Sorted(Reversal, DigitChain)", "Transposed(RowComparisons)"),
+    ("10:3+3/interleaved", "digits", 1, "Transposed(RowSums)", "Transposed(RowComparisons)"),
+    // Columns multiply blocks of up to 255 digits, if 64 bits hold a sum of products.
+    ("10:255@7", "digits", 1, "Transposed(RowSums)", ""),
+    ("10:256@7", "digits", 1, "RowSums", ""),
+    ("4294967295:1@7+1", "digits", 4, "Transposed(RowSums)", ""),
+    ("4294967295:2@7+1", "digits", 4, "RowSums", ""),
+    // Rows of 4096 bytes, and of 4097.
+    ("10:64x64/interleaved", "digits", 1, "Transposed(RowSums)", "Transposed(RowComparisons)"),
+    ("10:17x241/interleaved", "digits", 1, "RowSums", "RowComparisons"),
+
+    ("4+4", "bits", 1, "BitChain", "WholeWords(FieldComparisons)"),
+    // Short blocks have up to 32 bits, and repeat within 8 KiB of whole steps.
+    ("32+5", "bits", 1, "BitChain", "ShortBlocks"),
+    ("33+5", "bits", 1, "BitChain", "StreamComparisons"),
+    ("31+30+2", "bits", 1, "BitChain", "ShortBlocks"),
+    ("31+30+4", "bits", 1, "BitChain", "StreamComparisons"),
+    ("300+1+699", "bits", 1, "BitChain", "StreamComparisons"),
+    ("3@5+4@3+1", "bits", 1, "ByteTwist", ""),
+    ("5@3+8", "bits", 1, "RepackedWords([TwistedFields])", ""),
+    // A wired vector must fit a word, and so must each block of a twisted one.
+    ("63/reversed", "bits", 1, "RepackedWords([Sorted(Shuffles, FieldSums)])", "RepackedWords([Sorted(Shuffles, FieldComparisons)])"),
+    ("65/reversed", "bits", 1, "Transposed(RepackedDigits(RowSums))", "Transposed(RepackedDigits(RowComparisons))"),
+    ("64@5+9@3", "bits", 1, "RepackedWords([TwistedFields, TwistedFields])", ""),
+    ("65@5+9@3", "bits", 1, "Transposed(RepackedDigits(RowSums))", ""),
+    // Digits of 8 bits, and of 9.
+    ("256:9/reversed", "bits", 1, "Transposed(RepackedDigits(RowSums))", "Transposed(RepackedDigits(RowComparisons))"),
+    ("512:8/reversed", "bits", 1, "RepackedDigits(Sorted(Reversal, DigitChain))", "RepackedDigits(Transposed(RowComparisons))"),
+    ("65536:5/reversed", "bits", 1, "RepackedDigits(Sorted(Reversal, DigitChain))", "RepackedDigits(Transposed(RowComparisons))"),
+    ("65536:3+3/interleaved", "bits", 1, "RepackedDigits(Transposed(RowSums))", "RepackedDigits(Transposed(RowComparisons))"),
+    // Vectors are cut into words up to 2^16 bits. A `..` stands for the rest of a recipe.
+    ("8@3x8192", "bits", 1, "RepackedWords([TwistedFields, ..", ""),
+    ("8@3x8193", "bits", 1, "RepackedDigits(RowSums)", ""),
 ];

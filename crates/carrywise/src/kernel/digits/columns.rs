@@ -38,23 +38,21 @@ impl ColumnArithmetic {
     /// Long multiplication is quadratic: past this, big integers are faster.
     const WIDEST_TWIST: usize = 256;
 
-    /// `None` if a block is too large to multiply.
-    pub(crate) fn new(
-        base: u32,
-        size: usize,
-        order: Vec<u32>,
-        blocks: Vec<ColumnBlock>,
-    ) -> Option<Self> {
+    /// The bytes that hold a sum of `width` products of digits and a carry, which is at most
+    /// width·b·(b − 1). `None` if a block of that width is too large to multiply.
+    pub(crate) fn product_size(base: u32, width: u32) -> Option<usize> {
+        let largest = (u64::from(base) * u64::from(base - 1)).checked_mul(width.into())?;
+        let bytes = (largest.ilog2() as usize / 8 + 1).next_power_of_two().max(2);
+        ((width as usize) < Self::WIDEST_TWIST).then_some(bytes)
+    }
+
+    /// Every twisted block must have a [product size](Self::product_size).
+    pub(crate) fn new(base: u32, size: usize, order: Vec<u32>, blocks: Vec<ColumnBlock>) -> Self {
         let twisted = blocks.iter().filter(|block| block.units.is_some());
-        let product_size = match twisted.map(|block| block.entries.len()).max() {
-            None => None,
-            Some(Self::WIDEST_TWIST..) => return None,
-            Some(width) => {
-                let largest = (u64::from(base) * u64::from(base - 1)).checked_mul(width as u64)?;
-                Some((largest.ilog2() as usize / 8 + 1).next_power_of_two().max(size).max(2))
-            }
-        };
-        Some(Self { base, size, order, blocks, product_size })
+        let product_size = twisted.map(|block| block.entries.len()).max().map(|width| {
+            Self::product_size(base, width as u32).expect("the plan has asked").max(size)
+        });
+        Self { base, size, order, blocks, product_size }
     }
 
     pub(crate) fn length(&self) -> usize {

@@ -24,9 +24,6 @@ pub(crate) struct Transposed {
 }
 
 impl Transposed {
-    /// The most bytes in the grain of the scalar kernel.
-    pub(crate) const MAX_GRAIN: usize = Strips::MAX_PERIOD;
-
     pub(crate) fn new(
         arithmetic: ColumnArithmetic,
         limit: Limit,

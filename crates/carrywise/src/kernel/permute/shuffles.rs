@@ -2,36 +2,21 @@
 
 use fearless_simd::prelude::*;
 
-use super::swaps::Swaps;
-use crate::kernel::formula::{Formula, vectorised};
-use crate::kernel::{Op, Shared};
+use crate::kernel::Op;
+use crate::kernel::formula::Formula;
 use crate::simd::intrinsics::{BLOCK, shift_in};
 use crate::simd::lanes::{Group, each, ones};
-use crate::simd::level::register_bytes;
-
-/// The kernel that brings bit `sources[i]` of x to bit `i`, in words of `size` bytes. Higher bits
-/// stay.
-pub(crate) fn bit_permutation(sources: &[u32], size: usize) -> Shared {
-    /// A swap costs six instructions, and the shuffles 32 in all.
-    const FEW_SWAPS: usize = 4;
-    let network = Swaps::new(sources, size);
-    // SSE2 cannot shuffle bytes.
-    if network.swaps.len() <= FEW_SWAPS || cfg!(target_arch = "x86_64") && register_bytes() == BLOCK
-    {
-        return vectorised(size, network);
-    }
-    vectorised(size, Shuffles::new(sources, size))
-}
 
 /// Any permutation of bits in eight passes. Pass j finds bit j of every byte: a shuffle brings the
 /// byte that holds it, and a comparison tests it.
-struct Shuffles {
+pub(crate) struct Shuffles {
     /// For each pass and each byte of a block: the byte to fetch, and the bit to test there.
     passes: [[[u8; BLOCK]; 2]; 8],
 }
 
 impl Shuffles {
-    fn new(sources: &[u32], size: usize) -> Self {
+    /// Brings bit `sources[i]` to bit `i` in words of `size` bytes. Higher bits stay.
+    pub(crate) fn new(sources: &[u32], size: usize) -> Self {
         // Turns a byte's significance into its place in memory, and back.
         let flip = if cfg!(target_endian = "big") { size - 1 } else { 0 };
         let passes = std::array::from_fn(|pass| {

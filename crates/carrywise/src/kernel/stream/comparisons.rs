@@ -84,19 +84,43 @@ impl StreamComparisons {
         chain: BitChain,
         period: usize,
         tops: impl Iterator<Item = usize>,
-        [narrowest, widest]: [usize; 2],
-        words: Option<Shared>,
+        widest: usize,
     ) -> Result<Self> {
-        let whole_steps = num_integer::lcm(period, STEP);
-        let unit = if whole_steps <= 4 * TILE_BYTES { whole_steps } else { period };
-        let tile = (TILE_BYTES / unit).max(1) * unit;
+        let tile = Self::tile_for(period);
         let mut bytes = zeros::<u8>(tile)?;
         tops.for_each(|top| bytes[top / 8] |= 1 << (top % 8));
         (period..tile).for_each(|i| bytes[i] = bytes[i - period]);
-        let masks = Masks::new(&bytes)?;
-        let narrow = (widest <= 32 && tile.is_multiple_of(STEP) && words.is_none())
-            .then(|| ShortBlocks::new(&bytes, narrowest as u32, widest as u32));
-        Ok(Self { chain, masks, period, tile, widest, words, narrow })
+        Ok(Self {
+            chain,
+            masks: Masks::new(&bytes)?,
+            period,
+            tile,
+            widest,
+            words: None,
+            narrow: None,
+        })
+    }
+
+    /// Whole periods, and whole steps too unless that takes too many bytes.
+    fn tile_for(period: usize) -> usize {
+        let whole_steps = num_integer::lcm(period, STEP);
+        let unit = if whole_steps <= 4 * TILE_BYTES { whole_steps } else { period };
+        (TILE_BYTES / unit).max(1) * unit
+    }
+
+    /// Whether [`ShortBlocks`] can take whole tiles.
+    pub(crate) fn has_short_blocks(period: usize, widest: usize) -> bool {
+        widest <= ShortBlocks::WIDEST && Self::tile_for(period).is_multiple_of(STEP)
+    }
+
+    pub(crate) fn with_short_blocks(self, [narrowest, widest]: [u32; 2]) -> Self {
+        debug_assert!(Self::has_short_blocks(self.period, self.widest));
+        let narrow = ShortBlocks::new(&self.masks.tops[..self.tile], narrowest, widest);
+        Self { narrow: Some(narrow), ..self }
+    }
+
+    pub(crate) fn with_words(self, words: Shared) -> Self {
+        Self { words: Some(words), ..self }
     }
 
     /// The slices have whole steps, and the scratch one word more.

@@ -48,6 +48,9 @@ fn choose<S: Simd>(op: Op, [p, q, bound, below, lows]: [S::u64s; 5]) -> S::u64s 
 }
 
 impl ShortBlocks {
+    /// The most bits in a block.
+    pub(crate) const WIDEST: usize = 8 * HALF;
+
     /// From the top bits of the blocks, in whole words.
     pub(crate) fn new(all_tops: &[u8], narrowest: u32, widest: u32) -> Self {
         let mut is_fresh = true;

@@ -1,0 +1,257 @@
+//! Turns a recipe into its kernel.
+
+use std::sync::Arc;
+
+use super::constants::{
+    block_ends, block_mask, field_sums, largest_word, packed_limit, radix_parts, stream_tops,
+    units, word_units,
+};
+use super::recipe::{Move, Plan, Recipe};
+use super::scalar::scalar_fields;
+use super::shape::{Block, Shape};
+use crate::Result;
+use crate::kernel::block_ends::BlockEnds;
+use crate::kernel::digits::chain::DigitChain;
+use crate::kernel::digits::columns::{ColumnArithmetic, ColumnBlock};
+use crate::kernel::digits::row_comparisons::RowComparisons;
+use crate::kernel::digits::row_sums::{RowSums, Twist};
+use crate::kernel::digits::transposed::Transposed;
+use crate::kernel::formula::vectorised;
+use crate::kernel::permute::sorted::Sorted;
+use crate::kernel::radix::borrows::Borrows;
+use crate::kernel::radix::floats::FloatBlocks;
+use crate::kernel::radix::general::IntegerBlocks;
+use crate::kernel::radix::limbs::Limbs;
+use crate::kernel::radix::one_block::OneBlock;
+use crate::kernel::radix::plain_floats::PlainFloats;
+use crate::kernel::radix::scalar::OneByOne;
+use crate::kernel::stream::chain::BitChain;
+use crate::kernel::stream::comparisons::StreamComparisons;
+use crate::kernel::stream::repack::Repacked;
+use crate::kernel::swar::bcd::{BcdComparisons, BcdSums};
+use crate::kernel::swar::comparisons::FieldComparisons;
+use crate::kernel::swar::interleaved::Interleaved;
+use crate::kernel::swar::multiples::FieldMultiples;
+use crate::kernel::swar::sums::FieldSums;
+use crate::kernel::swar::twists::{ByteTwist, TwistedFields};
+use crate::kernel::{Limit, Op, Shared};
+use crate::modular::long::Factor;
+use crate::number::to_digits;
+use crate::simd::lanes::{Lane, by_size, spread};
+
+impl Plan {
+    pub(crate) fn build(&self) -> Result<Shared> {
+        let (shape, size) = (&self.shape, self.size);
+        let fields = || field_sums(shape, size);
+        let digit_ones = || spread(shape.digit_ones() as u64, size);
+        Ok(match &self.recipe {
+            Recipe::FieldSums => vectorised(size, fields()),
+            Recipe::Interleaved => by_size!(size, T => interleaved::<T>(shape)),
+            Recipe::TwistedFields => vectorised(size, twisted_fields(shape, size)),
+            Recipe::ByteTwist => vectorised(size, byte_twist(shape)),
+            Recipe::FieldComparisons => {
+                vectorised(size, FieldComparisons::new(fields(), shape.base, digit_ones()))
+            }
+            Recipe::BcdSums => vectorised(size, BcdSums::new(fields(), shape.base, digit_ones())),
+            Recipe::BcdComparisons => {
+                vectorised(size, BcdComparisons::new(fields(), shape.base, digit_ones()))
+            }
+
+            Recipe::OneBlock => {
+                by_size!(size, T => vectorised(size, OneBlock(T::from_low_bits(moduli(shape)[0]))))
+            }
+            Recipe::Borrows if size == 1 => borrows_kernel::<u8>(shape),
+            Recipe::Borrows => borrows_kernel::<u16>(shape),
+            Recipe::PlainFloats if size == 4 => {
+                vectorised(size, PlainFloats::<u32>::new(&moduli(shape)))
+            }
+            Recipe::PlainFloats => vectorised(size, PlainFloats::<u64>::new(&moduli(shape))),
+            Recipe::FloatBlocks if size == 4 => {
+                vectorised(size, FloatBlocks::<u32>::new(&radix_parts(shape)))
+            }
+            Recipe::FloatBlocks => vectorised(size, FloatBlocks::<u64>::new(&radix_parts(shape))),
+            Recipe::IntegerBlocks => {
+                by_size!(size, T => vectorised(size, IntegerBlocks::<T>::new(&radix_parts(shape))))
+            }
+            Recipe::Limbs(limbs) => {
+                let limb = |plan: &Plan| {
+                    Ok::<_, crate::Error>((largest_word(&plan.shape) + 1, plan.build()?))
+                };
+                let (low, high) = (limb(&limbs[0])?, limb(&limbs[1])?);
+                match size {
+                    4 => Arc::new(Limbs::<u32>::new(low, high)),
+                    _ => Arc::new(Limbs::<u64>::new(low, high)),
+                }
+            }
+            Recipe::Scalar => scalar(shape),
+
+            Recipe::DigitChain => by_size!(size, T => Arc::new(digit_chain::<T>(shape)?)),
+            Recipe::RowSums => by_size!(size, T => Arc::new(row_sums::<T>(shape)?)),
+            Recipe::RowComparisons => by_size!(size, T => Arc::new(row_comparisons::<T>(shape))),
+            Recipe::Transposed(rest) => {
+                let is_stream = matches!(rest.recipe, Recipe::RepackedDigits(_));
+                let (largest, digit_bits) = match is_stream {
+                    true => (255, Some(shape.code_bits() as usize)),
+                    false => (shape.base - 1, None),
+                };
+                let limit = Limit::up_to(largest.into(), size);
+                Arc::new(Transposed::new(columns(shape, size), limit, digit_bits, rest.build()?))
+            }
+
+            Recipe::BitChain => Arc::new(bit_chain(shape)?),
+            Recipe::StreamComparisons => Arc::new(stream_comparisons(shape)?),
+            Recipe::ShortBlocks => {
+                let narrowest = shape.runs.iter().map(|run| run.width).min().unwrap_or(1);
+                let widths = [narrowest, shape.widest()].map(|width| width * shape.code_bits());
+                Arc::new(stream_comparisons(shape)?.with_short_blocks(widths))
+            }
+            Recipe::WholeWords(words) => {
+                Arc::new(stream_comparisons(shape)?.with_words(words.build()?))
+            }
+            Recipe::RepackedWords(segments) => {
+                let segment = |plan: &Plan| {
+                    Ok(((plan.shape.length * shape.code_bits()) as usize, plan.build()?))
+                };
+                Arc::new(Repacked::<u64>::new(segments.iter().map(segment).collect::<Result<_>>()?))
+            }
+            Recipe::RepackedDigits(rows) => {
+                let digit = vec![(shape.code_bits() as usize, rows.build()?)];
+                match rows.size {
+                    1 => Arc::new(Repacked::<u8>::new(digit)),
+                    _ => Arc::new(Repacked::<u32>::new(digit)),
+                }
+            }
+
+            Recipe::Sorted(how, inner) => {
+                let [sort, unsort] = how.build(shape, size);
+                let limit = matches!(how, Move::Unpacking).then(|| packed_limit(shape, size));
+                Arc::new(Sorted { sort, unsort, sorted: inner.build()?, limit })
+            }
+        })
+    }
+}
+
+fn moduli(shape: &Shape) -> Vec<u64> {
+    radix_parts(shape).iter().map(|part| part.0).collect()
+}
+
+/// With two or three fields in an array, all masks stay in registers.
+fn interleaved<T: Lane>(shape: &Shape) -> Shared {
+    let fields = shape.blocks().map(|block| T::from_low_bits(block_mask(shape, block)));
+    let (fields, spare) = (Vec::from_iter(fields), T::from_low_bits(!largest_word(shape)));
+    match fields[..] {
+        [a, b] => vectorised(size_of::<T>(), Interleaved { fields: [a, b], spare }),
+        [a, b, c] => vectorised(size_of::<T>(), Interleaved { fields: [a, b, c], spare }),
+        _ => vectorised(size_of::<T>(), Interleaved { fields, spare }),
+    }
+}
+
+fn twisted_fields(shape: &Shape, size: usize) -> TwistedFields {
+    let field = |block| Some((block_mask(shape, block), word_units(shape, block)?));
+    let copies = |(field, units): (u64, _)| {
+        (0..64).step_by(8 * size).map(move |shift| (field << shift, units))
+    };
+    TwistedFields::new(field_sums(shape, size), shape.blocks().filter_map(field).flat_map(copies))
+}
+
+fn byte_twist(shape: &Shape) -> ByteTwist {
+    let (plain, fields) =
+        (field_sums(shape, 1), scalar_fields(shape).expect("a vector fits a word"));
+    let images = [Op::Add, Op::Sub].map(|op| {
+        let image = |half: u128| fields.apply(op, half & fields.largest, 0) as u8;
+        [0, 4].map(|shift| std::array::from_fn(|half| image((half as u128) << shift)))
+    });
+    ByteTwist { images, tops: plain.tops as u8, spare: plain.spare as u8 }
+}
+
+fn borrows_kernel<T: Lane>(shape: &Shape) -> Shared {
+    let formula = Borrows::<T, _>::new(&moduli(shape));
+    match formula.of_two() {
+        Some(formula) => vectorised(size_of::<T>(), formula),
+        None => vectorised(size_of::<T>(), formula),
+    }
+}
+
+fn scalar(shape: &Shape) -> Shared {
+    let fields = scalar_fields(shape).expect("a vector fits a word");
+    let slowness = if fields.masks.is_some() { 1 } else { shape.length as usize };
+    let function =
+        move |op, x: u128, y: u128| (x.max(y) <= fields.largest).then(|| fields.apply(op, x, y));
+    Arc::new(OneByOne { function, slowness })
+}
+
+fn largest_digit<T: Lane>(shape: &Shape) -> T {
+    T::from_low_bits(u64::from(shape.base) - 1)
+}
+
+/// For the blocks side by side and untwisted.
+fn digit_chain<T: Lane>(shape: &Shape) -> Result<DigitChain<T>> {
+    let (period, ends) = block_ends(shape);
+    DigitChain::new(largest_digit(shape), period, ends.map(|end| end - 1))
+}
+
+fn row_sums<T: Lane>(shape: &Shape) -> Result<RowSums<T>> {
+    let twists = shape.placed_runs().filter(|(_, run)| run.unit.is_some()).map(|(start, run)| {
+        let block = Block { start, width: run.width, unit: run.unit.as_ref() };
+        Twist {
+            digits: start as usize..(start + run.width * run.count) as usize,
+            width: run.width as usize,
+            factors: units(shape.base, block).map(|unit| Factor::new(&unit, shape.base, run.width)),
+        }
+    });
+    let (length, order) = (shape.length as usize, shape.order.clone());
+    Ok(RowSums { plain: digit_chain(shape)?, length, order, twists: twists.collect() })
+}
+
+fn row_comparisons<T: Lane>(shape: &Shape) -> RowComparisons<T> {
+    RowComparisons {
+        largest: largest_digit(shape),
+        length: shape.length as usize,
+        order: shape.order.clone(),
+        runs: shape.runs.iter().map(|run| (run.width as usize, run.count as usize)).collect(),
+    }
+}
+
+fn columns(shape: &Shape, size: usize) -> ColumnArithmetic {
+    let block = |block: Block<'_>| {
+        let spelled = |unit| {
+            let mut digits = vec![0; block.width as usize];
+            to_digits(&unit, shape.base.into(), &mut digits, |digit| digit as u32);
+            digits
+        };
+        let units = block.unit.map(|_| units(shape.base, block).map(spelled));
+        ColumnBlock { entries: block.range(), units }
+    };
+    let order = (0..shape.length as usize).map(|entry| shape.position(entry)).collect();
+    ColumnArithmetic::new(shape.base, size, order, shape.blocks().map(block).collect())
+}
+
+fn bit_chain(shape: &Shape) -> Result<BitChain> {
+    let (period, tops) = stream_tops(shape);
+    BlockEnds::new(period, 0, tops.map(|top| (top / 8, 1 << (top % 8)))).map(BitChain)
+}
+
+fn stream_comparisons(shape: &Shape) -> Result<StreamComparisons> {
+    let ((period, tops), widest) = (stream_tops(shape), shape.widest() * shape.code_bits());
+    StreamComparisons::new(bit_chain(shape)?, period, tops, widest as usize)
+}
+
+impl Shape {
+    /// The masks with which folds of words stay in registers, for a plain binary law.
+    pub(crate) fn plain_fields(&self, size: usize) -> Option<FieldSums> {
+        (self.digit_bits().is_some() && self.is_plain() && size <= 8)
+            .then(|| field_sums(self, size))
+    }
+
+    /// The kernel that multiplies each vector x by the integer y, for a plain binary law.
+    pub(crate) fn multiples_kernel(&self, size: usize) -> Option<Shared> {
+        self.plain_fields(size)?;
+        let masks = self.blocks().map(|block| block_mask(self, block));
+        let (single, fields): (Vec<u64>, _) = masks.partition(|field| field.is_power_of_two());
+        Some(by_size!(size, T => vectorised(size, FieldMultiples {
+            fields: fields.into_iter().map(T::from_low_bits).collect(),
+            single_bits: T::from_low_bits(single.iter().sum()),
+            spare: T::from_low_bits(!largest_word(self)),
+        })))
+    }
+}
