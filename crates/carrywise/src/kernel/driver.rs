@@ -3,7 +3,7 @@
 
 use num_integer::Integer;
 
-use super::{Cursor, Kernel, Op, Operand, Operands, unaligned_head};
+use super::{Cursor, Operand, Operands, Outcome, Refused, Step, unaligned_head};
 use crate::error::zeros;
 use crate::progress::Meter;
 use crate::simd::scratch::with_scratch;
@@ -23,10 +23,10 @@ pub(crate) enum Stop {
 }
 
 /// The bytes that a kernel should get at a time, in multiples of `period`.
-pub(crate) fn tile_bytes(kernel: &dyn Kernel, period: usize) -> usize {
-    let batch = kernel.batch();
+pub(crate) fn tile_bytes(step: Step<'_>, period: usize) -> usize {
+    let batch = step.pace().batch;
     if batch.is_power_of_two() && period.is_power_of_two() {
-        // Spares short calls on words three divisions.
+        // Powers of 2 need no lcm, whose divisions would dominate a short call.
         return TILE_BYTES.max(batch).max(period);
     }
     TILE_BYTES.next_multiple_of(batch.lcm(&period))
@@ -55,8 +55,7 @@ pub(crate) fn repeat(period: &[u8], tile: &mut [u8]) {
 }
 
 pub(crate) struct Job<'a> {
-    pub(crate) kernel: &'a dyn Kernel,
-    pub(crate) op: Op,
+    pub(crate) step: Step<'a>,
     /// The fewest bytes that hold whole vectors, and so the length of a constant.
     pub(crate) period: usize,
     pub(crate) x: Operand<'a, u8>,
@@ -66,11 +65,12 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Subtraction inverts addition on any prefix, so no pass is spent on checking beforehand.
+    /// Whether a run that stops halfway leaves its operands as they were, or can be reversed by a
+    /// subtraction. If so, no pass need be spent on checking their range beforehand.
     pub(crate) fn can_undo(&self) -> bool {
         match (self.x, self.y) {
             (_, Operand::Output) => false,
-            (Operand::Output, _) => self.op.inverse().is_some(),
+            (Operand::Output, _) => self.step.inverse().is_some(),
             _ => true,
         }
     }
@@ -84,21 +84,21 @@ impl Job<'_> {
         }
     }
 
-    /// As [`Kernel::run`].
-    fn run_here(&mut self) -> Result<bool, usize> {
-        let Self { kernel, op, period, x, y, at, .. } = *self;
+    /// Runs on this thread, and returns the carry out.
+    fn run_here(&mut self) -> Outcome<bool> {
+        let Self { step, period, x, y, at, .. } = *self;
         if let Some(io) = self.slices() {
-            return kernel.run(op, io, at);
+            return step.resume(io, at);
         }
         let len = self.out.len();
-        let step = tile_bytes(kernel, period).min(len);
+        let tile = tile_bytes(step, period).min(len);
         // A short first tile aligns all the others.
-        let head = if step < len { unaligned_head(self.out) } else { 0 };
-        let head = if head > 0 && head.is_multiple_of(period) { head } else { step };
-        with_scratch(step, |[left, right]| {
-            for (operand, tile) in [(x, &mut *left), (y, &mut *right)] {
+        let head = if tile < len { unaligned_head(self.out) } else { 0 };
+        let head = if head > 0 && head.is_multiple_of(period) { head } else { tile };
+        with_scratch(tile, |[left, right]| {
+            for (operand, buffer) in [(x, &mut *left), (y, &mut *right)] {
                 if let Operand::Constant(vector) = operand {
-                    repeat(vector, tile);
+                    repeat(vector, buffer);
                 }
             }
             let (mut range, mut carry) = (0..head, at.carry);
@@ -118,28 +118,29 @@ impl Job<'_> {
                     }
                 };
                 let at = Cursor { position: at.position + range.start as u64, carry };
-                carry = kernel
-                    .run(op, Operands { x, y, out }, at)
-                    .map_err(|done| range.start + done)?;
-                range = range.end..len.min(range.end + step);
+                carry = step
+                    .resume(Operands { x, y, out }, at)
+                    .map_err(|stop| stop.after(range.start))?;
+                range = range.end..len.min(range.end + tile);
             }
             Ok(carry)
         })
     }
 
     fn undo(&mut self, done: usize) {
-        if let (Operand::Output, Some(op), true) = (self.x, self.op.inverse(), self.can_undo()) {
+        if let (Operand::Output, Some(step), true) = (self.x, self.step.inverse(), self.can_undo())
+        {
             let (y, out) = (self.y.part(0..done), &mut self.out[..done]);
             // It fails only if another thread has changed an operand meanwhile.
-            _ = Job { op, y, out, ..*self }.run_here();
+            _ = Job { step, y, out, ..*self }.run_here();
         }
     }
 
-    /// The carry out, unless the job merely passes on its carry in. Looks back from the end, and
-    /// all but always stops in the first window.
+    /// The carry out of this piece, or `None` if that equals the carry in, whichever it is. It
+    /// tries both carries on ever earlier windows; on real data the last 128 bytes decide.
     fn own_carry(&mut self) -> Option<bool> {
-        let Self { kernel, op, at, .. } = *self;
-        // Other jobs are cut between vectors.
+        let Self { step, at, .. } = *self;
+        // A job with a constant, or with the output on the right, is cut between vectors.
         let Some(io) = self.slices() else { return Some(false) };
         with_scratch(TILE_BYTES, |[scratch]| {
             let (mut end, mut window) = (io.len(), 128);
@@ -149,7 +150,7 @@ impl Job<'_> {
                 let position = at.position + start as u64;
                 let [without, with] = [false, true].map(|carry| {
                     let io = Operands::new(x, y, &mut scratch[..end - start]);
-                    kernel.run(op, io, Cursor { position, carry }).unwrap_or(false)
+                    step.resume(io, Cursor { position, carry }).unwrap_or(false)
                 });
                 if without == with {
                     return Some(with);
@@ -162,10 +163,10 @@ impl Job<'_> {
 
     /// Returns the carry out of the last element.
     pub(crate) fn run(mut self) -> Result<bool, Stop> {
-        let (len, slowness) = (self.out.len(), self.kernel.slowness());
+        let (len, slowness) = (self.out.len(), self.step.pace().slowness);
         if len.saturating_mul(slowness) < THREADS_FROM {
-            return self.run_here().map_err(|done| {
-                self.undo(done);
+            return self.run_here().map_err(|refused| {
+                self.undo(refused.done);
                 Stop::OutOfRange
             });
         }
@@ -186,22 +187,20 @@ impl Job<'_> {
     }
 
     fn run_in_pieces(mut self) -> Result<bool, Stop> {
-        let (kernel, at) = (self.kernel, self.at);
+        let (pace, at) = (self.step.pace(), self.at);
         let period = if self.slices().is_some() { 1 } else { self.period };
-        let step = match kernel.slowness() {
-            1 => PIECE_BYTES.next_multiple_of(kernel.batch().lcm(&period)),
-            slowness => {
-                PIECE_BYTES.div_ceil(slowness).next_multiple_of(kernel.grain().lcm(&period))
-            }
+        let bytes = match pace.slowness {
+            1 => PIECE_BYTES.next_multiple_of(pace.batch.lcm(&period)),
+            slowness => PIECE_BYTES.div_ceil(slowness).next_multiple_of(pace.grain.lcm(&period)),
         };
         let shared = self.out.len() >= THREADS_FROM && threads::count() > 1;
         // An operand that cannot be restored must not be left half done.
         let may_stop = self.can_undo();
-        let mut pieces: Vec<_> = (self.out.chunks_mut(step).zip((0..).step_by(step)))
+        let mut pieces: Vec<_> = (self.out.chunks_mut(bytes).zip((0..).step_by(bytes)))
             .map(|(out, start)| {
                 let [x, y] = [self.x, self.y].map(|side| side.part(start..start + out.len()));
                 let at = Cursor { position: at.position + start as u64, carry: false };
-                let job = Job { kernel, op: self.op, period: self.period, x, y, out, at };
+                let job = Job { step: self.step, period: self.period, x, y, out, at };
                 Piece { job, carry_out: None, done: 0, stop: None }
             })
             .collect();
@@ -210,7 +209,7 @@ impl Job<'_> {
             Err(error) if may_stop => piece.stop = Some(Stop::Cancelled(error)),
             _ => piece.run(),
         };
-        if shared && kernel.chains() {
+        if shared && self.step.chain().is_some() {
             threads::for_each(&mut pieces, |piece| piece.carry_out = piece.job.own_carry());
         }
         let mut carry = at.carry;
@@ -244,7 +243,7 @@ impl Piece<'_> {
     fn run(&mut self) {
         match self.job.run_here() {
             Ok(carry) => (self.carry_out, self.done) = (Some(carry), self.job.out.len()),
-            Err(done) => (self.stop, self.done) = (Some(Stop::OutOfRange), done),
+            Err(Refused { done }) => (self.stop, self.done) = (Some(Stop::OutOfRange), done),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, cast_slice};
 
+use super::{Operands, Outcome, Refused};
 use crate::simd::lanes::by_word;
 use crate::simd::level::dispatch_narrow;
 
@@ -45,6 +46,10 @@ impl Limit {
                 }),
             }
         })
+    }
+
+    pub(crate) fn check(&self, io: &Operands<'_>) -> Outcome {
+        if self.holds(io.left()) && self.holds(io.y) { Ok(()) } else { Err(Refused::AT_ONCE) }
     }
 
     /// The index and the value of the first element out of range.

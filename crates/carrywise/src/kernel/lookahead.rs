@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use super::block_ends::BlockEnds;
-use super::{Cursor, Op, Operands, unaligned_head};
+use super::{Cursor, Operands, Outcome, Refused, Sum, unaligned_head};
 use crate::simd::lanes::{GROUP, Lane, Register};
 use crate::simd::level::dispatch;
 
@@ -95,7 +95,7 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     io: Operands<'_, T>,
     ends: &[T],
     carry: &mut u64,
-) -> Result<usize, usize> {
+) -> Outcome<usize> {
     let lanes = Register::<T, S>::LEN;
     let (width, len) = (N * lanes, io.len().min(ends.len()));
     let (x, y, ends, out) =
@@ -109,7 +109,7 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
             highest = highest.max(x[i].max(y[i]));
         }
         if !chain.in_range::<S>(highest) {
-            return Err(done);
+            return Err(Refused { done: done * size_of::<T>() });
         }
         let (ends, out) = (&ends[done..done + width], &mut out[done..done + width]);
         for i in 0..N {
@@ -138,7 +138,7 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
     pattern: &BlockEnds<T>,
     mut io: Operands<'_, T>,
     at: Cursor,
-) -> Result<bool, usize> {
+) -> Outcome<bool> {
     let (len, lanes) = (io.len(), Register::<T, S>::LEN);
     let head = if len > 64 * lanes { unaligned_head(io.out) } else { 0 };
     let (mut done, mut carry) = (0, u64::from(at.carry));
@@ -155,11 +155,11 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
             0 => (0..rest.len()).try_fold(0, |_, i| {
                 rest.out[i] = chain
                     .element::<SUB>(rest.left()[i], rest.y[i], ends[i], &mut carry)
-                    .ok_or(i)?;
+                    .ok_or(Refused { done: i * size_of::<T>() })?;
                 Ok(i + 1)
             }),
         };
-        done += advanced.map_err(|finished| done + finished)?;
+        done += advanced.map_err(|stop| stop.after(done * size_of::<T>()))?;
     }
     Ok(carry != 0)
 }
@@ -167,12 +167,12 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
 pub(crate) fn run_chain<T: Lane>(
     chain: impl Lookahead<T>,
     pattern: &BlockEnds<T>,
-    op: Op,
+    op: Sum,
     io: Operands<'_, T>,
     at: Cursor,
-) -> Result<bool, usize> {
+) -> Outcome<bool> {
     match op {
-        Op::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
-        _ => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
+        Sum::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
+        Sum::Sub => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
     }
 }

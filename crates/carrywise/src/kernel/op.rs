@@ -45,29 +45,95 @@ const NAMES: [(&str, Op); 9] = [
     ("underflow", Op::Underflow),
 ];
 
-impl Op {
-    /// What gives the left operand back, from the result and the right one.
-    pub(crate) fn inverse(self) -> Option<Self> {
-        match self {
-            Self::Add => Some(Self::Sub),
-            Self::Sub => Some(Self::Add),
-            _ => None,
+/// The operations that undo each other. Twisted operations have these too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sum {
+    Add,
+    Sub,
+}
+
+/// The operations that look at a block's value as a number, and not as a residue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Blockwise {
+    SaturatingAdd,
+    SaturatingSub,
+    Midpoint,
+    Minimum,
+    Maximum,
+    Overflow,
+    Underflow,
+}
+
+/// Multiplies each vector of x by the integer that stands at its place in y.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale;
+
+/// An [`Op`] as kernels take it. They match on it with no wildcard, so a new operation does not
+/// compile until every kernel of its family computes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AnyOp {
+    Sum(Sum),
+    Blockwise(Blockwise),
+}
+
+impl From<Op> for AnyOp {
+    #[inline]
+    fn from(op: Op) -> Self {
+        match op {
+            Op::Add => Self::Sum(Sum::Add),
+            Op::Sub => Self::Sum(Sum::Sub),
+            Op::SaturatingAdd => Self::Blockwise(Blockwise::SaturatingAdd),
+            Op::SaturatingSub => Self::Blockwise(Blockwise::SaturatingSub),
+            Op::Midpoint => Self::Blockwise(Blockwise::Midpoint),
+            Op::Minimum => Self::Blockwise(Blockwise::Minimum),
+            Op::Maximum => Self::Blockwise(Blockwise::Maximum),
+            Op::Overflow => Self::Blockwise(Blockwise::Overflow),
+            Op::Underflow => Self::Blockwise(Blockwise::Underflow),
         }
     }
+}
 
+impl From<Sum> for AnyOp {
+    fn from(op: Sum) -> Self {
+        Self::Sum(op)
+    }
+}
+
+impl From<Blockwise> for AnyOp {
+    fn from(op: Blockwise) -> Self {
+        Self::Blockwise(op)
+    }
+}
+
+impl Op {
     /// Whether it is associative and commutative, under a law.
     pub(crate) fn is_associative(self) -> bool {
         matches!(self, Self::Add | Self::SaturatingAdd | Self::Minimum | Self::Maximum)
     }
 
     pub(crate) fn is_blockwise(self) -> bool {
-        !matches!(self, Self::Add | Self::Sub)
+        matches!(self.into(), AnyOp::Blockwise(_))
     }
+}
 
-    /// Whether it starts from the sum, and not from the difference.
+impl Sum {
+    /// What gives the left operand back, from the result and the right operand.
+    pub(crate) fn inverse(self) -> Self {
+        match self {
+            Self::Add => Self::Sub,
+            Self::Sub => Self::Add,
+        }
+    }
+}
+
+impl Blockwise {
+    /// The sum or difference whose last carry decides the result.
     #[inline(always)]
-    pub(crate) fn adds(self) -> bool {
-        matches!(self, Self::Add | Self::SaturatingAdd | Self::Midpoint | Self::Overflow)
+    pub(crate) fn starts_from(self) -> Sum {
+        match self {
+            Self::SaturatingAdd | Self::Midpoint | Self::Overflow => Sum::Add,
+            Self::SaturatingSub | Self::Minimum | Self::Maximum | Self::Underflow => Sum::Sub,
+        }
     }
 }
 

@@ -159,14 +159,15 @@ impl<T: Word, O> Adder<T, O> {
     /// A stream may be cut at multiples of this, with the carry handed on through [`Self::run`].
     #[cfg(any(feature = "cipher", feature = "text"))]
     pub(crate) fn grain(&self, op: Op) -> Result<usize> {
-        Ok(self.bulk.kernel_for(op)?.grain().div_ceil(size_of::<T>()))
+        Ok(self.bulk.step_for(op)?.pace().grain.div_ceil(size_of::<T>()))
     }
 
     /// Runs one piece of a stream, and returns the place of the next.
     #[cfg(any(feature = "cipher", feature = "text"))]
     pub(crate) fn run(&self, op: Op, io: Operands<'_, T>, at: Cursor) -> Result<Cursor> {
         let Operands { x, y, out } = io.cast();
-        self.bulk.run(op, [x.map_or(Operand::Output, Operand::Slice), Operand::Slice(y)], out, at)
+        let operands = [x.map_or(Operand::Output, Operand::Slice), Operand::Slice(y)];
+        self.bulk.run(self.bulk.step_for(op)?, operands, out, at)
     }
 }
 

@@ -6,11 +6,12 @@ use num_integer::Integer;
 
 use crate::error::{ensure, error, zeros};
 use crate::kernel::swar::sums::FieldSums;
-use crate::kernel::{Cursor, Job, Kernel, Limit, Op, Operand, Shared, Stop};
+use crate::kernel::{
+    AnyOp, Blockwise, Cursor, Job, Limit, Op, Operand, Scale, Shared, Step, Stop, Sum,
+};
 use crate::number::copy_bits;
 use crate::plan::Layout;
 use crate::plan::constants::packed_limit;
-use crate::plan::recipe::{Family, Plan};
 use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
@@ -23,12 +24,11 @@ pub(super) struct Bulk {
     pub(super) period: usize,
     /// The bits that a vector takes up.
     pub(super) vector_bits: usize,
-    /// For sums and differences.
-    pub(super) kernel: Shared,
-    pub(super) blockwise: OnceLock<Result<Shared>>,
-    /// Where they make the kernel, they also make a faster sum.
+    pub(super) sums: Shared<Sum>,
+    pub(super) blockwise: OnceLock<Result<Shared<Blockwise>>>,
+    /// Set for plain binary words, whose folds can stay in registers.
     pub(super) masks: Option<FieldSums>,
-    pub(super) multiples: OnceLock<Option<Shared>>,
+    pub(super) multiples: OnceLock<Option<Shared<Scale>>>,
 }
 
 impl Shape {
@@ -100,26 +100,23 @@ impl Bulk {
             limit,
             period: vector_bits.lcm(&8) / 8,
             vector_bits,
-            kernel: Plan::choose(shape, layout, size, Family::Sums).build()?,
+            sums: shape.kernel(layout, size)?,
             blockwise: OnceLock::new(),
             masks: (layout == Layout::Words).then(|| shape.plain_fields(size)).flatten(),
             multiples: OnceLock::new(),
         })
     }
 
-    pub(super) fn kernel_for(&self, op: Op) -> Result<&dyn Kernel> {
-        if !op.is_blockwise() {
-            return Ok(&*self.kernel);
+    pub(super) fn step_for(&self, op: Op) -> Result<Step<'_>> {
+        match op.into() {
+            AnyOp::Sum(sum) => Ok(Step::Sum(&*self.sums, sum)),
+            AnyOp::Blockwise(blockwise) => {
+                self.shape.check_op(op)?;
+                let kernel =
+                    planned(&self.blockwise, || self.shape.kernel(self.layout, self.limit.size));
+                Ok(Step::Blockwise(kernel.as_deref().map_err(Clone::clone)?, blockwise))
+            }
         }
-        // Planning is outside the cell, so that no thread waits for one that a `fork` left behind.
-        let planned = self.blockwise.get().unwrap_or_else(|| {
-            let plan = || {
-                Plan::choose(&self.shape, self.layout, self.limit.size, Family::Blockwise).build()
-            };
-            let planned = self.shape.check_op(op).and_then(|()| plan());
-            self.blockwise.get_or_init(|| planned)
-        });
-        planned.as_deref().or_else(|error| self.shape.check_op(op).and(Err(error.clone())))
     }
 
     pub(super) fn elements(&self, bytes: usize) -> usize {
@@ -196,7 +193,7 @@ impl Bulk {
         let [left, right] = &mut periods;
         let x = self.whole_period(x, left).map_err(|error| error.within("x"))?;
         let y = self.whole_period(y, right).map_err(|error| error.within("y"))?;
-        self.run(op, [x, y], out, Cursor::default()).map(drop)
+        self.run(self.step_for(op)?, [x, y], out, Cursor::default()).map(drop)
     }
 
     /// Checks a constant, and repeats one that ends inside a byte until it does not.
@@ -220,7 +217,7 @@ impl Bulk {
     /// Runs one piece of a stream, and returns the place of the next. The lengths must agree.
     pub(super) fn run(
         &self,
-        op: Op,
+        step: Step<'_>,
         [x, y]: [Operand<'_, u8>; 2],
         out: &mut [u8],
         at: Cursor,
@@ -237,8 +234,7 @@ impl Bulk {
         };
         let next = at.position + self.elements(out.len()) as u64;
         let start = Cursor { position: at.position * self.limit.size as u64, ..at };
-        let job =
-            Job { kernel: self.kernel_for(op)?, op, period: self.period, x, y, out, at: start };
+        let job = Job { step, period: self.period, x, y, out, at: start };
         if !job.can_undo() {
             check(job.out)?;
         }
@@ -248,6 +244,15 @@ impl Bulk {
             Err(Stop::OutOfRange) => check(out).and(Err(changed())),
         }
     }
+}
+
+/// What `cell` holds, made on first use. That happens outside the cell's lock, so that no thread
+/// waits for one that a `fork` left behind.
+pub(super) fn planned<T>(cell: &OnceLock<T>, plan: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let made = plan();
+        cell.get_or_init(|| made)
+    })
 }
 
 /// For a refusal by a kernel that a second look does not bear out.

@@ -6,7 +6,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use super::bulk::{changed, check_output};
 use crate::Result;
 use crate::error::ensure;
-use crate::kernel::Shared;
+use crate::kernel::SharedMap;
 use crate::kernel::permute::bit_rows::{gather_bits, spread_bits};
 use crate::kernel::radix::scalar::Field;
 use crate::kernel::stream::bit_io::{pack_words, unpack_words};
@@ -102,7 +102,7 @@ impl Shape {
         (self.base, self.widest(), part) == (2, 1, 1) && word <= 8
     }
 
-    fn sorting(&self, word: usize) -> Option<[Shared; 2]> {
+    fn sorting(&self, word: usize) -> Option<[SharedMap; 2]> {
         self.order.as_ref().map(|_| Move::for_words(self, word).build(self, word))
     }
 
@@ -133,11 +133,11 @@ impl Shape {
             {
                 let (sorted, column) = (&mut sorted[..words.len()], &mut column[..words.len()]);
                 if let Some([sort, _]) = &sorting {
-                    sort.map(words, sorted).ok_or_else(changed)?;
+                    sort.map(words, sorted).map_err(|_| changed())?;
                     words = sorted;
                 }
                 for (index, kernel) in parts.iter().enumerate() {
-                    kernel.map(words, column).ok_or_else(changed)?;
+                    kernel.map(words, column).map_err(|_| changed())?;
                     by_size!(word, T => by_size!(part, D => {
                         let rows = cast_slice_mut::<_, D>(rows).chunks_exact_mut(count);
                         rows.zip(cast_slice::<_, T>(column)).for_each(|(row, &value)| row[index] = value as D);
@@ -184,7 +184,7 @@ impl Shape {
                     return Err(self.first_block_error(Integers(rows, part), tile * TILE * count));
                 }
                 match &sorting {
-                    Some([_, unsort]) => unsort.map(sorted, words).ok_or_else(changed)?,
+                    Some([_, unsort]) => unsort.map(sorted, words).map_err(|_| changed())?,
                     None => words.copy_from_slice(sorted),
                 }
             }
@@ -213,7 +213,9 @@ impl Shape {
         check_output(from.len(), to.len())?;
         self.check_elements(layout, &from)?;
         let [unpack, pack] = Move::Unpacking.build(self, from.1);
-        if layout == Layout::Packed { unpack } else { pack }.map(from.0, to.0).ok_or_else(changed)
+        if layout == Layout::Packed { unpack } else { pack }
+            .map(from.0, to.0)
+            .map_err(|_| changed())
     }
 
     /// The bits of a vector, and the bytes that so many words need.

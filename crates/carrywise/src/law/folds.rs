@@ -2,7 +2,7 @@
 
 use super::bulk::{Bulk, changed};
 use crate::error::{ensure, zeros};
-use crate::kernel::{Cursor, Op, Operands, tile_bytes};
+use crate::kernel::{Op, Operands, tile_bytes};
 use crate::number::copy_bits;
 use crate::progress::Meter;
 use crate::simd::scratch::with_scratch;
@@ -16,8 +16,7 @@ impl Bulk {
 
     /// `x = op(x, y)`.
     pub(super) fn step(&self, op: Op, x: &mut [u8], y: &[u8]) -> Result<()> {
-        let done = self.kernel_for(op)?.run(op, Operands::in_place(x, y), Cursor::default());
-        done.map(drop).map_err(|_| changed())
+        self.step_for(op)?.run(Operands::in_place(x, y)).map_err(|_| changed())
     }
 
     pub(super) fn fold(&self, op: Op, total: &mut [u8], x: &[u8]) -> Result<()> {
@@ -28,14 +27,14 @@ impl Bulk {
         {
             return Ok(());
         }
-        self.kernel_for(op)?;
+        self.step_for(op)?;
         let row = self.row_bytes(total, x)?;
         let (whole, cut) = x.split_at(x.len() - x.len() % row);
         if !self.regroups(op) || whole.is_empty() {
             self.check_range(x, 0)?;
             return self.fold_in_turn(op, total, x);
         }
-        let tile = tile_bytes(self.kernel_for(op)?, self.period).next_multiple_of(row);
+        let tile = tile_bytes(self.step_for(op)?, self.period).next_multiple_of(row);
         let tile = tile.min(whole.len());
         with_scratch(tile, |[partial]| {
             let meter = Meter::start(whole.len() as u64);
@@ -103,7 +102,7 @@ impl Bulk {
     }
 
     pub(super) fn accumulate(&self, op: Op, x: &mut [u8]) -> Result<()> {
-        self.kernel_for(op)?;
+        self.step_for(op)?;
         self.check(x)?;
         if let (Op::Add, Some(masks)) = (op, &self.masks) {
             masks.accumulate(x, self.limit.size);
@@ -128,7 +127,7 @@ impl Bulk {
             return self.accumulate_periods(op, x, meter);
         }
         // Each vector gets a period to itself. The first is for the result of the tile before.
-        let tile = tile_bytes(self.kernel_for(op)?, period).min(x.len().max(1));
+        let tile = tile_bytes(self.step_for(op)?, period).min(x.len().max(1));
         let mut spaced = zeros(((8 * tile).div_ceil(bits) + 1) * period)?;
         for (index, x) in x.chunks_mut(tile).enumerate() {
             let end = ((8 * x.len()).div_ceil(bits) + 1) * period;
@@ -150,8 +149,7 @@ impl Bulk {
     /// For one vector in each period.
     fn accumulate_periods(&self, op: Op, x: &mut [u8], meter: Option<&Meter>) -> Result<()> {
         let period = self.period;
-        let tile =
-            if self.regroups(op) { tile_bytes(self.kernel_for(op)?, period) } else { period };
+        let tile = if self.regroups(op) { tile_bytes(self.step_for(op)?, period) } else { period };
         with_scratch(2 * tile.min(x.len()), |[scratch]| {
             for start in (0..x.len()).step_by(tile) {
                 meter.map_or(Ok(()), |meter| meter.advance((tile / period) as u64))?;

@@ -4,30 +4,25 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::bulk::{Bulk, changed, check_output};
+use super::bulk::{Bulk, changed, check_output, planned};
 use crate::error::ensure;
-use crate::kernel::{Cursor, Op, Operand, Operands, Shared, tile_bytes};
+use crate::kernel::{Cursor, Kernel, Op, Operand, Operands, Scale, Step, Sum, tile_bytes};
 use crate::number::{is_below_power, power};
 use crate::plan::Layout;
-use crate::plan::recipe::{Family, Plan};
 use crate::progress::Meter;
 use crate::simd::lanes::{by_size, by_word};
 use crate::simd::scratch::with_scratch;
 use crate::{Progress, Result};
 
 impl Bulk {
-    fn with_kernel(&self, kernel: Shared) -> Self {
-        Self { kernel, ..self.clone() }
-    }
-
     /// `out = op(x, y)`, with x named in no error, since it is the only operand to speak of.
-    fn unary(&self, op: Op, [x, y]: [Operand<'_, u8>; 2], out: &mut [u8]) -> Result<()> {
+    fn unary(&self, step: Step<'_>, [x, y]: [Operand<'_, u8>; 2], out: &mut [u8]) -> Result<()> {
         let operand = if matches!(x, Operand::Constant(_)) { y } else { x };
         if let Operand::Slice(slice) = operand {
             check_output(self.elements(slice.len()), self.elements(out.len()))?;
         }
         self.check_whole_vectors(self.elements(out.len()) as u64)?;
-        let Err(error) = self.run(op, [x, y], out, Cursor::default()) else { return Ok(()) };
+        let Err(error) = self.run(step, [x, y], out, Cursor::default()) else { return Ok(()) };
         let operand = if let Operand::Slice(slice) = operand { slice } else { out };
         self.check_range(operand, 0).and(Err(error))
     }
@@ -35,7 +30,7 @@ impl Bulk {
     pub(super) fn neg(&self, x: Operand<'_, u8>, out: &mut [u8]) -> Result<()> {
         with_scratch(self.period, |[zero]| {
             zero.fill(0);
-            self.unary(Op::Sub, [Operand::Constant(zero), x], out)
+            self.unary(Step::Sum(&*self.sums, Sum::Sub), [Operand::Constant(zero), x], out)
         })
     }
 
@@ -47,24 +42,27 @@ impl Bulk {
         if self.layout != Layout::Words {
             return self.scale_by_doubling(x, k, out);
         }
-        // Half a product cannot be undone.
-        if matches!(x, Operand::Output) {
-            self.check(out)?;
-        }
         let (size, mut constant) = (self.limit.size, [0u128]);
-        let kernel = match self.shape.multiples_kernel(size) {
-            Some(kernel) => {
-                let low = (k & BigInt::from(u64::MAX)).to_u64().unwrap_or_default();
-                by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
-                kernel
-            }
-            None => {
-                Plan::choose(&self.shape.scaled(&k), self.layout, size, Family::Sums).build()?
-            }
-        };
+        if let Some(kernel) = self.multiples() {
+            let low = (k & BigInt::from(u64::MAX)).to_u64().unwrap_or_default();
+            by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
+            let factor = Operand::Constant(&cast_slice(&constant)[..size]);
+            return self.unary(Step::Scale(kernel), [x, factor], out);
+        }
+        // k·x is the sum of x and 0 under the operation that multiplies its sums by k.
+        let kernel = self.shape.scaled(&k).kernel(self.layout, size)?;
         let operands = [x, Operand::Constant(&cast_slice(&constant)[..size])];
-        let run = || self.with_kernel(kernel).unary(Op::Add, operands, out);
-        if matches!(x, Operand::Output) { Progress::new().run(run) } else { run() }
+        let run = |out| self.unary(Step::Sum(&*kernel, Sum::Add), operands, out);
+        if !matches!(x, Operand::Output) {
+            return run(out);
+        }
+        // k need be no unit, so no subtraction undoes half a run: it must neither fail nor stop.
+        self.check(out)?;
+        Progress::new().run(|| run(out))
+    }
+
+    fn multiples(&self) -> Option<&dyn Kernel<Scale>> {
+        planned(&self.multiples, || self.shape.multiples_kernel(self.limit.size)).as_deref()
     }
 
     /// Doubles and adds, from the top bit of `k` down.
@@ -74,7 +72,7 @@ impl Bulk {
         self.check(x.unwrap_or(out))?;
         let (op, k) = self.reduce(k);
         let (tile, meter) =
-            (tile_bytes(&*self.kernel, self.period), Meter::start(out.len() as u64));
+            (tile_bytes(self.step_for(Op::Add)?, self.period), Meter::start(out.len() as u64));
         with_scratch(tile.min(out.len()), |[copy, scratch]| {
             for (start, out) in (0..).step_by(tile).zip(out.chunks_mut(tile)) {
                 // Half a result in place cannot be undone, so that is not to be cancelled.
@@ -113,12 +111,13 @@ impl Bulk {
         ensure!(self.layout == Layout::Words, Invalid, "a factor for each vector needs words");
         ensure!(words == factors, Mismatch, "x has {words} elements and k has {factors}");
         check_output(words, self.elements(out.len()))?;
-        if let Some(kernel) = self.multiples.get_or_init(|| self.shape.multiples_kernel(size)) {
-            let done = kernel.run(Op::Add, Operands::new(x, k, out), Cursor::default());
-            return done.map(drop).or_else(|_| self.check(x).and(Err(changed())));
+        if let Some(kernel) = self.multiples() {
+            let done = kernel.run(Scale, Operands::new(x, k, out));
+            return done.or_else(|_| self.check(x).and(Err(changed())));
         }
         self.check(x)?;
-        let (tile, meter) = (tile_bytes(&*self.kernel, size), Meter::start(out.len() as u64));
+        let (tile, meter) =
+            (tile_bytes(self.step_for(Op::Add)?, size), Meter::start(out.len() as u64));
         with_scratch(tile.min(out.len()), |[scratch]| {
             for ((x, k), out) in x.chunks(tile).zip(k.chunks(tile)).zip(out.chunks_mut(tile)) {
                 meter.advance(out.len() as u64)?;

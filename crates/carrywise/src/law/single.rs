@@ -36,7 +36,7 @@ impl Shape {
         self.check_op(op)?;
         match self.scalar() {
             Some(fields) if x.max(y) <= fields.largest && fields.largest.ilog2() < bits => {
-                Ok(fields.apply(op, x, y))
+                Ok(fields.apply(op.into(), x, y))
             }
             _ => {
                 let largest = self.check_word_bits(bits)?;
@@ -71,7 +71,8 @@ impl Shape {
             Bulk::new(self, layout, size_of::<D>())?,
             [Operand::Output, Operand::Slice(y).bytes()],
         );
-        bulk.run(op, operands, bytemuck::cast_slice_mut(x), Cursor::default()).map(drop)
+        bulk.run(bulk.step_for(op)?, operands, bytemuck::cast_slice_mut(x), Cursor::default())
+            .map(drop)
     }
 
     fn combine_digits<D: Digit>(&self, op: Op, x: &BigUint, y: &BigUint) -> Result<BigUint> {

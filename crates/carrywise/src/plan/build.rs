@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::Layout;
 use super::constants::{
     block_ends, block_mask, field_sums, largest_word, packed_limit, radix_parts, stream_tops,
     units, word_units,
 };
-use super::recipe::{Move, Plan, Recipe};
+use super::recipe::{Family, Move, Plan, Recipe};
 use super::scalar::scalar_fields;
 use super::shape::{Block, Shape};
 use crate::Result;
@@ -24,7 +25,6 @@ use crate::kernel::radix::general::IntegerBlocks;
 use crate::kernel::radix::limbs::Limbs;
 use crate::kernel::radix::one_block::OneBlock;
 use crate::kernel::radix::plain_floats::PlainFloats;
-use crate::kernel::radix::scalar::OneByOne;
 use crate::kernel::stream::chain::BitChain;
 use crate::kernel::stream::comparisons::StreamComparisons;
 use crate::kernel::stream::repack::Repacked;
@@ -34,42 +34,85 @@ use crate::kernel::swar::interleaved::Interleaved;
 use crate::kernel::swar::multiples::FieldMultiples;
 use crate::kernel::swar::sums::FieldSums;
 use crate::kernel::swar::twists::{ByteTwist, TwistedFields};
-use crate::kernel::{Limit, Op, Shared};
+use crate::kernel::{AnyOp, Blockwise, Limit, Scale, Shared, Sum};
 use crate::modular::long::Factor;
 use crate::number::to_digits;
 use crate::simd::lanes::{Lane, by_size, spread};
 
+/// The type of a [`Family`]'s operations. A recipe that serves one family is never chosen for the
+/// other, which the tests of `plan` see by building every probe.
+pub(crate) trait Operations: Copy + Into<AnyOp> + 'static {
+    const FAMILY: Family;
+
+    fn from_sums(_: Shared<Sum>) -> Shared<Self> {
+        unreachable!("a recipe for sums was chosen for the blockwise operations")
+    }
+
+    fn from_blockwise(_: Shared<Blockwise>) -> Shared<Self> {
+        unreachable!("a blockwise recipe was chosen for sums")
+    }
+}
+
+impl Operations for Sum {
+    const FAMILY: Family = Family::Sums;
+
+    fn from_sums(kernel: Shared<Sum>) -> Shared<Self> {
+        kernel
+    }
+}
+
+impl Operations for Blockwise {
+    const FAMILY: Family = Family::Blockwise;
+
+    fn from_blockwise(kernel: Shared<Blockwise>) -> Shared<Self> {
+        kernel
+    }
+}
+
+impl Shape {
+    /// Chooses and builds. The layout must hold the shape in elements of `size` bytes.
+    pub(crate) fn kernel<O: Operations>(&self, layout: Layout, size: usize) -> Result<Shared<O>> {
+        Plan::choose(self, layout, size, O::FAMILY).build()
+    }
+}
+
 impl Plan {
-    pub(crate) fn build(&self) -> Result<Shared> {
+    pub(crate) fn build<O: Operations>(&self) -> Result<Shared<O>> {
         let (shape, size) = (&self.shape, self.size);
         let fields = || field_sums(shape, size);
         let digit_ones = || spread(shape.digit_ones() as u64, size);
+        let (sums, blockwise) = (O::from_sums, O::from_blockwise);
         Ok(match &self.recipe {
-            Recipe::FieldSums => vectorised(size, fields()),
-            Recipe::Interleaved => by_size!(size, T => interleaved::<T>(shape)),
-            Recipe::TwistedFields => vectorised(size, twisted_fields(shape, size)),
-            Recipe::ByteTwist => vectorised(size, byte_twist(shape)),
-            Recipe::FieldComparisons => {
-                vectorised(size, FieldComparisons::new(fields(), shape.base, digit_ones()))
+            Recipe::FieldSums => sums(vectorised(size, fields())),
+            Recipe::Interleaved => sums(by_size!(size, T => interleaved::<T>(shape))),
+            Recipe::TwistedFields => sums(vectorised(size, twisted_fields(shape, size))),
+            Recipe::ByteTwist => sums(vectorised(size, byte_twist(shape))),
+            Recipe::FieldComparisons => blockwise(vectorised(
+                size,
+                FieldComparisons::new(fields(), shape.base, digit_ones()),
+            )),
+            Recipe::BcdSums => {
+                sums(vectorised(size, BcdSums::new(fields(), shape.base, digit_ones())))
             }
-            Recipe::BcdSums => vectorised(size, BcdSums::new(fields(), shape.base, digit_ones())),
             Recipe::BcdComparisons => {
-                vectorised(size, BcdComparisons::new(fields(), shape.base, digit_ones()))
+                blockwise(vectorised(size, BcdComparisons::new(fields(), shape.base, digit_ones())))
             }
 
-            Recipe::OneBlock => {
-                by_size!(size, T => vectorised(size, OneBlock(T::from_low_bits(moduli(shape)[0]))))
-            }
-            Recipe::Borrows if size == 1 => borrows_kernel::<u8>(shape),
-            Recipe::Borrows => borrows_kernel::<u16>(shape),
+            Recipe::OneBlock => sums(
+                by_size!(size, T => vectorised(size, OneBlock(T::from_low_bits(moduli(shape)[0])))),
+            ),
+            Recipe::Borrows if size == 1 => sums(borrows_kernel::<u8>(shape)),
+            Recipe::Borrows => sums(borrows_kernel::<u16>(shape)),
             Recipe::PlainFloats if size == 4 => {
-                vectorised(size, PlainFloats::<u32>::new(&moduli(shape)))
+                sums(vectorised(size, PlainFloats::<u32>::new(&moduli(shape))))
             }
-            Recipe::PlainFloats => vectorised(size, PlainFloats::<u64>::new(&moduli(shape))),
+            Recipe::PlainFloats => sums(vectorised(size, PlainFloats::<u64>::new(&moduli(shape)))),
             Recipe::FloatBlocks if size == 4 => {
-                vectorised(size, FloatBlocks::<u32>::new(&radix_parts(shape)))
+                sums(vectorised(size, FloatBlocks::<u32>::new(&radix_parts(shape))))
             }
-            Recipe::FloatBlocks => vectorised(size, FloatBlocks::<u64>::new(&radix_parts(shape))),
+            Recipe::FloatBlocks => {
+                sums(vectorised(size, FloatBlocks::<u64>::new(&radix_parts(shape))))
+            }
             Recipe::IntegerBlocks => {
                 by_size!(size, T => vectorised(size, IntegerBlocks::<T>::new(&radix_parts(shape))))
             }
@@ -78,16 +121,18 @@ impl Plan {
                     Ok::<_, crate::Error>((largest_word(&plan.shape) + 1, plan.build()?))
                 };
                 let (low, high) = (limb(&limbs[0])?, limb(&limbs[1])?);
-                match size {
+                sums(match size {
                     4 => Arc::new(Limbs::<u32>::new(low, high)),
                     _ => Arc::new(Limbs::<u64>::new(low, high)),
-                }
+                })
             }
-            Recipe::Scalar => scalar(shape),
+            Recipe::Scalar => Arc::new(scalar_fields(shape).expect("a vector fits a word")),
 
-            Recipe::DigitChain => by_size!(size, T => Arc::new(digit_chain::<T>(shape)?)),
-            Recipe::RowSums => by_size!(size, T => Arc::new(row_sums::<T>(shape)?)),
-            Recipe::RowComparisons => by_size!(size, T => Arc::new(row_comparisons::<T>(shape))),
+            Recipe::DigitChain => sums(by_size!(size, T => Arc::new(digit_chain::<T>(shape)?))),
+            Recipe::RowSums => sums(by_size!(size, T => Arc::new(row_sums::<T>(shape)?))),
+            Recipe::RowComparisons => {
+                blockwise(by_size!(size, T => Arc::new(row_comparisons::<T>(shape))))
+            }
             Recipe::Transposed(rest) => {
                 let is_stream = matches!(rest.recipe, Recipe::RepackedDigits(_));
                 let (largest, digit_bits) = match is_stream {
@@ -98,27 +143,29 @@ impl Plan {
                 Arc::new(Transposed::new(columns(shape, size), limit, digit_bits, rest.build()?))
             }
 
-            Recipe::BitChain => Arc::new(bit_chain(shape)?),
-            Recipe::StreamComparisons => Arc::new(stream_comparisons(shape)?),
+            Recipe::BitChain => sums(Arc::new(bit_chain(shape)?)),
+            Recipe::StreamComparisons => blockwise(Arc::new(stream_comparisons(shape)?)),
             Recipe::ShortBlocks => {
                 let narrowest = shape.runs.iter().map(|run| run.width).min().unwrap_or(1);
                 let widths = [narrowest, shape.widest()].map(|width| width * shape.code_bits());
-                Arc::new(stream_comparisons(shape)?.with_short_blocks(widths))
+                blockwise(Arc::new(stream_comparisons(shape)?.with_short_blocks(widths)))
             }
             Recipe::WholeWords(words) => {
-                Arc::new(stream_comparisons(shape)?.with_words(words.build()?))
+                blockwise(Arc::new(stream_comparisons(shape)?.with_words(words.build()?)))
             }
             Recipe::RepackedWords(segments) => {
                 let segment = |plan: &Plan| {
                     Ok(((plan.shape.length * shape.code_bits()) as usize, plan.build()?))
                 };
-                Arc::new(Repacked::<u64>::new(segments.iter().map(segment).collect::<Result<_>>()?))
+                Arc::new(Repacked::<u64, O>::new(
+                    segments.iter().map(segment).collect::<Result<_>>()?,
+                ))
             }
             Recipe::RepackedDigits(rows) => {
                 let digit = vec![(shape.code_bits() as usize, rows.build()?)];
                 match rows.size {
-                    1 => Arc::new(Repacked::<u8>::new(digit)),
-                    _ => Arc::new(Repacked::<u32>::new(digit)),
+                    1 => Arc::new(Repacked::<u8, O>::new(digit)),
+                    _ => Arc::new(Repacked::<u32, O>::new(digit)),
                 }
             }
 
@@ -136,7 +183,7 @@ fn moduli(shape: &Shape) -> Vec<u64> {
 }
 
 /// With two or three fields in an array, all masks stay in registers.
-fn interleaved<T: Lane>(shape: &Shape) -> Shared {
+fn interleaved<T: Lane>(shape: &Shape) -> Shared<Sum> {
     let fields = shape.blocks().map(|block| T::from_low_bits(block_mask(shape, block)));
     let (fields, spare) = (Vec::from_iter(fields), T::from_low_bits(!largest_word(shape)));
     match fields[..] {
@@ -157,27 +204,19 @@ fn twisted_fields(shape: &Shape, size: usize) -> TwistedFields {
 fn byte_twist(shape: &Shape) -> ByteTwist {
     let (plain, fields) =
         (field_sums(shape, 1), scalar_fields(shape).expect("a vector fits a word"));
-    let images = [Op::Add, Op::Sub].map(|op| {
-        let image = |half: u128| fields.apply(op, half & fields.largest, 0) as u8;
+    let images = [Sum::Add, Sum::Sub].map(|op| {
+        let image = |half: u128| fields.apply(op.into(), half & fields.largest, 0) as u8;
         [0, 4].map(|shift| std::array::from_fn(|half| image((half as u128) << shift)))
     });
     ByteTwist { images, tops: plain.tops as u8, spare: plain.spare as u8 }
 }
 
-fn borrows_kernel<T: Lane>(shape: &Shape) -> Shared {
+fn borrows_kernel<T: Lane>(shape: &Shape) -> Shared<Sum> {
     let formula = Borrows::<T, _>::new(&moduli(shape));
     match formula.of_two() {
         Some(formula) => vectorised(size_of::<T>(), formula),
         None => vectorised(size_of::<T>(), formula),
     }
-}
-
-fn scalar(shape: &Shape) -> Shared {
-    let fields = scalar_fields(shape).expect("a vector fits a word");
-    let slowness = if fields.masks.is_some() { 1 } else { shape.length as usize };
-    let function =
-        move |op, x: u128, y: u128| (x.max(y) <= fields.largest).then(|| fields.apply(op, x, y));
-    Arc::new(OneByOne { function, slowness })
 }
 
 fn largest_digit<T: Lane>(shape: &Shape) -> T {
@@ -244,7 +283,7 @@ impl Shape {
     }
 
     /// The kernel that multiplies each vector x by the integer y, for a plain binary law.
-    pub(crate) fn multiples_kernel(&self, size: usize) -> Option<Shared> {
+    pub(crate) fn multiples_kernel(&self, size: usize) -> Option<Shared<Scale>> {
         self.plain_fields(size)?;
         let masks = self.blocks().map(|block| block_mask(self, block));
         let (single, fields): (Vec<u64>, _) = masks.partition(|field| field.is_power_of_two());

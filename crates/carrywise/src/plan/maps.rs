@@ -5,22 +5,23 @@ use std::sync::Arc;
 use super::constants::{bit_sources, digit_sources, largest_word, packed_limit};
 use super::recipe::Move;
 use super::shape::{Block, Shape};
-use crate::kernel::Shared;
-use crate::kernel::formula::vectorised;
-use crate::kernel::permute::place_values::PlaceValues;
+use crate::kernel::SharedMap;
+use crate::kernel::formula::vectorised_map;
+use crate::kernel::permute::place_values::{PlaceValues, WideRecoding};
 use crate::kernel::permute::reversal::Reversal;
 use crate::kernel::permute::shuffles::Shuffles;
 use crate::kernel::permute::swaps::Swaps;
-use crate::kernel::radix::scalar::OneByOne;
 use crate::simd::lanes::by_size;
 
 impl Move {
     /// The kernels that move the digits of elements of `size` bytes, and that move them back.
-    pub(crate) fn build(self, shape: &Shape, size: usize) -> [Shared; 2] {
+    pub(crate) fn build(self, shape: &Shape, size: usize) -> [SharedMap; 2] {
         match self {
-            Self::Swaps => bit_sources(shape).map(|bits| vectorised(size, Swaps::new(&bits, size))),
+            Self::Swaps => {
+                bit_sources(shape).map(|bits| vectorised_map(size, Swaps::new(&bits, size)))
+            }
             Self::Shuffles => {
-                bit_sources(shape).map(|bits| vectorised(size, Shuffles::new(&bits, size)))
+                bit_sources(shape).map(|bits| vectorised_map(size, Shuffles::new(&bits, size)))
             }
             Self::PlaceValues => {
                 // A permutation's targets are the sources of its inverse.
@@ -35,40 +36,37 @@ impl Move {
 }
 
 /// Takes digit j of a word to position `targets[j]`. Neighbours that stay so move together.
-fn moving_places(shape: &Shape, targets: &[u32], size: usize) -> Shared {
+fn moving_places(shape: &Shape, targets: &[u32], size: usize) -> SharedMap {
     let starts = (0..targets.len()).filter(|&i| i == 0 || targets[i] != targets[i - 1] + 1);
     let place = |position: u32| u64::from(shape.base).pow(position);
     let places = Vec::from_iter(starts.map(|i| (place(i as u32), place(targets[i]))));
-    by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, largest_word(shape))))
+    by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, largest_word(shape))))
 }
 
 /// The kernels that turn packed words into words, and back. The first does not check its digits.
-fn recoding(shape: &Shape, size: usize) -> [Shared; 2] {
+fn recoding(shape: &Shape, size: usize) -> [SharedMap; 2] {
     let (base, code, length) = (u64::from(shape.base), 1 << shape.code_bits(), shape.length);
     let tops = [packed_limit(shape, size).largest, shape.largest().expect("a vector fits a word")];
-    [(code, base, tops[0]), (base, code, tops[1])].map(|(from, to, top)| -> Shared {
+    [(code, base, tops[0]), (base, code, tops[1])].map(|(from, to, top)| -> SharedMap {
         if size == size_of::<u128>() {
-            let (from, to) = (u128::from(from), u128::from(to));
-            let digit = move |x: u128, j: u32| x / from.pow(j) % from * to.pow(j);
-            let function =
-                move |_, x, _| (x <= top).then(|| (0..length).map(|j| digit(x, j)).sum());
-            return Arc::new(OneByOne { function, slowness: length as usize });
+            let (from, to) = (from.into(), to.into());
+            return Arc::new(WideRecoding { from, to, length, largest: top });
         }
         let digits = if from == to { 1 } else { length };
         let places = Vec::from_iter((0..digits).map(|j| (from.pow(j), to.pow(j))));
-        by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, top as u64)))
+        by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, top as u64)))
     })
 }
 
 /// The kernels that take each block out of x, where the blocks lie side by side.
-pub(crate) fn block_readers(shape: &Shape, size: usize) -> Vec<Shared> {
+pub(crate) fn block_readers(shape: &Shape, size: usize) -> Vec<SharedMap> {
     let place = |position| u64::from(shape.base).pow(position);
     let part = |block: Block<'_>| {
         let (low, high) = (block.start, block.start + block.width);
         let below = (low > 0).then_some((1, 0));
         let above = (high < shape.length).then(|| (place(high), 0));
         let places: Vec<_> = [below, Some((place(low), 1)), above].into_iter().flatten().collect();
-        by_size!(size, T => vectorised(size, PlaceValues::<T>::new(&places, largest_word(shape))))
+        by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, largest_word(shape))))
     };
     shape.blocks().map(part).collect()
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::lookahead::{Lookahead, carry_lanes, resolve, run_chain};
-use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::kernel::{Chain, Cursor, Kernel, Operands, Outcome, Pace, Sum};
 use crate::simd::lanes::{Lane, Register, cast, is_negative};
 
 /// Digits up to this one. With `ROOMY`, a sum of two digits and a carry fits an element, which
@@ -125,21 +125,27 @@ impl<T: Lane> DigitChain<T> {
     }
 }
 
-impl<T: Lane> Kernel for DigitChain<T> {
-    fn run(&self, op: Op, io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
+impl<T: Lane> Chain for DigitChain<T> {
+    fn resume(&self, op: Sum, io: Operands<'_>, at: Cursor) -> Outcome<bool> {
+        debug_assert!(at.position.is_multiple_of(size_of::<T>() as u64));
         let (io, at) = (io.cast(), Cursor { position: at.position / size_of::<T>() as u64, ..at });
-        let carry = match self.roomy {
+        match self.roomy {
             true => run_chain(DigitsUpTo::<T, true>::new(self.largest), &self.ends, op, io, at),
             false => run_chain(DigitsUpTo::<T, false>::new(self.largest), &self.ends, op, io, at),
-        };
-        carry.map_err(|done| done * size_of::<T>())
+        }
+    }
+}
+
+impl<T: Lane> Kernel<Sum> for DigitChain<T> {
+    fn run(&self, op: Sum, io: Operands<'_>) -> Outcome {
+        self.resume(op, io, Cursor::default()).map(drop)
     }
 
-    fn grain(&self) -> usize {
-        size_of::<T>()
+    fn pace(&self) -> Pace {
+        Pace::by(size_of::<T>())
     }
 
-    fn chains(&self) -> bool {
-        true
+    fn chain(&self) -> Option<&dyn Chain> {
+        Some(self)
     }
 }

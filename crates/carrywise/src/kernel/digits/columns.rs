@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 
 use super::strips::COLUMN;
-use crate::kernel::Op;
+use crate::kernel::{AnyOp, Blockwise, Sum};
 use crate::modular::barrett::Divisor;
 use crate::modular::product::Times;
 use crate::simd::lanes::{
@@ -60,33 +60,41 @@ impl ColumnArithmetic {
     }
 
     /// `x = op(x, y)`, for the columns of any number of rows.
-    pub(crate) fn run(&self, op: Op, x: &mut [u8], y: &[u8]) {
-        if op == Op::Sub {
-            self.multiply(x, 1);
+    pub(crate) fn run(&self, op: AnyOp, x: &mut [u8], y: &[u8]) {
+        debug_assert!(x.len() == y.len() && x.len().is_multiple_of(self.length() * COLUMN));
+        if op == AnyOp::Sum(Sum::Sub) {
+            self.multiply(x, Sum::Sub);
         }
         by_size!(self.size, T => dispatch_narrow!(simd => self.carry::<T, _>(simd, op, x, y)));
-        if op == Op::Add {
-            self.multiply(x, 0);
+        if op == AnyOp::Sum(Sum::Add) {
+            self.multiply(x, Sum::Add);
         }
     }
 
     #[inline(always)]
-    fn carry<T: Lane, S: Simd>(&self, simd: S, op: Op, x: &mut [u8], y: &[u8]) {
+    fn carry<T: Lane, S: Simd>(&self, simd: S, op: AnyOp, x: &mut [u8], y: &[u8]) {
         let (row, digits) = (self.length() * COLUMN, Digits::<T>::new(self.base));
+        let (adds, keeps_operand) = match op {
+            AnyOp::Sum(op) => (op == Sum::Add, false),
+            AnyOp::Blockwise(op) => (
+                op.starts_from() == Sum::Add,
+                matches!(op, Blockwise::Minimum | Blockwise::Maximum),
+            ),
+        };
         for (x, y) in x.chunks_exact_mut(row).zip(y.chunks_exact(row)) {
             for part in (0..COLUMN).step_by(GROUP * S::u8s::LEN) {
                 for block in &self.blocks {
                     let positions = &self.order[block.entries.clone()];
-                    let mut borrows = digits.first_borrows(simd, op.adds());
+                    let mut borrows = digits.first_borrows(simd, adds);
                     for &position in positions {
                         let at = position as usize * COLUMN + part;
                         let (p, q) = (load_group(simd, &x[at..]), load_group(simd, &y[at..]));
-                        let result = digits.step::<S>(op.adds(), p, q, &mut borrows);
-                        if !matches!(op, Op::Minimum | Op::Maximum) {
+                        let result = digits.step::<S>(adds, p, q, &mut borrows);
+                        if !keeps_operand {
                             store_group(result, &mut x[at..]);
                         }
                     }
-                    if op.is_blockwise() {
+                    if let AnyOp::Blockwise(op) = op {
                         digits.settle(simd, op, positions, borrows, &mut x[part..], &y[part..]);
                     }
                 }
@@ -94,7 +102,9 @@ impl ColumnArithmetic {
         }
     }
 
-    fn multiply(&self, x: &mut [u8], which: usize) {
+    /// Multiplies each twisted block by its unit for a sum, and by the inverse for a difference.
+    fn multiply(&self, x: &mut [u8], op: Sum) {
+        let which = op as usize;
         let Some(wide) = self.product_size else { return };
         let column = COLUMN / self.size * wide;
         let run = |row: &mut [u8]| match wide {
@@ -201,33 +211,36 @@ impl<T: Lane> Digits<T> {
     fn settle<S: Simd>(
         self,
         simd: S,
-        op: Op,
+        op: Blockwise,
         positions: &[u32],
         borrows: Group<T, S>,
         x: &mut [u8],
         y: &[u8],
     ) {
-        let mut flags = if op.adds() { each!(i => !borrows[i]) } else { borrows };
+        let mut flags =
+            if op.starts_from() == Sum::Add { each!(i => !borrows[i]) } else { borrows };
         let odd_base = T::zero().wrapping_sub(&(self.base & T::one()));
         for (index, &position) in positions.iter().enumerate().rev() {
             let at = position as usize * COLUMN;
             let p: Group<T, S> = load_group(simd, &x[at..]);
             let result = match op {
-                Op::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ self.largest) & flags[i])),
-                Op::SaturatingSub => each!(i => p[i] & !flags[i]),
-                Op::Minimum | Op::Maximum => {
+                Blockwise::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ self.largest) & flags[i])),
+                Blockwise::SaturatingSub => each!(i => p[i] & !flags[i]),
+                Blockwise::Minimum | Blockwise::Maximum => {
                     let q: Group<T, S> = load_group(simd, &y[at..]);
-                    let kept = if op == Op::Minimum { q } else { p };
+                    let kept = if op == Blockwise::Minimum { q } else { p };
                     each!(i => kept[i] ^ ((p[i] ^ q[i]) & flags[i]))
                 }
                 // Here a flag says that what lies above the digit is odd.
-                Op::Midpoint => {
+                Blockwise::Midpoint => {
                     let odd = each!(i => !((p[i] & T::one()) - T::one()));
                     let half = each!(i => (p[i] >> 1) + (flags[i] & self.half) - (flags[i] & odd[i] & odd_base));
                     flags = each!(i => odd[i] ^ (flags[i] & odd_base));
                     half
                 }
-                _ => each!(i => flags[i] & T::from_low_bits((index == 0).into())),
+                Blockwise::Overflow | Blockwise::Underflow => {
+                    each!(i => flags[i] & T::from_low_bits((index == 0).into()))
+                }
             };
             store_group(result, &mut x[at..]);
         }

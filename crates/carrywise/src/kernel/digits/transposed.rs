@@ -5,7 +5,9 @@ use fearless_simd::prelude::*;
 
 use super::columns::ColumnArithmetic;
 use super::strips::{COLUMN, Strips};
-use crate::kernel::{Cursor, Kernel, Limit, Op, Operands, Shared};
+use crate::kernel::{
+    AnyOp, Kernel, Limit, Operands, Outcome, Pace, Shared, for_each_tile, padded_to,
+};
 use crate::simd::lanes::{GROUP, each, load_group, store_group};
 use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
@@ -13,26 +15,26 @@ use crate::simd::scratch::with_scratch;
 /// A tile must be this full, or the scalar kernel is faster.
 const LEAST_SHARE: usize = 12;
 
-pub(crate) struct Transposed {
+pub(crate) struct Transposed<O> {
     arithmetic: ColumnArithmetic,
     strips: Strips,
     limit: Limit,
     /// The bits in a digit, at most 8, where digits lie back to back.
     digit_bits: Option<usize>,
     /// For the same operands, where they are too few to fill a tile.
-    scalar: Shared,
+    scalar: Shared<O>,
 }
 
-impl Transposed {
+impl<O> Transposed<O> {
     pub(crate) fn new(
         arithmetic: ColumnArithmetic,
         limit: Limit,
         digit_bits: Option<usize>,
-        scalar: Shared,
+        scalar: Shared<O>,
     ) -> Self {
         Self {
             arithmetic,
-            strips: Strips::new(limit.size, scalar.grain()),
+            strips: Strips::new(limit.size, scalar.pace().grain),
             limit,
             digit_bits,
             scalar,
@@ -40,7 +42,7 @@ impl Transposed {
     }
 
     /// `x = op(x, y)`, in columns.
-    fn combine(&self, op: Op, x: &mut [u8], y: &[u8]) {
+    fn combine(&self, op: AnyOp, x: &mut [u8], y: &[u8]) {
         let Some(bits) = self.digit_bits else { return self.arithmetic.run(op, x, y) };
         let length = self.arithmetic.length();
         with_scratch(length * COLUMN, |[left, right]| {
@@ -103,47 +105,32 @@ fn merge<S: Simd>(simd: S, new: [S::u16s; GROUP], mask: u16, bytes: &mut [u8]) {
     store_group(each!(i => (old[i] & !mask) | (new[i] & mask)), bytes);
 }
 
-impl Kernel for Transposed {
-    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
-        let (len, step) = (io.len(), self.batch());
+impl<O: Copy + Into<AnyOp>> Kernel<O> for Transposed<O> {
+    fn run(&self, op: O, mut io: Operands<'_>) -> Outcome {
+        let (len, step) = (io.len(), self.strips.tile_bytes());
         let end = if len % step < step / LEAST_SHARE { len - len % step } else { len };
         if end > 0 {
-            with_scratch(step, |[x, y, padded]| {
-                for start in (0..end).step_by(step) {
-                    let tile = io.part(start..end.min(start + step));
-                    for (strips, columns) in [(tile.left(), &mut *x), (tile.y, &mut *y)] {
-                        if !self.limit.holds(strips) {
-                            return Err(start);
-                        }
-                        if strips.len() < step {
-                            padded[..strips.len()].copy_from_slice(strips);
-                            padded[strips.len()..].fill(0);
-                        }
-                        self.strips
-                            .to_columns(if strips.len() < step { padded } else { strips }, columns);
-                    }
-                    self.combine(op, x, y);
-                    if tile.len() < step {
-                        self.strips.to_strips(x, padded);
-                        tile.out.copy_from_slice(&padded[..tile.len()]);
-                    } else {
-                        self.strips.to_strips(x, tile.out);
-                    }
+            for_each_tile(io.part(0..end), step, step, |tile, [x, y, padded]| {
+                self.limit.check(&tile)?;
+                self.strips.to_columns(padded_to(tile.left(), padded), x);
+                self.strips.to_columns(padded_to(tile.y, padded), y);
+                self.combine(op.into(), x, y);
+                if tile.len() < step {
+                    self.strips.to_strips(x, padded);
+                    tile.out.copy_from_slice(&padded[..tile.len()]);
+                } else {
+                    self.strips.to_strips(x, tile.out);
                 }
                 Ok(())
             })?;
         }
         if end < len {
-            self.scalar.run(op, io.part(end..len), at).map_err(|done| end + done)?;
+            self.scalar.run(op, io.part(end..len)).map_err(|stop| stop.after(end))?;
         }
-        Ok(false)
+        Ok(())
     }
 
-    fn grain(&self) -> usize {
-        self.scalar.grain()
-    }
-
-    fn batch(&self) -> usize {
-        self.strips.tile_bytes()
+    fn pace(&self) -> Pace {
+        Pace { batch: self.strips.tile_bytes(), ..Pace::by(self.scalar.pace().grain) }
     }
 }

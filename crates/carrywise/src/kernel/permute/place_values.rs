@@ -4,10 +4,11 @@
 //! q_j − n_j·q_(j+1). So the result is a sum of the quotients times constants, modulo a lane's range,
 //! and no remainder is needed. A word too large for cheap quotients is first cut into limbs.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
-use crate::kernel::formula::Formula;
+use crate::kernel::formula::MapFormula;
+use crate::kernel::{Map, Outcome, Pace, Refused};
 use crate::modular::barrett::Divisor;
 use crate::modular::float_quotient::exact_below;
 use crate::modular::product::Times;
@@ -22,7 +23,6 @@ struct Limb<T: Lane> {
     quotients: Vec<(Quotient<T>, Times<T>)>,
 }
 
-/// Looks at x alone.
 pub(crate) struct PlaceValues<T: Lane> {
     /// The most significant first.
     limbs: Vec<Limb<T>>,
@@ -58,16 +58,16 @@ impl<T: Lane> PlaceValues<T> {
     }
 }
 
-impl<T: Lane> Formula for PlaceValues<T> {
+impl<T: Lane> MapFormula for PlaceValues<T> {
     type Lane = T;
 
     #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
+    fn in_range<S: Simd>(&self, x: &Group<T, S>) -> bool {
         at_most::<T, S>(self.largest, x, x)
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, _: Op, mut x: Group<T, S>, _: Group<T, S>) -> Group<T, S> {
+    fn apply<S: Simd>(&self, mut x: Group<T, S>) -> Group<T, S> {
         let mut total = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
         for limb in &self.limbs {
             let mut value = x;
@@ -83,5 +83,31 @@ impl<T: Lane> Formula for PlaceValues<T> {
             }
         }
         total
+    }
+}
+
+/// Rewrites the digits of 128-bit words in another base, one word at a time.
+pub(crate) struct WideRecoding {
+    pub(crate) from: u128,
+    pub(crate) to: u128,
+    pub(crate) length: u32,
+    pub(crate) largest: u128,
+}
+
+impl Map for WideRecoding {
+    fn map(&self, from: &[u8], to: &mut [u8]) -> Outcome {
+        let pairs = cast_slice::<_, u128>(from).iter().zip(cast_slice_mut::<_, u128>(to));
+        for (index, (&word, recoded)) in pairs.enumerate() {
+            if word > self.largest {
+                return Err(Refused { done: index * size_of::<u128>() });
+            }
+            let digit = |j| word / self.from.pow(j) % self.from * self.to.pow(j);
+            *recoded = (0..self.length).map(digit).sum();
+        }
+        Ok(())
+    }
+
+    fn pace(&self) -> Pace {
+        Pace { slowness: self.length as usize, ..Pace::by(size_of::<u128>()) }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::kernel::{Map, Outcome, Pace};
 use crate::simd::lanes::{Lane, Register, by_size, load, store};
 use crate::simd::level::dispatch_narrow;
 
@@ -13,14 +13,15 @@ pub(crate) struct Reversal {
     pub(crate) row: usize,
 }
 
-impl Kernel for Reversal {
-    fn run(&self, _: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
-        by_size!(self.size, T => dispatch_narrow!(simd => reverse::<T, _>(simd, io.y, io.out)));
-        Ok(false)
+impl Map for Reversal {
+    fn map(&self, from: &[u8], to: &mut [u8]) -> Outcome {
+        debug_assert!(from.len() == to.len() && from.len().is_multiple_of(self.row));
+        by_size!(self.size, T => dispatch_narrow!(simd => reverse::<T, _>(simd, from, to)));
+        Ok(())
     }
 
-    fn grain(&self) -> usize {
-        self.row
+    fn pace(&self) -> Pace {
+        Pace::by(self.row)
     }
 }
 

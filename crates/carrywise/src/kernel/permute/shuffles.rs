@@ -2,8 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
-use crate::kernel::formula::Formula;
+use crate::kernel::formula::MapFormula;
 use crate::simd::intrinsics::{BLOCK, shift_in};
 use crate::simd::lanes::{Group, each, ones};
 
@@ -35,11 +34,11 @@ impl Shuffles {
     }
 }
 
-impl Formula for Shuffles {
+impl MapFormula for Shuffles {
     type Lane = u8;
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, _: Op, x: Group<u8, S>, _: Group<u8, S>) -> Group<u8, S> {
+    fn apply<S: Simd>(&self, x: Group<u8, S>) -> Group<u8, S> {
         let simd = x[0].token();
         let mut bytes = each!(_i => S::u8s::splat(simd, 0));
         for [places, bits] in &self.passes {

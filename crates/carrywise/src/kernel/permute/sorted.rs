@@ -1,49 +1,35 @@
 //! Vectors whose blocks are scattered. A tile of them is put in block order, given to the kernel
 //! for that order, and put back.
 
-use crate::kernel::{Cursor, Kernel, Limit, Op, Operands, Shared};
-use crate::simd::scratch::with_scratch;
+use crate::kernel::{Kernel, Limit, Operands, Outcome, Pace, Shared, SharedMap, for_each_tile};
 
 /// Two tiles and the operands' parts fit the first-level cache.
 const TILE_BYTES: usize = 4 << 10;
 
-pub(crate) struct Sorted {
-    /// These two map x alone.
-    pub(crate) sort: Shared,
-    pub(crate) unsort: Shared,
-    pub(crate) sorted: Shared,
-    /// Set where sorting would hide a fault.
+pub(crate) struct Sorted<O> {
+    pub(crate) sort: SharedMap,
+    pub(crate) unsort: SharedMap,
+    pub(crate) sorted: Shared<O>,
+    /// Set where sorting would hide a digit that is out of range.
     pub(crate) limit: Option<Limit>,
 }
 
-impl Kernel for Sorted {
-    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
-        let step = TILE_BYTES.next_multiple_of(self.grain());
-        with_scratch(step.min(io.len()), |[x, y]| {
-            for start in (0..io.len()).step_by(step) {
-                let tile = io.part(start..io.len().min(start + step));
-                let (x, y) = (&mut x[..tile.len()], &mut y[..tile.len()]);
-                if self.limit.is_some_and(|limit| !limit.holds(tile.left()) || !limit.holds(tile.y))
-                {
-                    return Err(start);
-                }
-                self.sort.map(tile.left(), x).and(self.sort.map(tile.y, y)).ok_or(start)?;
-                self.sorted.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
-                self.unsort.map(x, tile.out).ok_or(start)?;
-            }
-            Ok(false)
+impl<O: Copy> Kernel<O> for Sorted<O> {
+    fn run(&self, op: O, io: Operands<'_>) -> Outcome {
+        let step = TILE_BYTES.next_multiple_of(self.sort.pace().grain);
+        let room = step.min(io.len());
+        for_each_tile(io, step, room, |tile, buffers: [_; 2]| {
+            let [x, y] = buffers.map(|buffer| &mut buffer[..tile.len()]);
+            self.limit.map_or(Ok(()), |limit| limit.check(&tile))?;
+            self.sort.map(tile.left(), x)?;
+            self.sort.map(tile.y, y)?;
+            self.sorted.run(op, Operands::in_place(x, y))?;
+            self.unsort.map(x, tile.out)
         })
     }
 
-    fn grain(&self) -> usize {
-        self.sort.grain()
-    }
-
-    fn batch(&self) -> usize {
-        self.sort.batch()
-    }
-
-    fn slowness(&self) -> usize {
-        self.sort.slowness().max(self.sorted.slowness())
+    fn pace(&self) -> Pace {
+        let sort = self.sort.pace();
+        Pace { slowness: sort.slowness.max(self.sorted.pace().slowness), ..sort }
     }
 }

@@ -2,8 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
-use crate::kernel::formula::Formula;
+use crate::kernel::formula::MapFormula;
 use crate::simd::lanes::{Group, each, spread};
 
 /// Permutes the bits of x.
@@ -29,11 +28,11 @@ impl Swaps {
     }
 }
 
-impl Formula for Swaps {
+impl MapFormula for Swaps {
     type Lane = u64;
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, _: Op, mut x: Group<u64, S>, _: Group<u64, S>) -> Group<u64, S> {
+    fn apply<S: Simd>(&self, mut x: Group<u64, S>) -> Group<u64, S> {
         for &(distance, mask) in &self.swaps {
             let differing = each!(i => ((x[i] >> distance) ^ x[i]) & mask);
             x = each!(i => x[i] ^ differing[i] ^ (differing[i] << distance));

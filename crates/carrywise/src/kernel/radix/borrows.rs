@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::modular::product::Times;
 use crate::modular::quotient::Quotient;
@@ -54,6 +54,7 @@ impl<T: Lane> Borrows<T, Vec<Cut<T>>> {
 
 impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Borrows<T, Cuts> {
     type Lane = T;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -66,8 +67,8 @@ impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Borrows<T
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
-        let (simd, adds) = (x[0].token(), op == Op::Add);
+    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
+        let (simd, adds) = (x[0].token(), op == Sum::Add);
         if adds {
             y = each!(i => Register::<T, S>::splat(simd, self.largest) - y[i]);
         }

@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::general::Part;
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::modular::float_quotient::{FloatQuotient, exact_below};
 use crate::modular::rounding::{Floats, from_floats, to_floats};
@@ -67,27 +67,28 @@ impl<T: Lane> Block<T> {
     }
 
     #[inline(always)]
-    fn combine<S: Simd>(&self, op: Op, p: Floats<T, S>, q: Floats<T, S>) -> Floats<T, S> {
+    fn combine<S: Simd>(&self, op: Sum, p: Floats<T, S>, q: Floats<T, S>) -> Floats<T, S> {
         let (simd, modulus) = (p[0].token(), self.modulus.divisor);
         let (zero, size) =
             (T::Floats::<S>::splat(simd, T::float(0.0)), T::Floats::<S>::splat(simd, modulus));
         match (&self.factors, op) {
             (Some(factors), _) => {
-                let [left, right] = factors[usize::from(op != Op::Add)];
+                let [left, right] = factors[usize::from(op != Sum::Add)];
                 let lowered =
                     each!(i => p[i].mul_add(left, q[i].mul_sub(right, self.modulus.half)));
                 each!(i => (-self.modulus.of_lowered::<S>(lowered[i])).mul_add(size, lowered[i]))
             }
-            (None, Op::Add) => {
+            (None, Sum::Add) => {
                 each!(i => p[i] + q[i] - (p[i] + q[i]).simd_ge(size).select(size, zero))
             }
-            (None, _) => each!(i => p[i] - q[i] + p[i].simd_lt(q[i]).select(size, zero)),
+            (None, Sum::Sub) => each!(i => p[i] - q[i] + p[i].simd_lt(q[i]).select(size, zero)),
         }
     }
 }
 
 impl<T: Lane> Formula for FloatBlocks<T> {
     type Lane = T;
+    type Op = Sum;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
@@ -95,7 +96,7 @@ impl<T: Lane> Formula for FloatBlocks<T> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
         let (mut x, mut y) = (to_floats::<T, S>(x), to_floats::<T, S>(y));
         let mut total = each!(_i => T::Floats::<S>::splat(x[0].token(), self.start));
         for block in &self.blocks {

@@ -6,8 +6,8 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
 use crate::kernel::formula::Formula;
+use crate::kernel::{AnyOp, Blockwise, Sum};
 use crate::modular::barrett::{Divisor, Unit};
 use crate::modular::residues::Residues;
 use crate::simd::lanes::{Group, Lane, Register, at_most, each, ones};
@@ -27,46 +27,45 @@ struct Block<T> {
 
 impl<T: Lane> Block<T> {
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
-        match (op, &self.units) {
-            (Op::Add, None) => self.end.add::<S>(p, q),
-            (Op::Sub, None) => self.end.sub::<S>(p, q),
-            (_, None) => self.blockwise::<S>(op, p, q),
-            (_, Some([unit, inverse])) => {
-                // One copy of the multiplication serves both ways.
-                let (unit, value) = match op {
-                    Op::Add => (unit, self.end.add::<S>(p, q)),
-                    _ => (inverse, p),
-                };
-                let product = unit.times::<S>(value);
-                if op == Op::Add { product } else { self.end.sub::<S>(product, q) }
-            }
+    fn sum<S: Simd>(&self, op: Sum, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
+        // A sum is multiplied after adding, and a difference before subtracting. Written so, both
+        // share one copy of the multiplication.
+        let mut value = match op {
+            Sum::Add => self.end.add::<S>(p, q),
+            Sum::Sub => p,
+        };
+        if let Some(units) = &self.units {
+            value = units[op as usize].times::<S>(value);
+        }
+        match op {
+            Sum::Add => value,
+            Sum::Sub => self.end.sub::<S>(value, q),
         }
     }
 
     #[inline(always)]
-    fn blockwise<S: Simd>(&self, op: Op, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
-        let largest = Register::<T, S>::splat(p[0].token(), self.end.0 - self.place);
+    fn blockwise<S: Simd>(&self, op: Blockwise, p: Group<T, S>, q: Group<T, S>) -> Group<T, S> {
+        debug_assert!(self.units.is_none());
         // A sum overflows where q is more than the room above p.
-        let left = match op {
-            Op::SaturatingAdd | Op::Overflow => each!(i => largest - p[i]),
-            _ => p,
-        };
-        if let Op::Overflow | Op::Underflow = op {
-            return each!(i => ones::<S, Register<T, S>>(left[i].simd_lt(q[i])) & self.place);
-        }
-        let least = each!(i => left[i].min(q[i]));
+        let largest = Register::<T, S>::splat(p[0].token(), self.end.0 - self.place);
         match op {
-            Op::SaturatingAdd => each!(i => p[i] + least[i]),
-            Op::SaturatingSub => each!(i => p[i] - least[i]),
-            Op::Minimum => least,
-            Op::Maximum => each!(i => p[i] ^ q[i] ^ least[i]),
-            _ => {
+            Blockwise::SaturatingAdd => each!(i => p[i] + q[i].min(largest - p[i])),
+            Blockwise::SaturatingSub => each!(i => p[i] - q[i].min(p[i])),
+            Blockwise::Midpoint => {
                 // A multiple of the place value is an odd one if it has that value's lowest bit.
                 let parity = self.place & !(self.place - T::one());
+                let least = each!(i => p[i].min(q[i]));
                 let gap = each!(i => (p[i] ^ q[i] ^ least[i]) - least[i]);
                 let odd: Group<T, S> = each!(i => ones((gap[i] & parity).simd_eq(parity)));
                 each!(i => least[i] + ((gap[i] - (odd[i] & self.place)) >> 1))
+            }
+            Blockwise::Minimum => each!(i => p[i].min(q[i])),
+            Blockwise::Maximum => each!(i => p[i].max(q[i])),
+            Blockwise::Overflow => {
+                each!(i => ones::<S, Register<T, S>>((largest - p[i]).simd_lt(q[i])) & self.place)
+            }
+            Blockwise::Underflow => {
+                each!(i => ones::<S, Register<T, S>>(p[i].simd_lt(q[i])) & self.place)
             }
         }
     }
@@ -99,6 +98,7 @@ impl<T: Lane> IntegerBlocks<T> {
 
 impl<T: Lane> Formula for IntegerBlocks<T> {
     type Lane = T;
+    type Op = AnyOp;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
@@ -106,7 +106,7 @@ impl<T: Lane> Formula for IntegerBlocks<T> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, mut x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
+    fn apply<S: Simd>(&self, op: AnyOp, mut x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
         let mut total = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
         for block in &self.blocks {
             let (mut p, mut q) = (x, y);
@@ -114,7 +114,10 @@ impl<T: Lane> Formula for IntegerBlocks<T> {
                 (x, y) = (cut.div_rem::<S>(x).1, cut.div_rem::<S>(y).1);
                 (p, q) = (each!(i => p[i] - x[i]), each!(i => q[i] - y[i]));
             }
-            let result = block.apply::<S>(op, p, q);
+            let result = match op {
+                AnyOp::Sum(op) => block.sum::<S>(op, p, q),
+                AnyOp::Blockwise(op) => block.blockwise::<S>(op, p, q),
+            };
             total = each!(i => total[i] + result[i]);
         }
         total

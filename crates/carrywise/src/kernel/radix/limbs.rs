@@ -4,12 +4,13 @@
 use fearless_simd::prelude::*;
 
 use crate::kernel::formula::STEP;
-use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
+use crate::kernel::{
+    Kernel, Operands, Outcome, Pace, Refused, Shared, Sum, for_each_tile, padded_to,
+};
 use crate::modular::barrett::Divisor;
 use crate::modular::product::Times;
 use crate::simd::lanes::{GROUP, Group, Lane, at_most, each, load_group, store_group};
 use crate::simd::level::dispatch;
-use crate::simd::scratch::with_scratch;
 
 /// Four tiles, and those of halves within halves, fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
@@ -18,27 +19,24 @@ pub(crate) struct Limbs<T> {
     divisor: Divisor<T>,
     place: Times<T>,
     largest: T,
-    low: Shared,
-    high: Shared,
+    low: Shared<Sum>,
+    high: Shared<Sum>,
 }
 
 impl<T: Lane> Limbs<T> {
     /// Each half comes with the number of its values.
-    pub(crate) fn new((place, low): (u64, Shared), (count, high): (u64, Shared)) -> Self {
+    pub(crate) fn new((place, low): (u64, Shared<Sum>), (count, high): (u64, Shared<Sum>)) -> Self {
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
         Self { divisor, place, largest: T::from_low_bits(largest), low, high }
     }
 
-    /// The halves are padded to whole steps. False for a word out of range.
-    fn split(&self, words: &[u8], low: &mut [u8], high: &mut [u8]) -> bool {
+    /// The limbs are padded to whole steps.
+    fn split(&self, words: &[u8], low: &mut [u8], high: &mut [u8]) -> Outcome {
         let is_padded = words.len() < low.len();
-        if is_padded {
-            low[..words.len()].copy_from_slice(words);
-            low[words.len()..].fill(0);
-        }
-        let (divisor, largest) = (self.divisor, self.largest);
-        dispatch!(simd => split(simd, divisor, largest, (!is_padded).then_some(words), low, high))
+        padded_to(words, low);
+        let (divisor, largest, words) = (self.divisor, self.largest, (!is_padded).then_some(words));
+        dispatch!(simd => split(simd, divisor, largest, words, low, high))
     }
 }
 
@@ -50,17 +48,17 @@ fn split<T: Lane, S: Simd>(
     words: Option<&[u8]>,
     low: &mut [u8],
     high: &mut [u8],
-) -> bool {
+) -> Outcome {
     for at in (0..low.len()).step_by(GROUP * S::u8s::LEN) {
         let group: Group<T, S> = load_group(simd, &words.unwrap_or(low)[at..]);
         if !at_most::<T, S>(largest, &group, &group) {
-            return false;
+            return Err(Refused::AT_ONCE);
         }
         let (quotients, remainders) = divisor.div_rem::<S>(group);
         store_group(remainders, &mut low[at..]);
         store_group(quotients, &mut high[at..]);
     }
-    true
+    Ok(())
 }
 
 #[inline(always)]
@@ -72,35 +70,26 @@ fn join<T: Lane, S: Simd>(simd: S, place: Times<T>, low: &[u8], high: &[u8], wor
     }
 }
 
-impl<T: Lane> Kernel for Limbs<T> {
-    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
-        with_scratch(TILE_BYTES, |mut buffers: [_; 4]| {
-            for start in (0..io.len()).step_by(TILE_BYTES) {
-                let tile = io.part(start..io.len().min(start + TILE_BYTES));
-                let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
-                let [x_low, x_high, y_low, y_high] =
-                    buffers.each_mut().map(|buffer| &mut buffer[..room]);
-                if !self.split(tile.left(), x_low, x_high) || !self.split(tile.y, y_low, y_high) {
-                    return Err(start);
-                }
-                self.low.run(op, Operands::in_place(x_low, y_low), at).map_err(|_| start)?;
-                self.high.run(op, Operands::in_place(x_high, y_high), at).map_err(|_| start)?;
-                let (words, place) =
-                    (if len == room { &mut *tile.out } else { &mut *y_low }, self.place);
-                dispatch!(simd => join(simd, place, x_low, x_high, words));
-                if len < room {
-                    tile.out.copy_from_slice(&y_low[..len]);
-                }
+impl<T: Lane> Kernel<Sum> for Limbs<T> {
+    fn run(&self, op: Sum, io: Operands<'_>) -> Outcome {
+        for_each_tile(io, TILE_BYTES, TILE_BYTES, |tile, buffers: [_; 4]| {
+            let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
+            let [x_low, x_high, y_low, y_high] = buffers.map(|buffer| &mut buffer[..room]);
+            self.split(tile.left(), x_low, x_high)?;
+            self.split(tile.y, y_low, y_high)?;
+            self.low.run(op, Operands::in_place(x_low, y_low))?;
+            self.high.run(op, Operands::in_place(x_high, y_high))?;
+            let (words, place) =
+                (if len == room { &mut *tile.out } else { &mut *y_low }, self.place);
+            dispatch!(simd => join(simd, place, x_low, x_high, words));
+            if len < room {
+                tile.out.copy_from_slice(&y_low[..len]);
             }
-            Ok(false)
+            Ok(())
         })
     }
 
-    fn grain(&self) -> usize {
-        size_of::<T>()
-    }
-
-    fn batch(&self) -> usize {
-        STEP
+    fn pace(&self) -> Pace {
+        Pace { batch: STEP, ..Pace::by(size_of::<T>()) }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::modular::residues::Residues;
 use crate::simd::lanes::{Group, Lane, at_most};
@@ -13,6 +13,7 @@ pub(crate) struct OneBlock<T>(pub(crate) T);
 
 impl<T: Lane> Formula for OneBlock<T> {
     type Lane = T;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -25,11 +26,10 @@ impl<T: Lane> Formula for OneBlock<T> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        if op == Op::Add {
-            Residues(self.0).add::<S>(x, y)
-        } else {
-            Residues(self.0).sub::<S>(x, y)
+    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+        match op {
+            Sum::Add => Residues(self.0).add::<S>(x, y),
+            Sum::Sub => Residues(self.0).sub::<S>(x, y),
         }
     }
 }

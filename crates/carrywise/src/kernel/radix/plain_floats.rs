@@ -3,7 +3,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::modular::float_quotient::FloatQuotient;
 use crate::modular::rounding::{from_floats, to_floats};
@@ -35,6 +35,7 @@ impl<T: Lane> PlainFloats<T> {
 
 impl<T: Lane> Formula for PlainFloats<T> {
     type Lane = T;
+    type Op = Sum;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
@@ -42,8 +43,8 @@ impl<T: Lane> Formula for PlainFloats<T> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
-        let (simd, adds) = (x[0].token(), op == Op::Add);
+    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, mut y: Group<T, S>) -> Group<T, S> {
+        let (simd, adds) = (x[0].token(), op == Sum::Add);
         if adds {
             y = each!(i => Register::<T, S>::splat(simd, self.largest) - y[i]);
         }

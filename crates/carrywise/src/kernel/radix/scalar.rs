@@ -2,24 +2,25 @@
 
 use carrywise_swar as swar;
 
-use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::kernel::{AnyOp, Blockwise, Kernel, Operands, Outcome, Pace, Refused, Sum};
 use crate::modular::wide::Modulus;
 
 /// `op(x, y)` under a [`swar::Law`] on any type.
 macro_rules! by_masks {
-    ($law:expr, $op:expr, $x:expr, $y:expr) => {
-        match $op {
-            Op::Add => $law.add($x, $y),
-            Op::Sub => $law.sub($x, $y),
-            Op::SaturatingAdd => $law.saturating_add($x, $y),
-            Op::SaturatingSub => $law.saturating_sub($x, $y),
-            Op::Midpoint => $law.midpoint($x, $y),
-            Op::Minimum => $law.minimum($x, $y),
-            Op::Maximum => $law.maximum($x, $y),
-            Op::Overflow => $law.overflow($x, $y),
-            Op::Underflow => $law.underflow($x, $y),
+    ($law:expr, $op:expr, $x:expr, $y:expr) => {{
+        use $crate::kernel::{AnyOp, Blockwise, Sum};
+        match AnyOp::from($op) {
+            AnyOp::Sum(Sum::Add) => $law.add($x, $y),
+            AnyOp::Sum(Sum::Sub) => $law.sub($x, $y),
+            AnyOp::Blockwise(Blockwise::SaturatingAdd) => $law.saturating_add($x, $y),
+            AnyOp::Blockwise(Blockwise::SaturatingSub) => $law.saturating_sub($x, $y),
+            AnyOp::Blockwise(Blockwise::Midpoint) => $law.midpoint($x, $y),
+            AnyOp::Blockwise(Blockwise::Minimum) => $law.minimum($x, $y),
+            AnyOp::Blockwise(Blockwise::Maximum) => $law.maximum($x, $y),
+            AnyOp::Blockwise(Blockwise::Overflow) => $law.overflow($x, $y),
+            AnyOp::Blockwise(Blockwise::Underflow) => $law.underflow($x, $y),
         }
-    };
+    }};
 }
 pub(crate) use by_masks;
 
@@ -52,20 +53,20 @@ impl Field {
     }
 
     #[inline]
-    fn apply(&self, op: Op, x: u128, y: u128) -> u128 {
+    fn apply(&self, op: AnyOp, x: u128, y: u128) -> u128 {
         let Self { modulus, units: [unit, inverse], .. } = *self;
         match op {
-            Op::Add if unit == 1 => modulus.add(x, y),
-            Op::Add => modulus.mul(modulus.add(x, y), unit),
-            Op::Sub if unit == 1 => modulus.sub(x, y),
-            Op::Sub => modulus.sub(modulus.mul(x, inverse), y),
-            Op::SaturatingAdd => x + y.min(modulus.0 - x),
-            Op::SaturatingSub => x.saturating_sub(y),
-            Op::Midpoint => x.midpoint(y),
-            Op::Minimum => x.min(y),
-            Op::Maximum => x.max(y),
-            Op::Overflow => (y > modulus.0 - x).into(),
-            Op::Underflow => (x < y).into(),
+            AnyOp::Sum(Sum::Add) if unit == 1 => modulus.add(x, y),
+            AnyOp::Sum(Sum::Add) => modulus.mul(modulus.add(x, y), unit),
+            AnyOp::Sum(Sum::Sub) if unit == 1 => modulus.sub(x, y),
+            AnyOp::Sum(Sum::Sub) => modulus.sub(modulus.mul(x, inverse), y),
+            AnyOp::Blockwise(Blockwise::SaturatingAdd) => x + y.min(modulus.0 - x),
+            AnyOp::Blockwise(Blockwise::SaturatingSub) => x.saturating_sub(y),
+            AnyOp::Blockwise(Blockwise::Midpoint) => x.midpoint(y),
+            AnyOp::Blockwise(Blockwise::Minimum) => x.min(y),
+            AnyOp::Blockwise(Blockwise::Maximum) => x.max(y),
+            AnyOp::Blockwise(Blockwise::Overflow) => (y > modulus.0 - x).into(),
+            AnyOp::Blockwise(Blockwise::Underflow) => (x < y).into(),
         }
     }
 }
@@ -82,7 +83,7 @@ pub(crate) struct Fields {
 
 impl Fields {
     #[inline]
-    pub(crate) fn apply(&self, op: Op, mut x: u128, mut y: u128) -> u128 {
+    pub(crate) fn apply(&self, op: AnyOp, mut x: u128, mut y: u128) -> u128 {
         if let Some(masks) = self.masks {
             return by_masks!(masks, op, x, y);
         }
@@ -100,26 +101,22 @@ impl Fields {
     }
 }
 
-/// Makes a kernel for `u128` of a function that gives `None` for an operand out of range.
-pub(crate) struct OneByOne<F> {
-    pub(crate) function: F,
-    pub(crate) slowness: usize,
-}
-
-impl<F: Fn(Op, u128, u128) -> Option<u128> + Send + Sync> Kernel for OneByOne<F> {
-    fn run(&self, op: Op, io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
-        let io = io.cast::<u128>();
+impl<O: Into<AnyOp>> Kernel<O> for Fields {
+    fn run(&self, op: O, io: Operands<'_>) -> Outcome {
+        let (op, io) = (op.into(), io.cast::<u128>());
         for i in 0..io.len() {
-            io.out[i] = (self.function)(op, io.left()[i], io.y[i]).ok_or(i * self.grain())?;
+            let (x, y) = (io.left()[i], io.y[i]);
+            if x.max(y) > self.largest {
+                return Err(Refused { done: i * size_of::<u128>() });
+            }
+            io.out[i] = self.apply(op, x, y);
         }
-        Ok(false)
+        Ok(())
     }
 
-    fn grain(&self) -> usize {
-        size_of::<u128>()
-    }
-
-    fn slowness(&self) -> usize {
-        self.slowness
+    fn pace(&self) -> Pace {
+        let divisions = self.fields.iter().map(|field| field.stretches.len()).sum();
+        let slowness = if self.masks.is_some() { 1 } else { divisions };
+        Pace { slowness, ..Pace::by(size_of::<u128>()) }
     }
 }

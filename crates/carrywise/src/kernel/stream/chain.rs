@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::lookahead::{Lookahead, carry_lanes, run_chain};
-use crate::kernel::{Cursor, Kernel, Op, Operands};
+use crate::kernel::{Chain, Cursor, Kernel, Operands, Outcome, Pace, Sum};
 use crate::simd::lanes::little_endian;
 
 /// The mask formula, on one integer as long as the slice.
@@ -46,12 +46,22 @@ impl Lookahead<u8> for Bits {
 /// A stream of bits; the pattern marks the top bit of every block.
 pub(crate) struct BitChain(pub(crate) BlockEnds<u8>);
 
-impl Kernel for BitChain {
-    fn run(&self, op: Op, io: Operands<'_, u8>, at: Cursor) -> Result<bool, usize> {
+impl Chain for BitChain {
+    fn resume(&self, op: Sum, io: Operands<'_>, at: Cursor) -> Outcome<bool> {
         run_chain(Bits, &self.0, op, io, at)
     }
+}
 
-    fn chains(&self) -> bool {
-        true
+impl Kernel<Sum> for BitChain {
+    fn run(&self, op: Sum, io: Operands<'_>) -> Outcome {
+        self.resume(op, io, Cursor::default()).map(drop)
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::by(1)
+    }
+
+    fn chain(&self) -> Option<&dyn Chain> {
+        Some(self)
     }
 }

@@ -11,10 +11,11 @@ use super::short_blocks::ShortBlocks;
 use crate::Result;
 use crate::error::zeros;
 use crate::kernel::swar::sums::{borrows, carries};
-use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
+use crate::kernel::{
+    Blockwise, Kernel, Operands, Outcome, Pace, Refused, Shared, Sum, for_each_tile, padded_to,
+};
 use crate::simd::lanes::{GROUP, each, is_negative, little_endian, load_group, ones, store_group};
 use crate::simd::level::dispatch_narrow;
-use crate::simd::scratch::with_scratch;
 
 /// Eight tiles fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
@@ -22,7 +23,7 @@ const TILE_BYTES: usize = 2 << 10;
 const STEP: usize = 128;
 const WORD: usize = 8;
 
-fn padded(len: usize) -> usize {
+fn buffer_bytes(len: usize) -> usize {
     len.next_multiple_of(STEP) + WORD
 }
 
@@ -48,7 +49,7 @@ struct Masks {
 impl Masks {
     /// A block ends with the last byte, whatever `tops` says.
     fn new(given: &[u8]) -> Result<Self> {
-        let (len, room) = (given.len(), padded(given.len()));
+        let (len, room) = (given.len(), buffer_bytes(given.len()));
         let (mut tops, mut lows, mut open) = (zeros(room)?, zeros(room)?, zeros(room)?);
         tops[..len].copy_from_slice(given);
         tops[len - 1] |= 0x80;
@@ -74,7 +75,7 @@ pub(crate) struct StreamComparisons {
     /// Bits in the widest block.
     widest: usize,
     /// Faster ways for data that ends with a block: where vectors are words, and for narrow blocks.
-    words: Option<Shared>,
+    words: Option<Shared<Blockwise>>,
     narrow: Option<ShortBlocks>,
 }
 
@@ -119,41 +120,57 @@ impl StreamComparisons {
         Self { narrow: Some(narrow), ..self }
     }
 
-    pub(crate) fn with_words(self, words: Shared) -> Self {
+    pub(crate) fn with_words(self, words: Shared<Blockwise>) -> Self {
         Self { words: Some(words), ..self }
     }
 
-    /// The slices have whole steps, and the scratch one word more.
-    fn run_tile(&self, op: Op, masks: &Masks, io: Operands<'_>, [wrapped, flags]: [&mut [u8]; 2]) {
-        let (len, at) = (io.len(), Cursor::default());
-        if op == Op::Midpoint {
-            dispatch_narrow!(simd => halves(simd, &masks.tops, [io.left(), io.y], wrapped, flags));
-            _ = self.chain.run(Op::Add, Operands::new(&wrapped[..len], &flags[..len], io.out), at);
-            return;
-        }
-        let wrapping = if op.adds() { Op::Add } else { Op::Sub };
-        _ = self.chain.run(wrapping, Operands::new(io.left(), io.y, &mut wrapped[..len]), at);
-        dispatch_narrow!(simd => self.flag(simd, op, &masks.tops, [io.left(), io.y, wrapped], flags));
+    /// The slices have whole steps, and the buffers one word more.
+    fn run_tile(
+        &self,
+        op: Blockwise,
+        masks: &Masks,
+        io: Operands<'_>,
+        buffers: [&mut [u8]; 2],
+    ) -> Outcome {
+        let ([wrapped, flags], len) = (buffers, io.len());
+        let choice = match op {
+            Blockwise::SaturatingAdd => Choice::SumOrOnes,
+            Blockwise::SaturatingSub => Choice::DifferenceOrZeros,
+            Blockwise::Minimum => Choice::Lesser,
+            Blockwise::Maximum => Choice::Greater,
+            Blockwise::Overflow | Blockwise::Underflow => Choice::Flag,
+            Blockwise::Midpoint => {
+                dispatch_narrow!(simd => halves(simd, &masks.tops, [io.left(), io.y], wrapped, flags));
+                return self
+                    .chain
+                    .run(Sum::Add, Operands::new(&wrapped[..len], &flags[..len], io.out));
+            }
+        };
+        let sum = op.starts_from();
+        self.chain.run(sum, Operands::new(io.left(), io.y, &mut wrapped[..len]))?;
+        dispatch_narrow!(simd => self.flag(simd, sum, &masks.tops, [io.left(), io.y, wrapped], flags));
         if self.widest > 64 {
+            // A word in which no block ends takes its flag from the word above.
             let (flags, mut next) = (flags[..len].as_chunks_mut::<WORD>().0, 0);
             for (word, tops) in flags.iter_mut().zip(masks.tops.as_chunks::<WORD>().0).rev() {
                 next = if *tops == [0; WORD] { next } else { word[0] };
                 word[0] |= next & 1;
             }
         }
-        dispatch_narrow!(simd => finish(simd, op, masks, io, wrapped, flags));
+        dispatch_narrow!(simd => finish(simd, choice, masks, io, wrapped, flags));
+        Ok(())
     }
 
     /// Flags all bits of the blocks that wrapped around, as far as the word with their top goes.
     #[inline(always)]
-    fn flag<S: Simd>(&self, simd: S, op: Op, tops: &[u8], inputs: [&[u8]; 3], flagged: &mut [u8]) {
+    fn flag<S: Simd>(&self, simd: S, op: Sum, tops: &[u8], inputs: [&[u8]; 3], flagged: &mut [u8]) {
         let steps = self.widest.min(64).next_power_of_two().ilog2();
         for at in (0..inputs[0].len()).step_by(GROUP * S::u8s::LEN) {
             let (x, y) = (load(simd, inputs[0], at), load(simd, inputs[1], at));
             let (wrapped, tops) = (load(simd, inputs[2], at), load(simd, tops, at));
-            let mut flags = match op.adds() {
-                true => each!(i => carries::<S>(x[i], y[i], wrapped[i]) & tops[i]),
-                false => each!(i => borrows::<S>(x[i], y[i], wrapped[i]) & tops[i]),
+            let mut flags = match op {
+                Sum::Add => each!(i => carries::<S>(x[i], y[i], wrapped[i]) & tops[i]),
+                Sum::Sub => each!(i => borrows::<S>(x[i], y[i], wrapped[i]) & tops[i]),
             };
             let mut blocked = tops;
             for distance in (0..steps).map(|step| 1 << step) {
@@ -163,6 +180,16 @@ impl StreamComparisons {
             store::<S>(flags, flagged, at);
         }
     }
+}
+
+/// What a block becomes, once it is known whether its sum or difference wrapped around.
+#[derive(Clone, Copy, PartialEq)]
+enum Choice {
+    SumOrOnes,
+    DifferenceOrZeros,
+    Lesser,
+    Greater,
+    Flag,
 }
 
 /// A midpoint is the sum of the bits that x and y share, and half of those that they do not.
@@ -182,27 +209,34 @@ fn halves<S: Simd>(simd: S, tops: &[u8], [x, y]: [&[u8]; 2], shared: &mut [u8], 
 }
 
 #[inline(always)]
-fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[u8], flags: &[u8]) {
+fn finish<S: Simd>(
+    simd: S,
+    choice: Choice,
+    masks: &Masks,
+    io: Operands<'_>,
+    wrapped: &[u8],
+    flags: &[u8],
+) {
     for at in (0..io.len()).step_by(GROUP * S::u8s::LEN) {
         let (own, next) = (load(simd, flags, at), load(simd, flags, at + WORD));
         let open = load(simd, &masks.open, at);
         let flagged =
             each!(i => own[i] | (open[i] & ones::<S, S::u64s>(is_negative(next[i] << 63))));
-        let result = match op {
-            Op::Minimum | Op::Maximum => {
+        let result = match choice {
+            Choice::Lesser | Choice::Greater => {
                 let (x, y) = (load(simd, io.left(), at), load(simd, io.y, at));
-                let unflagged = if op == Op::Minimum { y } else { x };
+                let unflagged = if choice == Choice::Lesser { y } else { x };
                 each!(i => unflagged[i] ^ ((x[i] ^ y[i]) & flagged[i]))
             }
-            Op::SaturatingAdd => {
+            Choice::SumOrOnes => {
                 let sums = load(simd, wrapped, at);
                 each!(i => sums[i] | flagged[i])
             }
-            Op::SaturatingSub => {
+            Choice::DifferenceOrZeros => {
                 let differences = load(simd, wrapped, at);
                 each!(i => differences[i] & !flagged[i])
             }
-            _ => {
+            Choice::Flag => {
                 let lows = load(simd, &masks.lows, at);
                 each!(i => lows[i] & flagged[i])
             }
@@ -211,50 +245,37 @@ fn finish<S: Simd>(simd: S, op: Op, masks: &Masks, io: Operands<'_>, wrapped: &[
     }
 }
 
-impl Kernel for StreamComparisons {
-    fn run(&self, op: Op, mut io: Operands<'_>, at: Cursor) -> Result<bool, usize> {
-        let mut whole = 0;
+impl Kernel<Blockwise> for StreamComparisons {
+    fn run(&self, op: Blockwise, mut io: Operands<'_>) -> Outcome {
+        let (len, mut whole) = (io.len(), 0);
         if let Some(words) = &self.words {
-            whole = io.len() - io.len() % self.period;
-            words.run(op, io.part(0..whole), at)?;
+            whole = len - len % self.period;
+            words.run(op, io.part(0..whole))?;
         }
-        with_scratch(padded(self.tile.min(io.len())), |[wrapped, flags, x, y]| {
-            for start in (whole..io.len()).step_by(self.tile) {
-                let tile = io.part(start..io.len().min(start + self.tile));
-                let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
-                if let Some(narrow) = self.narrow.as_ref().filter(|_| len == self.tile) {
-                    narrow.run(op, tile, wrapped);
-                    continue;
-                }
-                // A block that is cut by the end of the data is a shorter block.
-                let cut = (len % self.period > 0).then(|| Masks::new(&self.masks.tops[..len]));
-                let cut = cut.transpose().map_err(|_| start)?;
-                let masks = cut.as_ref().unwrap_or(&self.masks);
-                if len == room {
-                    self.run_tile(op, masks, tile, [wrapped, flags]);
-                    continue;
-                }
-                for (buffer, operand) in [(&mut *x, tile.left()), (&mut *y, tile.y)] {
-                    buffer[..len].copy_from_slice(operand);
-                    buffer[len..room].fill(0);
-                }
-                self.run_tile(
-                    op,
-                    masks,
-                    Operands::in_place(&mut x[..room], &y[..room]),
-                    [wrapped, flags],
-                );
-                tile.out.copy_from_slice(&x[..len]);
+        let room = buffer_bytes(self.tile.min(len));
+        for_each_tile(io.part(whole..len), self.tile, room, |tile, [wrapped, flags, x, y]| {
+            let (len, steps) = (tile.len(), tile.len().next_multiple_of(STEP));
+            if let Some(narrow) = self.narrow.as_ref().filter(|_| len == self.tile) {
+                narrow.run(op, tile, wrapped);
+                return Ok(());
             }
-            Ok(false)
+            // A block that is cut by the end of the data is a shorter block.
+            let cut = (len % self.period > 0).then(|| Masks::new(&self.masks.tops[..len]));
+            let cut = cut.transpose().map_err(|_| Refused::AT_ONCE)?;
+            let masks = cut.as_ref().unwrap_or(&self.masks);
+            if len == steps {
+                return self.run_tile(op, masks, tile, [wrapped, flags]);
+            }
+            let (x, y) = (&mut x[..steps], padded_to(tile.y, &mut y[..steps]));
+            padded_to(tile.left(), x);
+            self.run_tile(op, masks, Operands::in_place(x, y), [wrapped, flags])?;
+            tile.out.copy_from_slice(&x[..len]);
+            Ok(())
         })
+        .map_err(|stop| stop.after(whole))
     }
 
-    fn grain(&self) -> usize {
-        self.period
-    }
-
-    fn batch(&self) -> usize {
-        self.tile
+    fn pace(&self) -> Pace {
+        Pace { batch: self.tile, ..Pace::by(self.period) }
     }
 }

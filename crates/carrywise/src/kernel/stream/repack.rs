@@ -6,35 +6,37 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_integer::Integer;
 
 use super::bit_io::{Writer, read_every};
-use crate::kernel::{Cursor, Kernel, Op, Operands, Shared};
+use crate::kernel::{Kernel, Operands, Outcome, Pace, Shared, for_each_tile};
 use crate::simd::lanes::Lane;
 use crate::simd::level::dispatch_narrow;
-use crate::simd::scratch::with_scratch;
 
 /// Bytes of one segment's elements in a tile.
 const TILE_BYTES: usize = 2 << 10;
 
 /// The stream is cut into records, and each record into the same segments of at most an element.
-pub(crate) struct Repacked<T> {
-    /// Each one's bits, and the kernel for that segment of many records.
-    segments: Vec<(usize, Shared)>,
+pub(crate) struct Repacked<T, O> {
+    /// The bits of each segment, and the kernel for that segment of many records.
+    segments: Vec<(usize, Shared<O>)>,
     record_bits: usize,
-    /// The fewest records that fill whole bytes and suit the kernels.
-    grain_records: usize,
+    /// The bytes that the kernels must get multiples of.
+    inner_grain: usize,
+    pace: Pace,
     element: PhantomData<T>,
 }
 
-impl<T: Lane> Repacked<T> {
-    pub(crate) fn new(segments: Vec<(usize, Shared)>) -> Self {
+impl<T: Lane, O> Repacked<T, O> {
+    /// All kernels must have the same pace.
+    pub(crate) fn new(segments: Vec<(usize, Shared<O>)>) -> Self {
+        debug_assert!(segments.iter().all(|segment| segment.0 <= 8 * size_of::<T>()));
         let record_bits: usize = segments.iter().map(|segment| segment.0).sum();
-        let grain_records =
-            (segments[0].1.grain() / size_of::<T>()).lcm(&(8 / record_bits.gcd(&8)));
-        Self { segments, record_bits, grain_records, element: PhantomData }
-    }
-
-    fn tile_records(&self) -> usize {
-        let batch = self.segments[0].1.batch() / size_of::<T>();
-        (TILE_BYTES / size_of::<T>()).next_multiple_of(self.grain_records.lcm(&batch))
+        let inner = segments[0].1.pace();
+        // The fewest records that fill whole bytes and suit the kernels, and those of a tile.
+        let grain = (inner.grain / size_of::<T>()).lcm(&(8 / record_bits.gcd(&8)));
+        let tile = (TILE_BYTES / size_of::<T>())
+            .next_multiple_of(grain.lcm(&(inner.batch / size_of::<T>())));
+        let [grain, batch] = [grain, tile].map(|records| records * record_bits / 8);
+        let pace = Pace { grain, batch, slowness: inner.slowness * (8 / record_bits).max(1) };
+        Self { segments, record_bits, inner_grain: inner.grain, pace, element: PhantomData }
     }
 
     /// Bits past the end read as zero, which adds a cut block modulo what is left of it.
@@ -62,40 +64,29 @@ impl<T: Lane> Repacked<T> {
     }
 }
 
-impl<T: Lane> Kernel for Repacked<T> {
-    fn run(&self, op: Op, mut io: Operands<'_>, _: Cursor) -> Result<bool, usize> {
-        let step = self.batch();
-        for start in (0..io.len()).step_by(step) {
-            let tile = io.part(start..io.len().min(start + step));
-            let records = (8 * tile.len()).div_ceil(self.record_bits);
-            let column = (records * size_of::<T>()).next_multiple_of(self.segments[0].1.grain());
-            with_scratch(column * self.segments.len(), |[x, y]| {
-                let (mut bit, y) = (0, &mut y[..column]);
-                for ((width, kernel), x) in self.segments.iter().zip(x.chunks_mut(column)) {
-                    self.unpack(tile.left(), bit, *width, x);
-                    self.unpack(tile.y, bit, *width, y);
-                    // Every tile starts with a vector, wherever it lies in the stream of bits.
-                    let at = Cursor::default();
-                    kernel.run(op, Operands::in_place(x, y), at).map_err(|_| start)?;
-                    bit += width;
-                }
-                dispatch_narrow!(_simd => self.pack(cast_slice(x), tile.out));
-                Ok::<_, usize>(())
-            })?;
-        }
-        Ok(false)
+impl<T: Lane, O: Copy> Kernel<O> for Repacked<T, O> {
+    fn run(&self, op: O, io: Operands<'_>) -> Outcome {
+        // The bytes that one segment of all records takes, once it is unpacked.
+        let column_for = |bytes: usize| {
+            ((8 * bytes).div_ceil(self.record_bits) * size_of::<T>())
+                .next_multiple_of(self.inner_grain)
+        };
+        let room = column_for(self.pace.batch.min(io.len())) * self.segments.len();
+        for_each_tile(io, self.pace.batch, room, |tile, [x, y]| {
+            let column = column_for(tile.len());
+            let (x, y, mut bit) = (&mut x[..column * self.segments.len()], &mut y[..column], 0);
+            for ((width, kernel), x) in self.segments.iter().zip(x.chunks_mut(column)) {
+                self.unpack(tile.left(), bit, *width, x);
+                self.unpack(tile.y, bit, *width, y);
+                kernel.run(op, Operands::in_place(x, y))?;
+                bit += width;
+            }
+            dispatch_narrow!(_simd => self.pack(cast_slice(x), tile.out));
+            Ok(())
+        })
     }
 
-    fn grain(&self) -> usize {
-        self.grain_records * self.record_bits / 8
-    }
-
-    fn batch(&self) -> usize {
-        self.tile_records() * self.record_bits / 8
-    }
-
-    fn slowness(&self) -> usize {
-        let (width, kernel) = &self.segments[0];
-        kernel.slowness() * (8 / width).max(1)
+    fn pace(&self) -> Pace {
+        self.pace
     }
 }

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use crate::kernel::swar::comparisons::Downward;
-use crate::kernel::{Op, Operands};
+use crate::kernel::{Blockwise, Operands, Sum};
 use crate::simd::lanes::{little_endian, ones};
 use crate::simd::level::dispatch_narrow;
 
@@ -34,16 +34,18 @@ fn store<S: Simd>(words: S::u64s, bytes: &mut [u8], at: usize) {
     crate::simd::lanes::store(little_endian::<S>(words), &mut bytes[at..at + S::u8s::LEN]);
 }
 
-/// `below` has all bits of the blocks where `bound` is less than q, and `lows` their lowest.
+/// `below` has all bits of the blocks where `bound` is less than q. `lower` has all bits of the
+/// blocks but their tops, and `lows` their lowest.
 #[inline(always)]
-fn choose<S: Simd>(op: Op, [p, q, bound, below, lows]: [S::u64s; 5]) -> S::u64s {
+fn choose<S: Simd>(op: Blockwise, [p, q, bound, below, lower, lows]: [S::u64s; 6]) -> S::u64s {
     let least = q ^ ((bound ^ q) & below);
     match op {
-        Op::SaturatingAdd => p + least,
-        Op::SaturatingSub => p - least,
-        Op::Minimum => least,
-        Op::Maximum => p ^ ((p ^ q) & below),
-        _ => below & lows,
+        Blockwise::SaturatingAdd => p + least,
+        Blockwise::SaturatingSub => p - least,
+        Blockwise::Midpoint => (p & q) + (((p ^ q) >> 1) & lower),
+        Blockwise::Minimum => least,
+        Blockwise::Maximum => p ^ ((p ^ q) & below),
+        Blockwise::Overflow | Blockwise::Underflow => below & lows,
     }
 }
 
@@ -83,20 +85,20 @@ impl ShortBlocks {
     }
 
     /// The slices have whole vectors of the widest kind, and end with a block.
-    pub(crate) fn run(&self, op: Op, io: Operands<'_>, scratch: &mut [u8]) {
+    pub(crate) fn run(&self, op: Blockwise, io: Operands<'_>, scratch: &mut [u8]) {
+        // A loop for each operation, from which the optimiser drops what that one does not need.
         macro_rules! each_alone {
             ($($op:ident)*) => {
                 match op {
-                    $(Op::$op => dispatch_narrow!(simd => self.sweep(simd, Op::$op, io, scratch)),)*
-                    _ => dispatch_narrow!(simd => self.sweep(simd, Op::Underflow, io, scratch)),
+                    $(Blockwise::$op => dispatch_narrow!(simd => self.sweep(simd, Blockwise::$op, io, scratch)),)*
                 }
             };
         }
-        each_alone!(SaturatingAdd SaturatingSub Midpoint Minimum Maximum Overflow);
+        each_alone!(SaturatingAdd SaturatingSub Midpoint Minimum Maximum Overflow Underflow);
     }
 
     #[inline(always)]
-    fn sweep<S: Simd>(&self, simd: S, op: Op, io: Operands<'_>, crossing: &mut [u8]) {
+    fn sweep<S: Simd>(&self, simd: S, op: Blockwise, io: Operands<'_>, crossing: &mut [u8]) {
         let (len, width) = (io.len(), S::u8s::LEN);
         let (y, crossing) = (&io.y[..len], &mut crossing[..len]);
         let [inside, tops, lows] = [&self.inside[..len], &self.tops[..len], &self.lows[..len]];
@@ -106,28 +108,25 @@ impl ShortBlocks {
             let at = (HALF + vector * width).min(len - HALF - width);
             let block = !load(simd, inside, at);
             let (p, q) = (load(simd, &io.left()[..len], at) & block, load(simd, y, at) & block);
-            let bound = if op.adds() { p ^ block } else { p };
+            let bound = if op.starts_from() == Sum::Add { p ^ block } else { p };
             let below = ones(bound.cast_signed().simd_lt(q.cast_signed()));
-            let result = match op {
-                Op::Midpoint => ((p + q) >> 1) & block,
-                _ => choose::<S>(op, [p, q, bound, below, block & !(block + block)]),
-            };
+            let (lower, low) = (block & (block >> 1), block & !(block + block));
+            let result = choose::<S>(op, [p, q, bound, below, lower, low]);
             store::<S>(result, crossing, at);
         }
         for at in (0..len / width).map(|vector| vector * width) {
             let (blocks, tops) = (load(simd, inside, at), load(simd, tops, at));
             let (p, q) = (load(simd, &io.left()[..len], at) & blocks, load(simd, y, at) & blocks);
-            let result = if op == Op::Midpoint {
-                (p & q) + (((p ^ q) >> 1) & (blocks ^ tops))
-            } else {
-                let bound = if op.adds() { p ^ blocks } else { p };
-                let flags = (((bound ^ q) & q) + (!((bound ^ q) >> 1) & (blocks ^ tops))) & tops;
-                let mut below = flags + flags - (flags >> self.reach);
+            let bound = if op.starts_from() == Sum::Add { p ^ blocks } else { p };
+            let (differing, lower) = (bound ^ q, blocks ^ tops);
+            let flags = ((differing & q) + (!(differing >> 1) & lower)) & tops;
+            let mut below = flags + flags - (flags >> self.reach);
+            if op != Blockwise::Midpoint {
                 for (distance, reaching) in &self.steps {
                     below |= (below >> *distance) & load(simd, reaching, at);
                 }
-                choose::<S>(op, [p, q, bound, below, load(simd, lows, at)])
-            };
+            }
+            let result = choose::<S>(op, [p, q, bound, below, lower, load(simd, lows, at)]);
             store::<S>(result | load(simd, crossing, at), io.out, at);
         }
     }

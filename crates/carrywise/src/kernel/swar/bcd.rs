@@ -8,8 +8,8 @@ use fearless_simd::prelude::*;
 
 use super::comparisons::{Downward, FieldComparisons, WordGroup};
 use super::sums::{FieldSums, borrows, carries, mask_formula};
-use crate::kernel::Op;
 use crate::kernel::formula::Formula;
+use crate::kernel::{Blockwise, Sum};
 use crate::simd::lanes::{Group, each};
 
 /// Sums and differences. Masks are repeated to fill 64 bits, as those of [`FieldSums`] are.
@@ -56,6 +56,7 @@ impl BcdSums {
 
 impl Formula for BcdSums {
     type Lane = u64;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -72,10 +73,10 @@ impl Formula for BcdSums {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
+    fn apply<S: Simd>(&self, op: Sum, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         match op {
-            Op::Add => each!(i => self.add::<S>(x[i], y[i]).0),
-            _ => each!(i => self.sub::<S>(x[i], y[i])),
+            Sum::Add => each!(i => self.add::<S>(x[i], y[i]).0),
+            Sum::Sub => each!(i => self.sub::<S>(x[i], y[i])),
         }
     }
 }
@@ -117,6 +118,7 @@ impl BcdComparisons {
 
 impl Formula for BcdComparisons {
     type Lane = u64;
+    type Op = Blockwise;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
@@ -124,15 +126,18 @@ impl Formula for BcdComparisons {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
-        if op == Op::Midpoint {
-            return self.midpoint::<S>(x, y);
-        }
-        let compared = self.fields.compare::<S>(op, x, y);
+    fn apply<S: Simd>(&self, op: Blockwise, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
+        let Self { code, fields, .. } = self;
         match op {
-            Op::SaturatingAdd => self.code.apply::<S>(Op::Add, x, compared),
-            Op::SaturatingSub => self.code.apply::<S>(Op::Sub, x, compared),
-            _ => compared,
+            Blockwise::SaturatingAdd => {
+                code.apply::<S>(Sum::Add, x, fields.least::<S>(fields.room::<S>(x), y))
+            }
+            Blockwise::SaturatingSub => code.apply::<S>(Sum::Sub, x, fields.least::<S>(x, y)),
+            Blockwise::Midpoint => self.midpoint::<S>(x, y),
+            Blockwise::Minimum => fields.least::<S>(x, y),
+            Blockwise::Maximum => fields.greatest::<S>(x, y),
+            Blockwise::Overflow => fields.is_less::<S>(fields.room::<S>(x), y),
+            Blockwise::Underflow => fields.is_less::<S>(x, y),
         }
     }
 }

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 
 use super::sums::FieldSums;
-use crate::kernel::Op;
+use crate::kernel::Blockwise;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{GROUP, Group, each};
 
@@ -68,45 +68,48 @@ impl FieldComparisons {
         Self { blocks, lower, reach, rest, largest, ones }
     }
 
-    /// What `q` is compared with: a sum overflows where q is more than the room above p.
+    /// How far each block is below its largest value. A sum overflows where q is more than this.
     #[inline(always)]
-    fn bound<S: Simd>(&self, op: Op, p: WordGroup<S>) -> WordGroup<S> {
+    pub(crate) fn room<S: Simd>(&self, p: WordGroup<S>) -> WordGroup<S> {
         let largest = S::u64s::splat(p[0].token(), self.largest);
-        if op.adds() { each!(i => largest - p[i]) } else { p }
+        each!(i => largest - p[i])
     }
 
     /// All bits of the fields with p < q.
     #[inline(always)]
     fn below<S: Simd>(&self, p: WordGroup<S>, q: WordGroup<S>) -> WordGroup<S> {
+        // The average of q and the complement of p, of which only the top bit is kept.
         let flags = each!(i => {
             let differing = p[i] ^ q[i];
             ((differing & q[i]) + (!(differing >> 1) & self.lower)) & self.blocks.tops
         });
-        // One subtraction covers as many bits as all fields have.
+        // One subtraction copies each flag down as far as the narrowest field goes.
         self.rest.parities::<S>(each!(i => flags[i] + flags[i] - (flags[i] >> self.reach)))
     }
 
-    /// The result of a comparing operation. For a saturating one, what is to be added to p or taken
-    /// from it.
     #[inline(always)]
-    pub(crate) fn compare<S: Simd>(
-        &self,
-        op: Op,
-        p: WordGroup<S>,
-        q: WordGroup<S>,
-    ) -> WordGroup<S> {
-        let bound = self.bound::<S>(op, p);
-        let below = self.below::<S>(bound, q);
-        match op {
-            Op::Overflow | Op::Underflow => each!(i => below[i] & self.ones),
-            Op::Maximum => each!(i => bound[i] ^ ((bound[i] ^ q[i]) & below[i])),
-            _ => each!(i => q[i] ^ ((bound[i] ^ q[i]) & below[i])),
-        }
+    pub(crate) fn least<S: Simd>(&self, p: WordGroup<S>, q: WordGroup<S>) -> WordGroup<S> {
+        let below = self.below::<S>(p, q);
+        each!(i => q[i] ^ ((p[i] ^ q[i]) & below[i]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn greatest<S: Simd>(&self, p: WordGroup<S>, q: WordGroup<S>) -> WordGroup<S> {
+        let below = self.below::<S>(p, q);
+        each!(i => p[i] ^ ((p[i] ^ q[i]) & below[i]))
+    }
+
+    /// 1 in the blocks with p < q.
+    #[inline(always)]
+    pub(crate) fn is_less<S: Simd>(&self, p: WordGroup<S>, q: WordGroup<S>) -> WordGroup<S> {
+        let below = self.below::<S>(p, q);
+        each!(i => below[i] & self.ones)
     }
 }
 
 impl Formula for FieldComparisons {
     type Lane = u64;
+    type Op = Blockwise;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
@@ -114,27 +117,21 @@ impl Formula for FieldComparisons {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
-        // Each arm gets its own copy of the comparison, which leaves it enough registers.
-        macro_rules! compared {
-            ($op:ident) => {
-                self.compare::<S>(Op::$op, x, y)
-            };
-        }
+    fn apply<S: Simd>(&self, op: Blockwise, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         match op {
-            Op::Midpoint => each!(i => (x[i] & y[i]) + (((x[i] ^ y[i]) >> 1) & self.lower)),
-            Op::SaturatingAdd => {
-                let least = compared!(SaturatingAdd);
-                each!(i => x[i] + least[i])
+            Blockwise::SaturatingAdd => {
+                let added = self.least::<S>(self.room::<S>(x), y);
+                each!(i => x[i] + added[i])
             }
-            Op::SaturatingSub => {
-                let least = compared!(SaturatingSub);
-                each!(i => x[i] - least[i])
+            Blockwise::SaturatingSub => {
+                let taken = self.least::<S>(x, y);
+                each!(i => x[i] - taken[i])
             }
-            Op::Minimum => compared!(Minimum),
-            Op::Maximum => compared!(Maximum),
-            Op::Overflow => compared!(Overflow),
-            _ => compared!(Underflow),
+            Blockwise::Midpoint => each!(i => (x[i] & y[i]) + (((x[i] ^ y[i]) >> 1) & self.lower)),
+            Blockwise::Minimum => self.least::<S>(x, y),
+            Blockwise::Maximum => self.greatest::<S>(x, y),
+            Blockwise::Overflow => self.is_less::<S>(self.room::<S>(x), y),
+            Blockwise::Underflow => self.is_less::<S>(x, y),
         }
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::sums::none_set;
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, Register, each};
 
@@ -17,6 +17,7 @@ pub(crate) struct Interleaved<T, Masks> {
 
 impl<T: Lane, Masks: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T, Masks> {
     type Lane = T;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -29,15 +30,18 @@ impl<T: Lane, Masks: AsRef<[T]> + Clone + Send + Sync> Formula for Interleaved<T
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
         let mut sum = each!(_i => Register::<T, S>::splat(x[0].token(), T::zero()));
-        if op == Op::Sub {
-            for &bits in self.fields.as_ref() {
-                sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
+        match op {
+            Sum::Sub => {
+                for &bits in self.fields.as_ref() {
+                    sum = each!(i => sum[i] | (((x[i] & bits) - (y[i] & bits)) & bits));
+                }
             }
-        } else {
-            for &bits in self.fields.as_ref() {
-                sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
+            Sum::Add => {
+                for &bits in self.fields.as_ref() {
+                    sum = each!(i => sum[i] | (((x[i] | !bits) + (y[i] & bits)) & bits));
+                }
             }
         }
         sum

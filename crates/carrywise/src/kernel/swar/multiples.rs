@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::sums::none_set;
-use crate::kernel::Op;
+use crate::kernel::Scale;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, each};
 
@@ -17,6 +17,7 @@ pub(crate) struct FieldMultiples<T> {
 
 impl<T: Lane> Formula for FieldMultiples<T> {
     type Lane = T;
+    type Op = Scale;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<T, S>, _: &Group<T, S>) -> bool {
@@ -24,7 +25,7 @@ impl<T: Lane> Formula for FieldMultiples<T> {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, _: Op, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
+    fn apply<S: Simd>(&self, _: Scale, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
         let mut products = each!(i => x[i] & self.single_bits & !((y[i] & T::one()) - T::one()));
         for &bits in &self.fields {
             products = each!(i => products[i] | (((x[i] & bits) * y[i]) & bits));

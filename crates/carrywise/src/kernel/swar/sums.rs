@@ -9,7 +9,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 
 use fearless_simd::prelude::*;
 
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{GROUP, Group, Lane, by_size, each, load, load_group};
 use crate::simd::level::dispatch;
@@ -123,6 +123,7 @@ impl FieldSums {
 
 impl Formula for FieldSums {
     type Lane = u64;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -135,11 +136,11 @@ impl Formula for FieldSums {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+    fn apply<S: Simd>(&self, op: Sum, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
         let tops = S::u64s::splat(x[0].token(), self.tops);
         match op {
-            Op::Sub => each!(i => mask_formula(true, x[i], y[i], tops)),
-            _ => each!(i => mask_formula(false, x[i], y[i], tops)),
+            Sum::Sub => each!(i => mask_formula(true, x[i], y[i], tops)),
+            Sum::Add => each!(i => mask_formula(false, x[i], y[i], tops)),
         }
     }
 }

@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::sums::{FieldSums, mask_formula, none_set};
-use crate::kernel::Op;
+use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, Register, cast, each, pattern};
 
@@ -72,6 +72,7 @@ fn run_passes<T: Lane, S: Simd>(
 
 impl Formula for TwistedFields {
     type Lane = u64;
+    type Op = Sum;
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
@@ -79,10 +80,10 @@ impl Formula for TwistedFields {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+    fn apply<S: Simd>(&self, op: Sum, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
         match op {
-            Op::Sub => self.plain.apply::<S>(Op::Sub, self.multiply::<S>(x, 1), y),
-            _ => self.multiply::<S>(self.plain.apply::<S>(Op::Add, x, y), 0),
+            Sum::Sub => self.plain.apply::<S>(Sum::Sub, self.multiply::<S>(x, 1), y),
+            Sum::Add => self.multiply::<S>(self.plain.apply::<S>(Sum::Add, x, y), 0),
         }
     }
 }
@@ -114,6 +115,7 @@ impl ByteTwist {
 
 impl Formula for ByteTwist {
     type Lane = u8;
+    type Op = Sum;
 
     #[inline(always)]
     fn copied(&self) -> Option<Self> {
@@ -126,9 +128,9 @@ impl Formula for ByteTwist {
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Op, x: Group<u8, S>, y: Group<u8, S>) -> Group<u8, S> {
+    fn apply<S: Simd>(&self, op: Sum, x: Group<u8, S>, y: Group<u8, S>) -> Group<u8, S> {
         let tops = S::u8s::splat(x[0].token(), self.tops);
-        if op == Op::Sub {
+        if op == Sum::Sub {
             let x = self.multiply::<S>(x, 1);
             return each!(i => mask_formula(true, x[i], y[i], tops));
         }
