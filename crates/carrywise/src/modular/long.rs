@@ -1,4 +1,4 @@
-//! Blocks of any length.
+//! Multiplies a block of any length, given by its digits, by a constant modulo the block's size.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use crate::number::{from_digits, power, to_digits};
 use crate::simd::lanes::Lane;
 
-/// Multiplies blocks of one width by a constant.
+/// For blocks of one width.
 pub(crate) enum Factor {
     Short { factor: u64, modulus: u64 },
     Long { factor: BigUint, modulus: BigUint },

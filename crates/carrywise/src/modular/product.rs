@@ -1,4 +1,5 @@
-//! Products of lanes.
+//! Products of lanes and a constant, from the few multiplications that AVX2 has: 16 bits by 16, and the
+//! low 32 bits of 64-bit lanes. The tests of [`barrett`](super::barrett) cover them at their bounds.
 
 use fearless_simd::prelude::*;
 
@@ -9,9 +10,9 @@ const LOW_HALF: u64 = u32::MAX as u64;
 
 /// The upper half of each product.
 #[inline(always)]
-pub(crate) fn mul_high<T: Lane, S: Simd>(vector: Register<T, S>, factor: T) -> Register<T, S> {
-    let (simd, factor): (S, u64) = (vector.token(), factor.into());
-    let (pairs, words): (S::u16s, S::u64s) = (cast(vector), cast(vector));
+pub(crate) fn mul_high<T: Lane, S: Simd>(register: Register<T, S>, factor: T) -> Register<T, S> {
+    let (simd, factor): (S, u64) = (register.token(), factor.into());
+    let (pairs, words): (S::u16s, S::u64s) = (cast(register), cast(register));
     let (low, high) = (S::u64s::splat(simd, factor), S::u64s::splat(simd, factor >> 32));
     match const { size_of::<T>() } {
         1 => {
@@ -36,8 +37,8 @@ pub(crate) fn mul_high<T: Lane, S: Simd>(vector: Register<T, S>, factor: T) -> R
 #[derive(Clone, Copy)]
 pub(crate) struct Times<T> {
     pub(crate) factor: T,
-    /// Whether what it multiplies has 32 bits. A product of 64-bit lanes takes three
-    /// multiplications, and one less for each side that has.
+    /// Whether the lanes that it multiplies are below 2^32. A product of 64-bit lanes takes three
+    /// multiplications, and one fewer for each factor that is so small.
     short: bool,
     /// Whether no product overflows, so that bytes can be multiplied in pairs.
     fits: bool,
@@ -50,7 +51,7 @@ impl<T: Lane> Times<T> {
         Self { factor: T::from_low_bits(factor), short: largest <= LOW_HALF, fits }
     }
 
-    /// For lanes that are digits too.
+    /// For a digit as the factor, and lanes that are below 2^32 too.
     #[inline(always)]
     pub(crate) fn of_digits(digit: u32) -> Self {
         Self { factor: T::from_low_bits(digit.into()), short: true, fits: false }

@@ -1,4 +1,4 @@
-//! One number of up to 128 bits at a time.
+//! Residues of up to 128 bits, one at a time.
 
 /// A modulus from 1 to 2^128, kept as the largest residue.
 #[derive(Clone, Copy, Debug)]
