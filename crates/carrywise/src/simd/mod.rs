@@ -4,3 +4,5 @@ pub(crate) mod intrinsics;
 pub(crate) mod lanes;
 pub(crate) mod level;
 pub(crate) mod scratch;
+pub(crate) mod transpose;
+pub(crate) mod unroll;

@@ -5,8 +5,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use fearless_simd::prelude::*;
 
 use crate::fourier::Complex;
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
+use crate::simd::unroll::unrolled;
 
 /// Complex numbers with their parts apart, so that no arithmetic needs a shuffle.
 pub(super) struct Split<T: Float, S: Simd> {

@@ -7,11 +7,13 @@ use fearless_simd::prelude::*;
 
 use super::plan::Stages;
 use super::stage::Window;
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::{Grid, before_line};
 use crate::simd::level::dispatch;
+use crate::simd::transpose::transpose_square;
+use crate::simd::unroll::unrolled;
 
 /// Entries that stay in the second-level cache from one pass to the next.
 pub(in crate::fourier) const NEAR: usize = 1 << 15;
@@ -21,12 +23,12 @@ pub(in crate::fourier) const TILE: usize = 256;
 const FAR_TILE: usize = 2048;
 
 #[inline(always)]
-fn transpose<T: Float, S: Simd, const N: usize>(mut v: [Vector<T, S>; N]) -> [Vector<T, S>; N] {
-    unrolled!(_round < N.ilog2() => {
-        let before = v;
-        unrolled!(i < N / 2 => (v[2 * i], v[2 * i + 1]) = before[i].interleave(before[i + N / 2]));
-    });
-    v
+fn transpose<T: Float, S: Simd, const N: usize>(v: [Vector<T, S>; N]) -> [Vector<T, S>; N] {
+    transpose_square(
+        v,
+        #[inline(always)]
+        |a, b| a.interleave(b),
+    )
 }
 
 impl<T: Float> Stages<T> {

@@ -6,11 +6,12 @@ use fearless_simd::prelude::*;
 
 use super::butterflies::{Binary, Butterfly, Nine, Odd, Split};
 use crate::fourier::Complex;
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::Grid;
 use crate::simd::level::dispatch;
+use crate::simd::unroll::unrolled;
 
 /// Columns of the data, which the first stage reads and the last writes in place of the tile.
 pub(super) struct Window<'a, 'b, T> {

@@ -9,11 +9,12 @@ use fearless_simd::prelude::*;
 use super::sweep::{Rows, Sweep};
 use super::{LEAF, WIDE};
 use crate::error::{collect, reserve};
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::root;
 use crate::fourier::sharing::{self, Grid};
 use crate::simd::level::dispatch_narrow;
+use crate::simd::unroll::unrolled;
 use crate::{Result, threads};
 
 /// Lengths count the entries of the lowest axis.

@@ -5,10 +5,11 @@ use std::hint::black_box;
 
 use fearless_simd::prelude::*;
 
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::sharing::{Grid, before_line};
 use crate::simd::level::dispatch;
+use crate::simd::unroll::unrolled;
 
 /// Exchanges real and imaginary parts.
 #[inline(always)]

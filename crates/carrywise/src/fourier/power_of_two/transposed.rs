@@ -5,11 +5,13 @@ use fearless_simd::prelude::*;
 
 use super::{LEAF, Levels, WIDE};
 use crate::Result;
+use crate::fourier::element::Vector;
 use crate::fourier::element::sealed::Float;
-use crate::fourier::element::{Vector, unrolled};
 use crate::fourier::norm::Direction;
 use crate::fourier::sharing::before_line;
 use crate::simd::level::dispatch;
+use crate::simd::transpose::transpose_square;
+use crate::simd::unroll::unrolled;
 
 /// The most entries that the axes may span.
 const MAX_SPAN: usize = 128;
@@ -38,10 +40,11 @@ fn by_squares<T: Float, S: Simd, const N: usize>(
     macro_rules! square {
         ($source:ident, $target:ident) => {
             unrolled!(i < N => v[i] = SimdBase::from_slice(simd, $source!(i)));
-            unrolled!(_round < N.ilog2() => {
-                let before = v;
-                unrolled!(i < N => v[i] = zipped::<T, S>(before[i / 2], before[(i / 2 + N / 2) % N], i % 2));
-            });
+            v = transpose_square(
+                v,
+                #[inline(always)]
+                |a, b| (zipped::<T, S>(a, b, 0), zipped::<T, S>(a, b, 1)),
+            );
             unrolled!(i < N => v[i].store_slice($target!(i)));
         };
     }

@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::intrinsics::{BLOCK, zip_high, zip_low};
+use crate::simd::intrinsics::BLOCK;
 use crate::simd::lanes::{Lane, cast, load, store};
 use crate::simd::level::dispatch_narrow;
+use crate::simd::transpose::transpose_blocks;
 
 /// Bytes in a row of a tile, which has as many rows as a row has elements.
 const ROW: usize = 128;
@@ -54,14 +55,7 @@ fn mirror<T: Lane, S: Simd, const E: usize>(
                     [load(simd, &low[block * BLOCK..]), load(simd, &high[block * BLOCK..])];
                 *vector = cast(low.combine(high));
             }
-            for _ in 0..E.ilog2() {
-                let before = v;
-                for i in 0..E / 2 {
-                    v[2 * i] = zip_low::<T, S>(before[i], before[i + E / 2]);
-                    v[2 * i + 1] = zip_high::<T, S>(before[i], before[i + E / 2]);
-                }
-            }
-            for (i, vector) in v.into_iter().enumerate() {
+            for (i, vector) in transpose_blocks::<T, S, E>(v).into_iter().enumerate() {
                 let row = reversed_in_tile(block * E, side) + reversed(i, side);
                 store(vector, &mut tile[row][first * size_of::<T>()..]);
             }

@@ -5,37 +5,24 @@
 
 use fearless_simd::prelude::*;
 
-use crate::simd::intrinsics::{BLOCK, load_blocks, store_blocks, zip_high, zip_low};
+use crate::simd::intrinsics::{BLOCK, load_blocks, store_blocks};
 use crate::simd::lanes::{Lane, by_size, load, store};
 use crate::simd::level::dispatch_narrow;
+use crate::simd::transpose::transpose_blocks;
 
 /// Bytes in a column: a group of 32-byte vectors.
 pub(crate) const COLUMN: usize = 128;
 
-/// Transposes the first `BLOCK / size_of::<T>()` vectors.
-#[inline(always)]
-fn square<T: Lane, S: Simd>(mut vectors: [S::u8s; BLOCK]) -> [S::u8s; BLOCK] {
-    let side = BLOCK / size_of::<T>();
-    for _ in 0..side.ilog2() {
-        let before = vectors;
-        for i in 0..side / 2 {
-            vectors[2 * i] = zip_low::<T, S>(before[i], before[i + side / 2]);
-            vectors[2 * i + 1] = zip_high::<T, S>(before[i], before[i + side / 2]);
-        }
-    }
-    vectors
-}
-
 /// `from` and `to` are the strips and the columns, in either order.
 #[inline(always)]
-fn transpose<T: Lane, S: Simd, const TO_COLUMNS: bool>(
+fn transpose<T: Lane, S: Simd, const SIDE: usize, const TO_COLUMNS: bool>(
     simd: S,
     span: u16,
     from: &[u8],
     to: &mut [u8],
 ) {
     // That a span is short tells the optimiser that no index overflows.
-    let (span, side, bytes) = (usize::from(span), BLOCK / size_of::<T>(), S::u8s::LEN);
+    let (span, side, bytes) = (usize::from(span), SIDE, S::u8s::LEN);
     let strips = bytes / size_of::<T>();
     for part in 0..COLUMN / bytes {
         for offset in (0..span).step_by(BLOCK) {
@@ -45,21 +32,21 @@ fn transpose<T: Lane, S: Simd, const TO_COLUMNS: bool>(
             let columns = offset / size_of::<T>() * COLUMN + part * bytes..;
             let (row_bytes, column_bytes) =
                 ((strips - 1) * span + BLOCK, (side - 1) * COLUMN + bytes);
-            let mut vectors = [S::u8s::splat(simd, 0); BLOCK];
+            let mut vectors = [S::u8s::splat(simd, 0); SIDE];
             if TO_COLUMNS {
                 let (from, to) = (&from[rows][..row_bytes], &mut to[columns][..column_bytes]);
-                for (i, vector) in vectors[..side].iter_mut().enumerate() {
+                for (i, vector) in vectors.iter_mut().enumerate() {
                     *vector = load_blocks(simd, from, i * span, side * span);
                 }
-                for (i, &vector) in square::<T, S>(vectors)[..side].iter().enumerate() {
+                for (i, vector) in transpose_blocks::<T, S, SIDE>(vectors).into_iter().enumerate() {
                     store(vector, &mut to[i * COLUMN..]);
                 }
             } else {
                 let (from, to) = (&from[columns][..column_bytes], &mut to[rows][..row_bytes]);
-                for (i, vector) in vectors[..side].iter_mut().enumerate() {
+                for (i, vector) in vectors.iter_mut().enumerate() {
                     *vector = load(simd, &from[i * COLUMN..]);
                 }
-                for (i, &vector) in square::<T, S>(vectors)[..side].iter().enumerate() {
+                for (i, vector) in transpose_blocks::<T, S, SIDE>(vectors).into_iter().enumerate() {
                     store_blocks::<S>(vector, to, i * span, side * span);
                 }
             }
@@ -106,10 +93,10 @@ impl Strips {
         match (self.size, self.span) {
             // With a known span, finding the strips no longer costs as much as shuffling them.
             (1, SHORTEST) => {
-                dispatch_narrow!(simd => transpose::<u8, _, TO_COLUMNS>(simd, SHORTEST, from, to))
+                dispatch_narrow!(simd => transpose::<u8, _, BLOCK, TO_COLUMNS>(simd, SHORTEST, from, to))
             }
             (size, span) => by_size!(size, T => {
-                dispatch_narrow!(simd => transpose::<T, _, TO_COLUMNS>(simd, span, from, to))
+                dispatch_narrow!(simd => transpose::<T, _, { BLOCK / size_of::<T>() }, TO_COLUMNS>(simd, span, from, to))
             }),
         }
     }
