@@ -33,6 +33,7 @@ impl<T: Lane> BlockEnds<T> {
         let mut masks = zeros::<T>(repeated + STEP)?;
         let (mut quiet, mut after_end) = (Vec::new(), 0);
         for (index, bits) in ends {
+            debug_assert!(index < period && index + 1 >= after_end);
             masks[index] |= bits;
             if index > after_end + stretch {
                 // A step may reach into either end of the stretch. The rest is never written.
@@ -53,8 +54,8 @@ impl<T: Lane> BlockEnds<T> {
         Ok(Self { masks, period: repeated, quiet })
     }
 
-    /// The masks from `position` on, for at least a step, and whether no block ends there. If
-    /// so, zeros may stand for blanks.
+    /// The masks from `position` on, for at least a step. The flag says that no block ends among
+    /// them; then they may hold zeros in place of blanks.
     #[inline]
     pub(crate) fn from(&self, position: u64) -> (&[T], bool) {
         let step = STEP / size_of::<T>();

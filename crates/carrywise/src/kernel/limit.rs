@@ -12,8 +12,8 @@ pub(crate) struct Limit {
     /// Bytes in an element.
     pub(crate) size: usize,
     pub(crate) largest: u128,
-    /// Where digits are coded in bits: their top bits, and what makes a field that is no digit
-    /// overflow.
+    /// For packed words: the top bit of every digit, and the bias that makes a code overflow if it
+    /// is no digit.
     pub(crate) coded: Option<[u128; 2]>,
 }
 

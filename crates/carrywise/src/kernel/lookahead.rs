@@ -1,8 +1,19 @@
-//! Blocks that span elements: packed bits, and one digit per element.
+//! The loop for sums whose blocks span many elements: a stream of bits, or rows of digits.
 //!
-//! The plain loop hands a carry from each element to the next. Instead, add all lanes at once and
-//! note which ones *generate* a carry and which would *propagate* one. As bit masks G and P, the
-//! carries into all lanes are `(2G + P + carry) ^ P`: one integer addition, whatever the data.
+//! The plain loop hands a carry from each element to the next. Instead, add all lanes at once, and
+//! note which lanes *generate* a carry and which would *propagate* one that came in. As bit masks G
+//! and P, the carries into all lanes are `(2G + P + carry) ^ P`: one integer addition, whatever the
+//! data. In base 10, with the lowest digit on the right:
+//!
+//! ```text
+//! sums of digits      3   9   9  12
+//! G                   0   0   0   1
+//! P                   0   1   1   0
+//! 2G + P              1   0   0   0
+//! carries in          1   1   1   0       the digits become 4 0 0 2
+//! ```
+//!
+//! Where a block ends, both masks are cleared. [`BlockEnds`] says where that is.
 
 use fearless_simd::prelude::*;
 
@@ -32,7 +43,7 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
     generate: S::mask64s,
     carry: &mut u64,
 ) -> S::u64s {
-    /// Four bits as lanes. Without mask registers, a load is the cheapest way there.
+    /// Turns four bits into four lanes. AVX2 has no mask registers, and a load is its cheapest way.
     #[repr(align(64))]
     struct Table([[u64; 4]; 16]);
     static LANES: Table = {
@@ -56,7 +67,7 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
 
 /// A sum whose carries pass between elements.
 pub(crate) trait Lookahead<T: Lane>: Copy {
-    /// The pattern's element where no block ends.
+    /// What [`BlockEnds`] holds where no block ends.
     #[inline(always)]
     fn blank(self) -> T {
         T::zero()
@@ -70,7 +81,8 @@ pub(crate) trait Lookahead<T: Lane>: Copy {
     /// `None` for an operand out of range.
     fn element<const SUB: bool>(self, x: T, y: T, ends: T, carry: &mut u64) -> Option<T>;
 
-    fn vector<S: Simd, const SUB: bool>(
+    /// The operands are x, y and the block ends.
+    fn register<S: Simd, const SUB: bool>(
         self,
         operands: [Register<T, S>; 3],
         carry: &mut u64,
@@ -81,13 +93,14 @@ pub(crate) trait Lookahead<T: Lane>: Copy {
 fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Register<T, S>; N] {
     let lanes = Register::<T, S>::LEN;
     let mut group = [Register::<T, S>::splat(simd, T::zero()); N];
-    for (i, vector) in group.iter_mut().enumerate() {
-        *vector = Register::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
+    for (i, register) in group.iter_mut().enumerate() {
+        *register = Register::<T, S>::from_slice(simd, &slice[i * lanes..][..lanes]);
     }
     group
 }
 
-/// Runs as many groups of `N` vectors as there are. One range check serves a group.
+/// Runs as many groups of `N` registers as there are. One range check serves a group. `QUIET`
+/// says that no block ends here, so that `ends` need not be read.
 #[inline(always)]
 fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     simd: S,
@@ -123,7 +136,7 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
                 given
             };
             chain
-                .vector::<S, SUB>([x[i], y[i], ends], carry)
+                .register::<S, SUB>([x[i], y[i], ends], carry)
                 .store_slice(&mut out[i * lanes..][..lanes]);
         }
         done += width;
@@ -135,7 +148,7 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
 fn sweep<T: Lane, S: Simd, const SUB: bool>(
     simd: S,
     chain: impl Lookahead<T>,
-    pattern: &BlockEnds<T>,
+    block_ends: &BlockEnds<T>,
     mut io: Operands<'_, T>,
     at: Cursor,
 ) -> Outcome<bool> {
@@ -143,7 +156,7 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
     let head = if len > 64 * lanes { unaligned_head(io.out) } else { 0 };
     let (mut done, mut carry) = (0, u64::from(at.carry));
     while done < len {
-        let (ends, quiet) = pattern.from(at.position + done as u64);
+        let (ends, quiet) = block_ends.from(at.position + done as u64);
         let end = if done < head { head } else { len };
         let rest = io.part(done..end);
         let advanced = match (rest.len() / lanes).min(ends.len() / lanes) {
@@ -166,13 +179,13 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
 
 pub(crate) fn run_chain<T: Lane>(
     chain: impl Lookahead<T>,
-    pattern: &BlockEnds<T>,
+    block_ends: &BlockEnds<T>,
     op: Sum,
     io: Operands<'_, T>,
     at: Cursor,
 ) -> Outcome<bool> {
     match op {
-        Sum::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, pattern, io, at)),
-        Sum::Sub => dispatch!(simd => sweep::<T, _, true>(simd, chain, pattern, io, at)),
+        Sum::Add => dispatch!(simd => sweep::<T, _, false>(simd, chain, block_ends, io, at)),
+        Sum::Sub => dispatch!(simd => sweep::<T, _, true>(simd, chain, block_ends, io, at)),
     }
 }

@@ -1,4 +1,12 @@
 //! The loops over slices. They know masks and moduli, and nothing of laws.
+//!
+//! Here a *vector* is a vector of digits, and a *register* is SIMD's. A *lane* is one integer of a
+//! register, and a *group* is the four registers that a loop takes at a time. p and q are the values
+//! of one block of the operands x and y, and n is that block's modulus.
+//!
+//! `interface` says what a kernel is, and `driver` runs one over a whole slice. A kernel is a
+//! [`formula`] on words, a [`lookahead`] chain of carries, or a loop over `tiles` around another
+//! kernel. Each folder has one family of them.
 
 pub(crate) mod block_ends;
 pub(crate) mod digits;

@@ -1,10 +1,10 @@
-//! The few instructions that the portable vectors lack, each with a portable stand-in.
+//! The few instructions that the portable SIMD library lacks, each with a portable stand-in.
 
 use fearless_simd::prelude::*;
 
 use super::lanes::{Lane, Register, cast, load, pattern, store};
 
-/// Returns from the function with an intrinsic of two vectors, if vectors have `$bytes` bytes.
+/// Returns from the function with an intrinsic of two registers, if registers have `$bytes` bytes.
 #[cfg(target_arch = "x86_64")]
 macro_rules! intrinsic {
     ($a:ident, $b:ident, $bytes:tt: $function:ident) => {
@@ -45,8 +45,9 @@ macro_rules! intrinsic {
 
 /// These 64 bits over and over, made anew at each call.
 ///
-/// The compiler sees [`mul_high_u16`] as a product of widened lanes. If it can widen either side
-/// outside the loop, it takes six instructions in place of one. So each side must depend on this.
+/// The compiler treats [`mul_high_u16`] as widening, multiplying and narrowing, and joins those into
+/// one instruction only if all are inside the loop. It would move the widening of a constant out of
+/// the loop, which leaves six instructions. So a constant factor must be made by this function.
 #[inline(always)]
 pub(crate) fn unhoisted<S: Simd>(simd: S, bits: u64) -> S::u16s {
     pattern(simd, std::hint::black_box(bits))
@@ -80,11 +81,11 @@ pub(crate) fn shift_in<S: Simd>(bytes: S::u8s, flags: S::u8s) -> S::u8s {
     (bytes >> 1) | (flags & 0x80)
 }
 
-/// Bytes in a block, the part of a vector within which shuffles are cheap.
+/// Bytes in a block, the part of a register within which shuffles are cheap.
 pub(crate) const BLOCK: usize = 16;
 
 /// Takes lanes in turn from the lower halves of the blocks of `a` and `b`. Like all that follow,
-/// this is for vectors of one or two blocks.
+/// this is for registers of one or two blocks.
 #[inline(always)]
 pub(crate) fn zip_low<T: Lane, S: Simd>(a: S::u8s, b: S::u8s) -> S::u8s {
     match const { size_of::<T>() } {
@@ -108,7 +109,7 @@ pub(crate) fn zip_high<T: Lane, S: Simd>(a: S::u8s, b: S::u8s) -> S::u8s {
     cast(cast::<S, _, Register<T, S>>(a).zip_high(cast::<S, _, Register<T, S>>(b)))
 }
 
-/// A vector whose blocks lie `stride` bytes apart.
+/// A register whose blocks lie `stride` bytes apart.
 #[inline(always)]
 pub(crate) fn load_blocks<S: Simd>(simd: S, bytes: &[u8], at: usize, stride: usize) -> S::u8s {
     let low: fearless_simd::u8x16<S> = load(simd, &bytes[at..at + BLOCK]);
@@ -120,11 +121,11 @@ pub(crate) fn load_blocks<S: Simd>(simd: S, bytes: &[u8], at: usize, stride: usi
 }
 
 #[inline(always)]
-pub(crate) fn store_blocks<S: Simd>(vector: S::u8s, bytes: &mut [u8], at: usize, stride: usize) {
+pub(crate) fn store_blocks<S: Simd>(register: S::u8s, bytes: &mut [u8], at: usize, stride: usize) {
     if const { S::u8s::LEN == BLOCK } {
-        return store(vector, &mut bytes[at..at + BLOCK]);
+        return store(register, &mut bytes[at..at + BLOCK]);
     }
-    let (low, high) = cast::<S, _, fearless_simd::u8x32<S>>(vector).split();
+    let (low, high) = cast::<S, _, fearless_simd::u8x32<S>>(register).split();
     store(low, &mut bytes[at..at + BLOCK]);
     store(high, &mut bytes[at + stride..at + stride + BLOCK]);
 }

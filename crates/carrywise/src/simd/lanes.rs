@@ -1,16 +1,16 @@
-//! Vectors of unsigned integers, in groups.
+//! Registers of unsigned integers, in groups of four.
 
 use fearless_simd::{SimdFloatElement, SimdIntElement, prelude::*};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-/// Bytes in a cache line, and in the widest vector.
+/// Bytes in a cache line, and in the widest register.
 pub(crate) const LINE: usize = 64;
 
-/// An unsigned integer that vectors can hold.
+/// An unsigned integer that registers can hold.
 pub(crate) trait Lane:
     SimdIntElement + PrimInt + WrappingAdd + WrappingSub + Into<u64> + bytemuck::Pod + Send + Sync
 {
-    /// The float of its size, or else the smallest.
+    /// The float of its size; `f32` for the narrower lanes.
     type Float: SimdFloatElement + Send + Sync;
     type Floats<S: Simd>: SimdFloat<S, Element = Self::Float>;
 
@@ -77,44 +77,44 @@ pub(crate) use {by_size, by_word};
 
 pub(crate) type Register<T, S> = <T as SimdIntElement>::Native<S>;
 
-/// Vectors per step: enough to pay for a range check, a branch, and loading a block's constants.
+/// Registers in a group: enough to pay for a range check, a branch, and loading a block's constants.
 pub(crate) const GROUP: usize = 4;
 pub(crate) type Group<T, S> = [Register<T, S>; GROUP];
 
-/// A group, from an expression for its vector `$i`. A closure would not be inlined for certain.
+/// A group, from an expression for its register `$i`. A closure might not be inlined.
 macro_rules! each {
-    ($i:ident => $vector:expr) => {
+    ($i:ident => $register:expr) => {
         [
             {
                 let $i = 0;
-                $vector
+                $register
             },
             {
                 let $i = 1;
-                $vector
+                $register
             },
             {
                 let $i = 2;
-                $vector
+                $register
             },
             {
                 let $i = 3;
-                $vector
+                $register
             },
         ]
     };
 }
 pub(crate) use each;
 
-/// The vector at the start of `bytes`.
+/// The register at the start of `bytes`.
 #[inline(always)]
 pub(crate) fn load<S: Simd, V: SimdBase<S>>(simd: S, bytes: &[u8]) -> V {
     V::from_bytes(V::ByteVector::from_slice(simd, &bytes[..V::ByteVector::LEN]))
 }
 
 #[inline(always)]
-pub(crate) fn store<S: Simd, V: SimdBase<S>>(vector: V, bytes: &mut [u8]) {
-    vector.to_bytes().store_slice(&mut bytes[..V::ByteVector::LEN]);
+pub(crate) fn store<S: Simd, V: SimdBase<S>>(register: V, bytes: &mut [u8]) {
+    register.to_bytes().store_slice(&mut bytes[..V::ByteVector::LEN]);
 }
 
 #[inline(always)]
@@ -136,7 +136,8 @@ pub(crate) fn at_most<T: Lane, S: Simd>(largest: T, x: &Group<T, S>, y: &Group<T
         let top = each!(i => x[i].max(y[i]));
         return !top[0].max(top[1]).max(top[2].max(top[3])).simd_gt(largest).any_true();
     }
-    // AVX2 cannot compare these. But the top bits of a word and of `largest` minus it tell.
+    // AVX2 cannot compare unsigned 64-bit lanes, so top bits decide. If `largest` has no top bit, a
+    // word is too large if it has one or if `largest` minus it has. Otherwise it must have both.
     let bound = Register::<T, S>::splat(x[0].token(), largest);
     let signs = match largest.leading_zeros() {
         0 => each!(i => (x[i] & (bound - x[i])) | (y[i] & (bound - y[i]))),
@@ -146,14 +147,14 @@ pub(crate) fn at_most<T: Lane, S: Simd>(largest: T, x: &Group<T, S>, y: &Group<T
 }
 
 #[inline(always)]
-pub(crate) fn is_negative<S: Simd, V: SimdInt<S>>(vector: V) -> V::Mask {
-    vector.cast_signed().simd_lt(V::Signed::splat(vector.token(), Default::default()))
+pub(crate) fn is_negative<S: Simd, V: SimdInt<S>>(register: V) -> V::Mask {
+    register.cast_signed().simd_lt(V::Signed::splat(register.token(), Default::default()))
 }
 
 /// The same bytes as other lanes.
 #[inline(always)]
-pub(crate) fn cast<S: Simd, A: SimdBase<S>, B: SimdBase<S>>(vector: A) -> B {
-    load(vector.token(), vector.to_bytes().as_slice())
+pub(crate) fn cast<S: Simd, A: SimdBase<S>, B: SimdBase<S>>(register: A) -> B {
+    load(register.token(), register.to_bytes().as_slice())
 }
 
 /// All ones where the mask is set.

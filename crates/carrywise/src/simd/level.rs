@@ -35,7 +35,7 @@ pub(crate) fn level() -> Level {
     choice().0
 }
 
-/// Bytes in a vector of that level.
+/// Bytes in a register of that level.
 pub(crate) fn register_bytes() -> usize {
     match level() {
         #[cfg(target_arch = "x86_64")]
@@ -92,7 +92,7 @@ macro_rules! dispatch {
     };
 }
 
-/// As [`dispatch!`], with vectors of at most 32 bytes: for loops that wider ones would not speed up.
+/// As [`dispatch!`], with registers of at most 32 bytes: for loops that wider ones would not speed up.
 #[cfg(target_arch = "x86_64")]
 macro_rules! dispatch_narrow {
     ($simd:ident => $body:expr) => {{

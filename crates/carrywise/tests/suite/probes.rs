@@ -13,8 +13,8 @@ pub const PROBES: &[Probe] = &[
     ("13+7+20", "words", 8, "FieldSums", "FieldComparisons"),
     ("3@5+4@3+1", "words", 1, "ByteTwist", ""),
     ("20@5+20@77+24@1001", "words", 8, "TwistedFields", ""),
-    ("4+4/interleaved", "words", 1, "Interleaved", "Sorted(Swaps, FieldComparisons)"),
-    ("3x3/interleaved", "words", 2, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    ("4+4/interleaved", "words", 1, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    ("3x3/interleaved", "words", 2, "Interleaved", "Sorted(Swaps, FieldComparisons)"),
     // Up to 16 interleaved fields are added where they lie.
     ("2x16/interleaved", "words", 4, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
     ("2x17/interleaved", "words", 8, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),

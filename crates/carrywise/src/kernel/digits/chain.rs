@@ -1,4 +1,8 @@
-//! Sums of rows of digits.
+//! Sums of rows of digits under a composition, by [carry lookahead](crate::kernel::lookahead), whose
+//! header has the plain loop and an example.
+//!
+//! A sum of two digits generates a carry if it is at least b, and propagates one if it is b − 1. All
+//! rows are one stream of digits in which blocks end from time to time.
 
 use fearless_simd::prelude::*;
 
@@ -21,10 +25,11 @@ impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
         Self { largest, one: std::hint::black_box(T::one()) }
     }
 
-    /// Without mask registers, a mask for each digit costs too much, so the processor carries within
-    /// 64-bit lanes. A digit inside a block gets a bias, the values that its element has to spare, and
-    /// then overflows just when it should carry; the last of a block gets none, and has room. Those
-    /// that did not overflow are then too large by their bias, or by the base.
+    /// Without AVX-512, turning a bit mask into lanes of digits costs too much. So this lets the
+    /// processor carry within 64-bit lanes, as [for BCD](crate::kernel::swar::bcd). A digit inside a
+    /// block gets a bias of 256 − b (for bytes), and so overflows just when it should carry. If it did
+    /// not, the bias is taken away again. The top digit of a block gets no bias and never overflows;
+    /// it loses the base if it has reached it.
     #[inline(always)]
     fn by_words<S: Simd, const SUB: bool>(
         self,
@@ -67,7 +72,7 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
 
     /// Subtracts by complements: x − y is the complement of (the complement of x) + y.
     #[inline(always)]
-    fn vector<S: Simd, const SUB: bool>(
+    fn register<S: Simd, const SUB: bool>(
         self,
         [x, y, ends]: [Register<T, S>; 3],
         carry: &mut u64,
@@ -80,7 +85,7 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
         let x = if SUB { largest - x } else { x };
         let sum = x + y;
         let (generate, propagate) = match ROOMY {
-            // The pattern holds the largest digit, and at the end of a block more than any sum.
+            // `ends` holds the largest digit, but where a block ends, more than any sum.
             true => (sum.simd_gt(ends), sum.simd_eq(ends)),
             false => (x.simd_gt(largest - y), x.simd_eq(largest - y)),
         };
@@ -101,7 +106,6 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
     }
 }
 
-/// A stream of digits.
 pub(crate) struct DigitChain<T> {
     ends: BlockEnds<T>,
     pub(crate) largest: T,
@@ -115,6 +119,7 @@ impl<T: Lane> DigitChain<T> {
         period: usize,
         tops: impl Iterator<Item = usize>,
     ) -> crate::Result<Self> {
+        debug_assert!(largest > T::zero() && period > 0);
         let roomy = largest <= T::max_value() >> 1;
         let blank = if roomy { DigitsUpTo::<T, true>::new(largest).blank() } else { T::zero() };
         Ok(Self {

@@ -1,5 +1,17 @@
-//! Arithmetic as at arithmetic, digit by digit, on [columns](super::transpose). Each lane is another
-//! vector, so a wiring is only the order in which columns are visited.
+//! Arithmetic digit by digit, on [columns](super::strips) that hold one position of many vectors.
+//!
+//! This is the plain loop, with another vector in each lane:
+//!
+//! ```text
+//! for each block, from its lowest position up:
+//!     digit = x[position] − y[position] − borrow
+//!     borrow = digit < 0; if borrow, digit += b
+//! ```
+//!
+//! A sum subtracts the complement of y, and then a borrow means that there is no carry: in base 10,
+//! 7 + 5 is 7 − 4 − 1 = 2 without a borrow, so it carries. A wiring is only the order in which
+//! positions are visited. A twisted block is multiplied by long multiplication, and a blockwise
+//! operation goes over its block once more, knowing the last borrow.
 
 use std::ops::Range;
 
@@ -17,7 +29,7 @@ use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
 
 pub(crate) struct ColumnBlock {
-    /// Its part of the order.
+    /// Where its positions stand in the order.
     pub(crate) entries: Range<usize>,
     /// The digits of the unit and of its inverse.
     pub(crate) units: Option<[Vec<u32>; 2]>,
@@ -159,12 +171,11 @@ impl ColumnArithmetic {
     }
 }
 
-/// Subtraction of one digit with a borrow. Addition subtracts the complement, and a borrow then
-/// means that there is no carry.
+/// Subtraction of one digit with a borrow.
 #[derive(Clone, Copy)]
 struct Digits<T> {
     largest: T,
-    /// Zero where it fills the lane.
+    /// Wraps to zero if the digits fill the lane.
     base: T,
     half: T,
 }
@@ -206,7 +217,7 @@ impl<T: Lane> Digits<T> {
     }
 
     /// Finishes a blockwise operation on one block, from the `borrows` that left it. `x` holds the
-    /// sum or the difference, but for a minimum or a maximum still the operand.
+    /// sum or the difference, except that for a minimum or a maximum it still holds the operand.
     #[inline(always)]
     fn settle<S: Simd>(
         self,

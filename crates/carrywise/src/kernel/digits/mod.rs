@@ -1,4 +1,5 @@
-//! Rows of digits.
+//! Rows of digits, one in each element. [`chain`] adds under a composition. All else is done on
+//! [`transposed`] tiles, or else row by row.
 
 pub(crate) mod chain;
 pub(crate) mod columns;

@@ -1,5 +1,8 @@
-//! The blockwise operations on one row of digits at a time, where rows are too few or too long for
-//! columns.
+//! The blockwise operations on rows that are too few or too long to be [transposed](super::transposed).
+//!
+//! This is the plain loop. It first finds, from the top digit down, whether a block's sum or difference
+//! wraps around, and then writes the block from the bottom up. For 458 + 561, the top digits 4 + 5 = 9
+//! only pass a carry on, and 5 + 6 > 9 decides: the sum wraps, so a saturating sum is 999.
 
 use std::sync::Arc;
 

@@ -1,5 +1,8 @@
-//! Digit rows whose blocks are scattered or multiplied, where they are too few or too long for
-//! columns. A tile of rows is put in block order, added by the plain kernel, multiplied and put back.
+//! Sums of wired or twisted rows that are too few or too long to be [transposed](super::transposed).
+//!
+//! This is close to the plain loop. A tile of rows is put in block order digit by digit, and added by
+//! the [chain](super::chain). Each twisted block is read as an integer and multiplied, and the digits
+//! are put back. Under `10:2@3`, the digits 5 4 + 7 1 are 45 + 17 = 62, and 3·62 is 86 modulo 100.
 
 use bytemuck::cast_slice_mut;
 

@@ -1,7 +1,5 @@
-//! Turns a tile of strips into columns and back. A column holds one position of every strip.
-//!
-//! A square of n × n lanes in 16-byte blocks is transposed by log₂ n perfect shuffles. A vector of
-//! two blocks does two squares at once.
+//! Turns a tile of strips into columns and back. A *strip* is one or more whole rows, and a *column*
+//! holds one position of every strip.
 
 use fearless_simd::prelude::*;
 
@@ -10,7 +8,7 @@ use crate::simd::lanes::{Lane, by_size, load, store};
 use crate::simd::level::dispatch_narrow;
 use crate::simd::transpose::transpose_blocks;
 
-/// Bytes in a column: a group of 32-byte vectors.
+/// Bytes in a column: a group of 32-byte registers.
 pub(crate) const COLUMN: usize = 128;
 
 /// `from` and `to` are the strips and the columns, in either order.
@@ -21,7 +19,7 @@ fn transpose<T: Lane, S: Simd, const SIDE: usize, const TO_COLUMNS: bool>(
     from: &[u8],
     to: &mut [u8],
 ) {
-    // That a span is short tells the optimiser that no index overflows.
+    // `span` is a u16, from which the optimiser sees that no index overflows.
     let (span, side, bytes) = (usize::from(span), SIDE, S::u8s::LEN);
     let strips = bytes / size_of::<T>();
     for part in 0..COLUMN / bytes {
@@ -32,22 +30,26 @@ fn transpose<T: Lane, S: Simd, const SIDE: usize, const TO_COLUMNS: bool>(
             let columns = offset / size_of::<T>() * COLUMN + part * bytes..;
             let (row_bytes, column_bytes) =
                 ((strips - 1) * span + BLOCK, (side - 1) * COLUMN + bytes);
-            let mut vectors = [S::u8s::splat(simd, 0); SIDE];
+            let mut registers = [S::u8s::splat(simd, 0); SIDE];
             if TO_COLUMNS {
                 let (from, to) = (&from[rows][..row_bytes], &mut to[columns][..column_bytes]);
-                for (i, vector) in vectors.iter_mut().enumerate() {
-                    *vector = load_blocks(simd, from, i * span, side * span);
+                for (i, register) in registers.iter_mut().enumerate() {
+                    *register = load_blocks(simd, from, i * span, side * span);
                 }
-                for (i, vector) in transpose_blocks::<T, S, SIDE>(vectors).into_iter().enumerate() {
-                    store(vector, &mut to[i * COLUMN..]);
+                for (i, register) in
+                    transpose_blocks::<T, S, SIDE>(registers).into_iter().enumerate()
+                {
+                    store(register, &mut to[i * COLUMN..]);
                 }
             } else {
                 let (from, to) = (&from[columns][..column_bytes], &mut to[rows][..row_bytes]);
-                for (i, vector) in vectors.iter_mut().enumerate() {
-                    *vector = load(simd, &from[i * COLUMN..]);
+                for (i, register) in registers.iter_mut().enumerate() {
+                    *register = load(simd, &from[i * COLUMN..]);
                 }
-                for (i, vector) in transpose_blocks::<T, S, SIDE>(vectors).into_iter().enumerate() {
-                    store_blocks::<S>(vector, to, i * span, side * span);
+                for (i, register) in
+                    transpose_blocks::<T, S, SIDE>(registers).into_iter().enumerate()
+                {
+                    store_blocks::<S>(register, to, i * span, side * span);
                 }
             }
         }
@@ -69,6 +71,7 @@ impl Strips {
 
     /// Strips of whole periods, short enough for the first-level cache if they can be.
     pub(crate) fn new(size: usize, period: usize) -> Self {
+        debug_assert!(period <= Self::MAX_PERIOD && period.is_multiple_of(size));
         let spans = (1..).map(|count| count * period).skip_while(|&span| span < BLOCK);
         let short = spans.take_while(|&span| span <= 6 * BLOCK);
         let waste = |span: &usize| 16 * span.next_multiple_of(BLOCK) / span;

@@ -1,5 +1,14 @@
-//! Rows of digits, or long vectors of bits, served as columns: a tile is transposed, so that a
-//! register holds one position of many vectors, and is then added [as at school](super::school).
+//! Any operation on rows of digits, or on long vectors of bits, by transposing a tile of them.
+//!
+//! The plain loop goes along one row at a time, and each digit waits for the carry of the one before.
+//! Instead, a tile of rows is turned into [columns](super::strips), so that a register holds one
+//! position of many vectors. The [plain loop](super::columns) then does all those vectors at once.
+//!
+//! ```text
+//! rows   a0 a1 a2 | b0 b1 b2 | c0 c1 c2        columns   a0 b0 c0 | a1 b1 c1 | a2 b2 c2
+//! ```
+//!
+//! A stream of bits is transposed as bytes, and its digits are then shifted out of the columns.
 
 use fearless_simd::prelude::*;
 
@@ -12,7 +21,7 @@ use crate::simd::lanes::{GROUP, each, load_group, store_group};
 use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
 
-/// A tile must be this full, or the scalar kernel is faster.
+/// If the last rows fill less than this share of a tile, 1/12, the scalar kernel is faster.
 const LEAST_SHARE: usize = 12;
 
 pub(crate) struct Transposed<O> {
@@ -58,7 +67,8 @@ impl<O> Transposed<O> {
     }
 }
 
-/// Each group of a column of digits: where it lies, where its lowest bit does, and at which shift.
+/// For each group of registers in the columns of digits: its own place, the place of the bytes that
+/// hold its lowest bit, and that bit's shift.
 #[inline(always)]
 fn places<S: Simd>(digits: usize, start: usize, bits: usize) -> impl Iterator<Item = [usize; 3]> {
     (0..digits).step_by(GROUP * S::u8s::LEN).map(move |at| {

@@ -1,4 +1,7 @@
-//! The bits of words as a byte each, and back. A vector of bytes is one mask of bits.
+//! The bits of words as a byte each, and back.
+//!
+//! The plain loop shifts out one bit at a time. Instead, SIMD turns a mask of bits into a register of
+//! bytes and back in a few instructions: 0b0110 is the bytes 0 1 1 0.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
@@ -43,7 +46,7 @@ fn spread_whole<S: Simd>(simd: S, quads: impl Iterator<Item = u64>, rows: &mut [
     }
 }
 
-/// A vector runs over into the next row, which is written afterwards.
+/// A register runs over into the next row, which is written afterwards.
 #[inline(always)]
 fn spread<T: Lane, S: Simd>(simd: S, words: &[T], length: usize, rows: &mut [u8]) {
     let reach = length.next_multiple_of(S::u8s::LEN);

@@ -1,4 +1,4 @@
-//! Moving digits: wiring, and fields in and out.
+//! Moving digits: into block order and back for a wired law, and fields in and out of their words.
 
 pub(crate) mod bit_rows;
 pub(crate) mod place_values;

@@ -1,8 +1,16 @@
-//! Moves the digits of a word to other place values.
+//! Moves the digits of a word to other place values, in any base.
 //!
-//! With q_j the quotient by the j-th old place value, the j-th stretch of digits is
-//! q_j − n_j·q_(j+1). So the result is a sum of the quotients times constants, modulo a lane's range,
-//! and no remainder is needed. A word too large for cheap quotients is first cut into limbs.
+//! The plain loop takes each digit by a quotient and a remainder, and multiplies it by its new place
+//! value. Instead, with q_j the quotient by the j-th old place value, the j-th stretch of digits is
+//! q_j − n_j·q_(j+1). So the result is a sum of the quotients times constants, and no remainder is
+//! needed. The constants may be negative, as the sum is taken modulo a lane's range. To swap the two
+//! digits of 37:
+//!
+//! ```text
+//! 10·(37 − 10·3) + 3  =  10·37 − 99·3  =  73
+//! ```
+//!
+//! A word too large for a cheap [quotient](Quotient) is first cut into limbs.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
@@ -33,7 +41,8 @@ impl<T: Lane> PlaceValues<T> {
     /// `places` are each stretch's old and new place value, ascending by the old. A new one of 0
     /// drops the stretch.
     pub(crate) fn new(mut places: &[(u64, u64)], largest: u64) -> Self {
-        // Quotients of 32 bits are cheaper to multiply.
+        debug_assert!(places.is_sorted_by(|low, high| high.0 % low.0 == 0));
+        // A limb stays below 2^33, so that its quotients have 32 bits and are cheaper to multiply.
         let reach = if size_of::<T>() <= 2 { u64::MAX } else { exact_below::<T>().min(1 << 33) };
         let mut limbs = Vec::new();
         while let Some(&(first, new_place)) = places.first() {

@@ -1,4 +1,8 @@
-//! Reverses digits.
+//! Reverses a whole tile of elements, a register at a time.
+//!
+//! The plain loop reverses each row. Reversing the tile does that too, and also reverses the order of
+//! the rows: a b c | d e f becomes f e d | c b a. That does no harm, since rows are independent and the
+//! tile is reversed again afterwards.
 
 use fearless_simd::prelude::*;
 
@@ -6,7 +10,6 @@ use crate::kernel::{Map, Outcome, Pace};
 use crate::simd::lanes::{Lane, Register, by_size, load, store};
 use crate::simd::level::dispatch_narrow;
 
-/// Reverses all digits of x: each row, and with that the order of the rows, which does no harm.
 pub(crate) struct Reversal {
     /// Bytes in a digit, and in a row.
     pub(crate) size: usize,

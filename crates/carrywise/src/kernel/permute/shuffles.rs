@@ -1,4 +1,9 @@
-//! Permutes bits by byte shuffles.
+//! Any permutation of a word's bits, in eight passes whatever the word's size.
+//!
+//! The plain loop moves one bit at a time. Instead, pass j finds bit j of every byte of the result: a
+//! byte shuffle fetches the byte that holds it, a comparison tests the bit, and the answer is shifted
+//! in from the top. If bit 0 of the result is bit 13 of the word, pass 0 fetches byte 1 for byte 0 and
+//! tests it against 0x20.
 
 use fearless_simd::prelude::*;
 
@@ -6,8 +11,6 @@ use crate::kernel::formula::MapFormula;
 use crate::simd::intrinsics::{BLOCK, shift_in};
 use crate::simd::lanes::{Group, each, ones};
 
-/// Any permutation of bits in eight passes. Pass j finds bit j of every byte: a shuffle brings the
-/// byte that holds it, and a comparison tests it.
 pub(crate) struct Shuffles {
     /// For each pass and each byte of a block: the byte to fetch, and the bit to test there.
     passes: [[[u8; BLOCK]; 2]; 8],

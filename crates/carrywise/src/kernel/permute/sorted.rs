@@ -1,5 +1,8 @@
-//! Vectors whose blocks are scattered. A tile of them is put in block order, given to the kernel
-//! for that order, and put back.
+//! Any operation on vectors whose digits are not where a kernel needs them.
+//!
+//! The plain loop follows each block's positions. Instead, a tile of both operands is put in block
+//! order, given to the kernel for that order, and put back. Under `3/reversed`, 110 + 100 becomes
+//! 011 + 001 = 100, which goes back as 001.
 
 use crate::kernel::{Kernel, Limit, Operands, Outcome, Pace, Shared, SharedMap, for_each_tile};
 

@@ -1,11 +1,18 @@
 //! Any permutation of a word's bits as a Beneš network: at most 2·log₂(bits) − 1 masked swaps.
+//!
+//! The plain loop moves one bit at a time. Instead, a swap exchanges all bits of a mask with those a
+//! fixed distance above them, in six instructions. Distances run from half a word down to 1 and up
+//! again, and swaps with an empty mask are left out. Reversing a byte takes three:
+//!
+//! ```text
+//! abcdefgh → efghabcd → ghefcdab → hgfedcba
+//! ```
 
 use fearless_simd::prelude::*;
 
 use crate::kernel::formula::MapFormula;
 use crate::simd::lanes::{Group, each, spread};
 
-/// Permutes the bits of x.
 pub(crate) struct Swaps {
     /// Each swaps the bits of the mask with those `distance` above them.
     pub(crate) swaps: Vec<(u32, u64)>,
@@ -14,6 +21,7 @@ pub(crate) struct Swaps {
 impl Swaps {
     /// Brings bit `sources[i]` to bit `i` in words of `size` bytes. Higher bits stay.
     pub(crate) fn new(sources: &[u32], size: usize) -> Self {
+        debug_assert!(sources.len() <= 8 * size);
         let bits = sources.len().next_power_of_two();
         let mut source: Vec<usize> =
             (0..bits).map(|i| sources.get(i).map_or(i, |&bit| bit as usize)).collect();

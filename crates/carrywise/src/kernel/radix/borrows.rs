@@ -1,4 +1,22 @@
-//! Words of several blocks.
+//! Sums of words with two or more blocks, none of them twisted.
+//!
+//! The plain loop divides both words into blocks, subtracts each pair modulo its n, and multiplies the
+//! results back to their places. Instead, take the integers' difference x − y. It is wrong only where
+//! a block has p < q: that block borrowed from the next, whose place value must be added back. To find
+//! those blocks, divide x and y by each place value. p − q is the difference of the quotients at its
+//! own place, less n times the difference at the next. Under `10:2+2`:
+//!
+//! ```text
+//! 1900 − 2501 = −601
+//! quotients by 100      19 − 25 = −6               negative: add 10000
+//! low block             −601 − 100·(−6) = −1       negative: add 100
+//! result                9499
+//! ```
+//!
+//! A sum subtracts the complement of y, whose blocks are n − 1 − q. Each block is then short by 1
+//! modulo n, so 1 is added to each, and it wraps if its difference is below 1 instead of 0.
+//!
+//! With two blocks or more, each n is at most half of a lane's range, so p − q fits a signed lane.
 
 use fearless_simd::prelude::*;
 
@@ -17,20 +35,18 @@ pub(crate) struct Cut<T: Lane> {
     modulus: Times<T>,
 }
 
-/// Two or more blocks in a narrow lane. x − y is the plain difference, with a block's modulus added
-/// at its place wherever that block's own difference is negative. Those follow from the differences
-/// of the quotients. Addition subtracts the complement, which shifts each threshold by 1.
 #[derive(Clone, Copy)]
 pub(crate) struct Borrows<T, Cuts> {
     cuts: Cuts,
     largest: T,
-    /// What a sum starts from: the largest value, less the place values above all blocks.
+    /// What a sum starts from: minus the place value of every block.
     offset: T,
 }
 
 impl<T: Lane> Borrows<T, Vec<Cut<T>>> {
     /// `moduli` are the blocks', least significant first.
     pub(crate) fn new(moduli: &[u64]) -> Self {
+        debug_assert!(moduli.len() >= 2);
         let (size, mut place, mut places) = (moduli.iter().product::<u64>(), 1, 0u64);
         let cuts = moduli[..moduli.len() - 1].iter().map(|&modulus| {
             place *= modulus;

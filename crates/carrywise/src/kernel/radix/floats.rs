@@ -1,5 +1,20 @@
-//! Wide words in a base that is no power of 2, as floats. Multiplying those is cheaper than
-//! multiplying wide integers, and exact while the numbers stay [small](exact_below).
+//! Sums of wide words as floats, which AVX2 multiplies much faster than wide integers.
+//!
+//! This is the plain loop: take each block off the top of x and y by a [quotient](FloatQuotient), add
+//! modulo n, and multiply the result back to its place. A twisted block is u·p + u·q less n times its
+//! quotient. Under `10:2+2@3`, 1999 + 2501:
+//!
+//! ```text
+//! top       19, 25: 3·19 + 3·25 = 132, less 100 is 32
+//! rest      99, 1:  100, less 100 is 0
+//! result    32·100 + 0
+//! ```
+//!
+//! # The bound
+//!
+//! Words are below [`exact_below`], and so is 2n² for a twisted block, which bounds u·p + u·q. So every
+//! quotient is exact. All other products and sums are multiples of 1/2 of at most that size, which a
+//! float holds. Nothing is rounded, and fused multiply-add makes no difference.
 
 use fearless_simd::prelude::*;
 
@@ -22,7 +37,8 @@ pub(crate) struct FloatBlocks<T: Lane> {
     /// The most significant first.
     blocks: Vec<Block<T>>,
     largest: T,
-    /// What the twisted blocks' results fall short by.
+    /// A twisted block's result stays lowered by (n − 1)/2, as its quotient needs it. This gives all
+    /// of that back at once.
     start: T::Float,
 }
 
@@ -39,6 +55,7 @@ impl<T: Lane> FloatBlocks<T> {
     }
 
     pub(crate) fn new(parts: &[Part]) -> Self {
+        debug_assert_eq!(Self::takes(parts), parts.len());
         let (mut blocks, mut place, mut start) = (Vec::new(), 1, 0.0);
         for &(modulus, units) in parts {
             let factors = units.map(|[unit, inverse]| [[unit, unit], [inverse, modulus - 1]]);
@@ -110,5 +127,34 @@ impl<T: Lane> Formula for FloatBlocks<T> {
             total = each!(i => result[i].mul_add(block.place.divisor, total[i]));
         }
         from_floats::<T, S>(total)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::modular::testing::{assert_lanes, next_to_multiples, on_every_level};
+    use crate::simd::lanes::Register;
+
+    /// The largest twisted block, with the largest unit, and as much above it as fits.
+    fn check<T: Lane, S: Simd>(simd: S) {
+        let n = (exact_below::<T>() / 2).isqrt();
+        let top = exact_below::<T>() / n;
+        let parts = [(n, Some([n - 1; 2])), (top, None)];
+        assert_eq!(FloatBlocks::<T>::takes(&[(n + 1, Some([n; 2]))]), 0);
+        assert_eq!(FloatBlocks::<T>::takes(&[parts[0], (top + 1, None)]), 1);
+        let (formula, largest) = (FloatBlocks::<T>::new(&parts), n * top - 1);
+        let y = [Register::<T, S>::splat(simd, T::from_low_bits(largest)); 4];
+        // y is −1 in both blocks, and the unit is −1.
+        let sum = |x: u64| (x / n + top - 1) % top * n + (n + 1 - x % n) % n;
+        let difference = |x: u64| (x / n + 1) % top * n + (n + 1 - x % n) % n;
+        let values = next_to_multiples(n, largest);
+        assert_lanes::<T, S>(simd, &values, |x| formula.apply::<S>(Sum::Add, x, y), sum);
+        assert_lanes::<T, S>(simd, &values, |x| formula.apply::<S>(Sum::Sub, x, y), difference);
+    }
+
+    #[test]
+    fn exact_at_the_bound() {
+        on_every_level!(simd => (check::<u32, _>(simd), check::<u64, _>(simd)).0);
     }
 }

@@ -1,8 +1,15 @@
-//! Words in a base that is no power of 2, with blocks of any size. Cheaper kernels take the common cases.
+//! Any operation on words in a base that is no power of 2.
 //!
-//! The plain loop divides a word into its blocks, and multiplies them back to their places. Only
-//! the remainders are needed: the difference of two is a block *at* its place value, and there it
-//! can be added and multiplied modulo the next place value.
+//! The plain loop divides a word into its blocks, and multiplies the results back to their places.
+//! Instead, leave each block *at* its place value: it is the difference of two remainders. There it
+//! can be added, compared and multiplied modulo the next place value. Under `10:2+2`, 1999 + 8502:
+//!
+//! ```text
+//! remainders by 100     99, 2
+//! top blocks            1900 + 8500 = 400 modulo 10000
+//! low blocks            99 + 2 = 1 modulo 100
+//! result                401
+//! ```
 
 use fearless_simd::prelude::*;
 
@@ -21,7 +28,7 @@ struct Block<T> {
     place: T,
     /// The next block's place value.
     end: Residues<T>,
-    /// What multiplies after adding, and its inverse, which does before subtracting.
+    /// The unit, which multiplies after adding, and its inverse, which does before subtracting.
     units: Option<[Unit<T>; 2]>,
 }
 

@@ -1,5 +1,9 @@
-//! Words too large for floats. One division of integers cuts a tile of them in two between blocks,
-//! and each half has a kernel of its own.
+//! Sums of words too large for floats, with many blocks.
+//!
+//! The plain loop takes a division of wide integers for each block. Instead, one such division cuts
+//! each word between two blocks into a low and a high *limb*. Each limb has a kernel of its own, which
+//! can use floats, and the results are joined again. Under `10:1x19`, the limbs are the low 15 digits
+//! and the high 4.
 
 use fearless_simd::prelude::*;
 
@@ -12,7 +16,7 @@ use crate::modular::product::Times;
 use crate::simd::lanes::{GROUP, Group, Lane, at_most, each, load_group, store_group};
 use crate::simd::level::dispatch;
 
-/// Four tiles, and those of halves within halves, fit the first-level cache.
+/// Four tiles, and those of limbs within limbs, fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
 
 pub(crate) struct Limbs<T> {
@@ -24,7 +28,7 @@ pub(crate) struct Limbs<T> {
 }
 
 impl<T: Lane> Limbs<T> {
-    /// Each half comes with the number of its values.
+    /// Each limb comes with the number of its values.
     pub(crate) fn new((place, low): (u64, Shared<Sum>), (count, high): (u64, Shared<Sum>)) -> Self {
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));

@@ -1,4 +1,7 @@
-//! Words that are one block.
+//! Sums of words that are one block, which need no division.
+//!
+//! The plain loop is `(x + y) % n`. As x + y is below 2n, it is enough to take n away or not:
+//! 7000 + 5000 under `10:4` is 12000 − 10000. [`Residues`] does that without a branch.
 
 use fearless_simd::prelude::*;
 
@@ -7,7 +10,7 @@ use crate::kernel::formula::Formula;
 use crate::modular::residues::Residues;
 use crate::simd::lanes::{Group, Lane, at_most};
 
-/// One block, in any lane.
+/// The modulus.
 #[derive(Clone, Copy)]
 pub(crate) struct OneBlock<T>(pub(crate) T);
 

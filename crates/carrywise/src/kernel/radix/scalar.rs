@@ -1,4 +1,7 @@
-//! One word at a time, in any base and up to 128 bits: what no vector kernel covers.
+//! One word at a time, in any base and up to 128 bits: single values, and slices of `u128`.
+//!
+//! This is the plain loop itself. It reads the value of each block by division, computes, and writes
+//! the result to the block's places. Under `10:2+2`, 1999 + 1 is (99 + 1) mod 100, and 19 + 0.
 
 use carrywise_swar as swar;
 

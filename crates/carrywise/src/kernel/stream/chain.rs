@@ -1,4 +1,10 @@
-//! Sums of a stream of bits.
+//! Sums of a stream of bits under a composition.
+//!
+//! The plain loop extracts each block as a long integer and adds. Instead, the
+//! [mask formula](crate::kernel::swar::sums) works on an integer of any length, so it is applied to
+//! the whole stream at once. Its one addition goes by [carry lookahead](crate::kernel::lookahead) over
+//! lanes of 64 bits: a lane generates a carry if its sum wraps, and propagates one if that is all ones.
+//! Under `12`, the bytes ff 0f 00 plus 01 10 00 are fff + 001 and 000 + 001, which gives 00 10 00.
 
 use std::num::Wrapping;
 
@@ -26,7 +32,7 @@ impl Lookahead<u8> for Bits {
     }
 
     #[inline(always)]
-    fn vector<S: Simd, const SUB: bool>(
+    fn register<S: Simd, const SUB: bool>(
         self,
         [x, y, tops]: [S::u8s; 3],
         carry: &mut u64,
@@ -43,7 +49,7 @@ impl Lookahead<u8> for Bits {
     }
 }
 
-/// A stream of bits; the pattern marks the top bit of every block.
+/// Holds the top bit of every block.
 pub(crate) struct BitChain(pub(crate) BlockEnds<u8>);
 
 impl Chain for BitChain {

@@ -1,8 +1,13 @@
 //! The blockwise operations on a stream of bits, whose blocks may span words.
 //!
-//! As [for words](super::blockwise), a flag at each block's top bit is copied down over the block.
-//! The part of a word above its last top belongs to a block that ends further on, and copies the
-//! lowest bit of the next word.
+//! The plain loop extracts each block as a long integer and compares. Instead, the [chain](super::chain)
+//! adds or subtracts the whole stream, and the carry out of each block's top bit flags the blocks that
+//! wrapped. As [for words](crate::kernel::swar::comparisons), a flag is copied down over its block,
+//! but only within a 64-bit word. The bits above a word's last top belong to a block that ends in a
+//! later word, so they copy the lowest bit of the next word.
+//!
+//! Under `100`, a block has bits 0 to 63 of word 0 and 0 to 35 of word 1. A flag at bit 35 of word 1
+//! fills bits 35 to 0 there, and from bit 0 all of word 0.
 
 use fearless_simd::prelude::*;
 
@@ -19,7 +24,7 @@ use crate::simd::level::dispatch_narrow;
 
 /// Eight tiles fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
-/// Bytes in a group of vectors. Buffers are a multiple of this, and one word more.
+/// Bytes in a group of registers. Buffers are a multiple of this, and one word more.
 const STEP: usize = 128;
 const WORD: usize = 8;
 
@@ -74,7 +79,7 @@ pub(crate) struct StreamComparisons {
     tile: usize,
     /// Bits in the widest block.
     widest: usize,
-    /// Faster ways for data that ends with a block: where vectors are words, and for narrow blocks.
+    /// Two faster ways for all but the last bytes: where vectors are words, and for short blocks.
     words: Option<Shared<Blockwise>>,
     narrow: Option<ShortBlocks>,
 }
@@ -192,7 +197,7 @@ enum Choice {
     Flag,
 }
 
-/// A midpoint is the sum of the bits that x and y share, and half of those that they do not.
+/// A midpoint is (p & q) + (p ^ q)/2. This writes the two terms.
 #[inline(always)]
 fn halves<S: Simd>(simd: S, tops: &[u8], [x, y]: [&[u8]; 2], shared: &mut [u8], half: &mut [u8]) {
     let places = (0..x.len()).step_by(GROUP * S::u8s::LEN);

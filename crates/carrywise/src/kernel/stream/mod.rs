@@ -1,4 +1,4 @@
-//! Streams of bits.
+//! Streams of bits, in which vectors lie back to back from the lowest bit of the first byte.
 
 pub(crate) mod bit_io;
 pub(crate) mod chain;

@@ -1,4 +1,9 @@
-//! A stream of bits, served by kernels for words or digits: each tile is unpacked and packed again.
+//! Any operation on a stream of bits, by a kernel for words or for digits.
+//!
+//! This is the plain loop, a tile at a time: unpack both operands into elements, run the kernel, and
+//! pack the result. Under `5@3+8`, four vectors of 13 bits go into each word of 64, and the kernel is
+//! that of the law repeated four times. A longer vector is cut between blocks into several words, each
+//! with its own kernel, or else into its digits.
 
 use std::marker::PhantomData;
 

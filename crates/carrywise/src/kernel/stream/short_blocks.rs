@@ -1,8 +1,12 @@
-//! The blockwise operations on a stream of bits whose blocks have at most 32.
+//! The blockwise operations on a stream of bits whose blocks have at most 32 bits.
 //!
-//! The blocks that lie inside a word are taken as [fields of words](super::blockwise) are, with masks
-//! that change from word to word. Any other lies inside the word that starts four bytes later, alone,
-//! where it can be compared as an integer.
+//! The plain loop extracts each block and compares. Instead, blocks that lie inside a 64-bit word are
+//! taken as [bit fields](crate::kernel::swar::comparisons), with masks that change from word to word.
+//! A block that crosses into the next word lies inside the 64 bits that start four bytes later. It is
+//! the only such block there, so once masked it can be compared as an integer.
+//!
+//! Under `6`, word 0 holds ten blocks in bits 0 to 59. The next block has bits 60 to 65 of the stream,
+//! which are bits 28 to 33 of the word that starts at byte 4.
 
 use fearless_simd::prelude::*;
 
@@ -11,6 +15,7 @@ use crate::kernel::{Blockwise, Operands, Sum};
 use crate::simd::lanes::{little_endian, ones};
 use crate::simd::level::dispatch_narrow;
 
+/// Bytes in half a word.
 const HALF: usize = 4;
 
 /// Masks that lie beside a tile.
@@ -55,6 +60,8 @@ impl ShortBlocks {
 
     /// From the top bits of the blocks, in whole words.
     pub(crate) fn new(all_tops: &[u8], narrowest: u32, widest: u32) -> Self {
+        debug_assert!(widest as usize <= Self::WIDEST && all_tops.len().is_multiple_of(8));
+        // Whether a block starts with the word. If not, its `head` ends a block that crosses.
         let mut is_fresh = true;
         let words = all_tops.as_chunks().0.iter().map(|&tops| {
             let tops = u64::from_le_bytes(tops);
@@ -84,7 +91,7 @@ impl ShortBlocks {
         }
     }
 
-    /// The slices have whole vectors of the widest kind, and end with a block.
+    /// The slices have whole registers, and end with a block.
     pub(crate) fn run(&self, op: Blockwise, io: Operands<'_>, scratch: &mut [u8]) {
         // A loop for each operation, from which the optimiser drops what that one does not need.
         macro_rules! each_alone {
@@ -104,8 +111,8 @@ impl ShortBlocks {
         let [inside, tops, lows] = [&self.inside[..len], &self.tops[..len], &self.lows[..len]];
         crossing[..HALF].fill(0);
         crossing[len - HALF..].fill(0);
-        for vector in 0..len / width {
-            let at = (HALF + vector * width).min(len - HALF - width);
+        for register in 0..len / width {
+            let at = (HALF + register * width).min(len - HALF - width);
             let block = !load(simd, inside, at);
             let (p, q) = (load(simd, &io.left()[..len], at) & block, load(simd, y, at) & block);
             let bound = if op.starts_from() == Sum::Add { p ^ block } else { p };
@@ -114,7 +121,7 @@ impl ShortBlocks {
             let result = choose::<S>(op, [p, q, bound, below, lower, low]);
             store::<S>(result, crossing, at);
         }
-        for at in (0..len / width).map(|vector| vector * width) {
+        for at in (0..len / width).map(|register| register * width) {
             let (blocks, tops) = (load(simd, inside, at), load(simd, tops, at));
             let (p, q) = (load(simd, &io.left()[..len], at) & blocks, load(simd, y, at) & blocks);
             let bound = if op.starts_from() == Sum::Add { p ^ blocks } else { p };

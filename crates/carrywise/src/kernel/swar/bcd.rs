@@ -1,8 +1,17 @@
 //! Digits of a base that is no power of 2, each coded in its own bits, as in BCD.
 //!
-//! A coded digit has values to spare. Adding their number to every digit of x makes a binary carry
-//! leave just where a true one does, and the digits that then did not carry give it back. BcdSums
-//! blocks compare as their bits do.
+//! The plain loop adds digit by digit, and takes the base away from a sum that reaches it. Instead, add
+//! a *bias* to every digit of x: the number of codes that are no digit, 6 in base 10. Then a binary
+//! carry leaves a digit just when a true one does, and one binary sum does all digits. Those that did
+//! not carry give the bias back.
+//!
+//! ```text
+//! 38 + 25     0x38 + 0x66 + 0x25 = 0xc3; only the low digit carried
+//!             0xc3 − 0x60        = 0x63
+//! ```
+//!
+//! In a difference it is the digits that borrowed that are too large by the bias. Coded blocks compare
+//! as their bits do, so the blockwise operations use [those of bit fields](super::comparisons).
 
 use fearless_simd::prelude::*;
 
@@ -12,20 +21,20 @@ use crate::kernel::formula::Formula;
 use crate::kernel::{Blockwise, Sum};
 use crate::simd::lanes::{Group, each};
 
-/// Sums and differences. Masks are repeated to fill 64 bits, as those of [`FieldSums`] are.
 #[derive(Clone, Copy)]
 pub(crate) struct BcdSums {
     blocks: FieldSums,
     /// The place of a digit's top bit, and that bit in every digit.
     top: u32,
     tops: u64,
-    /// The values to spare, which are fewer than half, in every digit.
+    /// The bias in every digit. It is below a digit's top bit.
     bias: u64,
 }
 
 impl BcdSums {
     /// `digit_ones` has the lowest bit of every digit.
     pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+        debug_assert!(!base.is_power_of_two());
         let top = (base - 1).ilog2();
         let bias = digit_ones * ((2 << top) - u64::from(base));
         Self { blocks, top, tops: digit_ones << top, bias }
@@ -65,8 +74,8 @@ impl Formula for BcdSums {
 
     #[inline(always)]
     fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
-        // With the bias, a field that is no digit overflows and loses its top bit. Spare bits are
-        // in the same test, as bits that no sum has.
+        // A code that is no digit has its top bit, and loses it when the bias is added. The mask
+        // `tops` also drops the spare bits, so a spare bit that is set counts as lost too.
         let (watched, tops) = (self.tops | self.blocks.spare, self.tops);
         let lost = each!(i => (x[i] & !((x[i] + self.bias) & tops)) | (y[i] & !((y[i] + self.bias) & tops)));
         (((lost[0] | lost[1]) | (lost[2] | lost[3])) & watched).simd_eq(0).all_true()
@@ -81,7 +90,6 @@ impl Formula for BcdSums {
     }
 }
 
-/// The blockwise operations.
 pub(crate) struct BcdComparisons {
     code: BcdSums,
     fields: FieldComparisons,
@@ -99,7 +107,8 @@ impl BcdComparisons {
         Self { code, fields, halves: digit_ones * u64::from(base / 2), odd }
     }
 
-    /// Limbs the sum: each digit gets half the base if what is above it is odd.
+    /// Halves the sum as in long division: a digit gets half the base if the digits above it make an
+    /// odd number.
     #[inline(always)]
     fn midpoint<S: Simd>(&self, x: WordGroup<S>, y: WordGroup<S>) -> WordGroup<S> {
         let (BcdSums { blocks, top, tops, .. }, sums) =

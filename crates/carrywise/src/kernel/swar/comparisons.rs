@@ -1,8 +1,17 @@
 //! The blockwise operations on bit fields.
 //!
-//! The plain loop compares each field and chooses. Instead, the top bit of the average of two
-//! fields is the carry of their sum, which compares them if one is complemented. That flag is copied
-//! down over the field as a mask. A saturating sum adds no more than the room that is left.
+//! The plain loop extracts p and q from each field, compares them, and chooses. Instead, note that
+//! p < q just when q + (n − 1 − p) reaches n. That is the top bit of the average of q and the
+//! complement of p, and an average needs no room for a carry. This flag is copied down over its field
+//! to make a mask, which chooses between x and y. For a field of 4 bits:
+//!
+//! ```text
+//! p = 5, q = 9        the average of 1010 and 1001 is 1001
+//! flag, mask          1000, 1111: so the minimum is p
+//! ```
+//!
+//! A saturating sum adds min(q, n − 1 − p), and a saturating difference takes min(p, q) away. Neither
+//! carries out of a field.
 
 use fearless_simd::prelude::*;
 
@@ -13,7 +22,7 @@ use crate::simd::lanes::{GROUP, Group, each};
 
 pub(crate) type WordGroup<S> = [<S as Simd>::u64s; GROUP];
 
-/// Carries each bit down to the end of its field, twice as far in each step.
+/// Spreads each bit down to the lowest bit of its field, twice as far in each step.
 pub(crate) struct Downward {
     /// A distance, and the bits whose field reaches that far up.
     steps: Vec<(u32, u64)>,
@@ -45,13 +54,13 @@ impl Downward {
     }
 }
 
-/// Masks are repeated to fill 64 bits, as those of [`FieldSums`] are.
 pub(crate) struct FieldComparisons {
     blocks: FieldSums,
     /// All bits of the fields but the tops.
     pub(crate) lower: u64,
     /// The width of the narrowest field, less 1.
     reach: u32,
+    /// Fills what wider fields have below that.
     rest: Downward,
     /// The largest value, and 1, in every block.
     largest: u64,
@@ -61,6 +70,7 @@ pub(crate) struct FieldComparisons {
 impl FieldComparisons {
     /// `digit_ones` has the lowest bit of every digit.
     pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+        debug_assert!(blocks.tops & blocks.spare == 0 && digit_ones & blocks.spare == 0);
         let lower = !blocks.spare & !blocks.tops;
         let ones = digit_ones & !(lower << 1);
         let reach = (0..64).find(|&reach| blocks.tops >> reach & ones != 0).unwrap_or(0);

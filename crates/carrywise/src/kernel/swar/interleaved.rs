@@ -1,4 +1,16 @@
-//! Fields with gaps.
+//! Sums of fields whose bits rise with gaps between them, as in Morton codes.
+//!
+//! The plain loop gathers the bits of each field, adds, and scatters the sum. Instead, fill the gaps
+//! of x with ones and those of y with zeros: a carry then runs across each gap to the field's next
+//! bit. For the field on bits 0, 2 and 4, adding 1 to 3:
+//!
+//! ```text
+//! x with ones in the gaps     0 1 1 1 1
+//! y                           0 0 0 0 1
+//! sum, without the gaps       1 . 0 . 0       4
+//! ```
+//!
+//! A borrow runs across zeros, so a difference just clears the gaps.
 
 use fearless_simd::prelude::*;
 
@@ -7,10 +19,9 @@ use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, Register, each};
 
-/// Fields whose bits ascend, with gaps, as in Morton codes. Set to 1, a gap passes a carry on.
 #[derive(Clone)]
 pub(crate) struct Interleaved<T, Masks> {
-    /// An array for the common numbers of them, and else a `Vec`.
+    /// The bits of each field: an array for two or three fields, and else a `Vec`.
     pub(crate) fields: Masks,
     pub(crate) spare: T,
 }

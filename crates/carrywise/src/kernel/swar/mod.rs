@@ -1,4 +1,5 @@
-//! Bit fields in words.
+//! Bit fields in words: SWAR, or SIMD within a register. Masks are repeated to fill 64 bits, so one
+//! loop serves words of every size.
 
 pub(crate) mod bcd;
 pub(crate) mod comparisons;

@@ -1,4 +1,8 @@
-//! Multiples of bit fields.
+//! Multiplies each bit field of x by the whole word y.
+//!
+//! The plain loop extracts each field, multiplies and reinserts it. Instead, fields are multiplied
+//! where they lie, as [twisted ones](super::twists) are: 3 times the field 0xf0 of 0x7b is
+//! (0x70 · 3) & 0xf0 = 0x50. Fields of one bit need no product: they stay if y is odd.
 
 use fearless_simd::prelude::*;
 
@@ -7,9 +11,8 @@ use crate::kernel::Scale;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, each};
 
-/// Multiplies each field of x by the whole word y, whatever the operation.
 pub(crate) struct FieldMultiples<T> {
-    /// Those of more than one bit.
+    /// The masks of the fields with more than one bit.
     pub(crate) fields: Vec<T>,
     pub(crate) single_bits: T,
     pub(crate) spare: T,

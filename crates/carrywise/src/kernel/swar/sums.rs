@@ -1,8 +1,23 @@
-//! Words whose blocks are bit fields.
+//! Sums of bit fields that lie side by side.
 //!
-//! The plain loop extracts each field, adds, masks and reinserts it. Instead, clear the top bit of
-//! every field so that no carry can leave one, add the whole words, and put the top bits right
-//! with XOR.
+//! The plain loop:
+//!
+//! ```text
+//! for each field: out |= ((x >> shift) + (y >> shift) & mask) << shift
+//! ```
+//!
+//! Instead, clear the top bit of every field, so that no carry can leave a field, and add the whole
+//! words. A top bit then holds only the carry into it, and XOR adds the two top bits to that. Under
+//! `2+2`, whose top bits are 10 10:
+//!
+//! ```text
+//! x, y              11 01   01 11
+//! without tops      01 01 + 01 01 = 10 10
+//! tops of x ^ y                     10 10
+//! XOR of the two                    00 00     3 + 1 and 1 + 3, modulo 4
+//! ```
+//!
+//! A difference sets the top bits of x first, so that no borrow leaves a field.
 
 use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
@@ -14,7 +29,7 @@ use crate::kernel::formula::Formula;
 use crate::simd::lanes::{GROUP, Group, Lane, by_size, each, load, load_group};
 use crate::simd::level::dispatch;
 
-/// The mask formula, for vectors and for `Wrapping` integers. `tops` marks each field's top bit.
+/// The mask formula, for registers and for `Wrapping` integers. `tops` marks each field's top bit.
 #[inline(always)]
 pub(crate) fn mask_formula<V>(subtract: bool, x: V, y: V, tops: V) -> V
 where
@@ -50,26 +65,26 @@ pub(crate) fn none_set<T: Lane, S: Simd>(spare: T, x: &Group<T, S>, y: &Group<T,
     ((seen[0] | seen[1] | seen[2] | seen[3]) & spare).simd_eq(T::zero()).all_true()
 }
 
-/// Fields that lie side by side. No carry leaves a word, so the masks are repeated to fill 64
-/// bits, and one loop serves words of every size.
 #[derive(Clone, Copy)]
 pub(crate) struct FieldSums {
+    /// The top bit of every field.
     pub(crate) tops: u64,
     /// The bits above the vector.
     pub(crate) spare: u64,
 }
 
 impl FieldSums {
-    /// Adds all `words` to `total`, which is one more. `None`, and no change, for one out of range.
-    /// It stays in registers, so that it pays for the rows of an array too.
+    /// Adds all `words` to the word `total`. If a word is out of range, gives `None` and changes
+    /// nothing. It needs no scratch, so it is fast on the short rows of an array too.
     pub(crate) fn sum_into(&self, total: &mut [u8], words: &[u8]) -> Option<()> {
-        let (mut sum, mut seen, done) = dispatch!(simd => self.sum_vectors(simd, words));
+        let (mut sum, mut seen, done) = dispatch!(simd => self.sum_registers(simd, words));
         let add = |x, y| mask_formula(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
         let (whole, rest) = words[done..].as_chunks();
         let padded = |part: &[u8]| std::array::from_fn(|i| part.get(i).copied().unwrap_or(0));
         for &part in whole.iter().chain(&[padded(rest), padded(total)]) {
             (sum, seen) = (add(sum, u64::from_ne_bytes(part)), seen | u64::from_ne_bytes(part));
         }
+        // Adds the words within 64 bits to each other, by halves.
         for bytes in [4, 2, 1].into_iter().filter(|&bytes| bytes >= total.len()) {
             sum = add(sum, sum.rotate_left(8 * bytes as u32));
         }
@@ -77,8 +92,8 @@ impl FieldSums {
             .then(|| total.iter_mut().zip(sum.to_ne_bytes()).for_each(|(byte, sum)| *byte = sum))
     }
 
-    /// Replaces words of `size` bytes, all in range, by their running sums. The top bits are kept
-    /// apart, so that each step waits for two instructions only.
+    /// Replaces words of `size` bytes, all in range, by their running sums. The top bits are summed
+    /// apart by XOR, so that each step waits for only two instructions of the step before.
     pub(crate) fn accumulate(&self, words: &mut [u8], size: usize) {
         by_size!(size, T => {
             let (tops, mut lower, mut parities) = (T::from_low_bits(self.tops), 0, 0);
@@ -90,14 +105,15 @@ impl FieldSums {
         });
     }
 
-    /// The sum in 64 bits, all bits that were set, and the bytes taken.
+    /// Sums the whole registers of `words`. Returns 64 bits of partial sums, the OR of all words, and
+    /// the number of bytes taken.
     #[inline(always)]
-    fn sum_vectors<S: Simd>(&self, simd: S, words: &[u8]) -> (u64, u64, usize) {
+    fn sum_registers<S: Simd>(&self, simd: S, words: &[u8]) -> (u64, u64, usize) {
         let (mut seen, tops) = (S::u64s::splat(simd, 0), S::u64s::splat(simd, self.tops));
         let mut sums = [seen; GROUP];
         let groups = words.chunks_exact(GROUP * S::u8s::LEN);
-        let vectors = groups.remainder().chunks_exact(S::u8s::LEN);
-        let done = words.len() - vectors.remainder().len();
+        let registers = groups.remainder().chunks_exact(S::u8s::LEN);
+        let done = words.len() - registers.remainder().len();
         for group in groups {
             let x: Group<u64, S> = load_group(simd, group);
             seen |= (x[0] | x[1]) | (x[2] | x[3]);
@@ -108,8 +124,8 @@ impl FieldSums {
             mask_formula(false, sums[2], sums[3], tops),
         ];
         let mut sum = mask_formula(false, pairs[0], pairs[1], tops);
-        for vector in vectors {
-            let x: S::u64s = load(simd, vector);
+        for register in registers {
+            let x: S::u64s = load(simd, register);
             (sum, seen) = (mask_formula(false, sum, x, tops), seen | x);
         }
         let (mut total, mut all) = (Wrapping(0), 0);

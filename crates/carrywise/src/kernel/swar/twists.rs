@@ -1,5 +1,14 @@
-//! Bit fields that are multiplied. A product's low bits do not depend on the bits above, so fields
-//! are multiplied where they lie.
+//! Sums of bit fields that are then multiplied by a unit.
+//!
+//! The plain loop extracts each field of the sum, multiplies it and reinserts it. Instead, multiply a
+//! field where it lies: with the other bits masked away, its product starts at the same bit, and the
+//! same mask cuts it modulo n. For the field 0xf0 with the unit 5:
+//!
+//! ```text
+//! sum 0x7b     (0x7b & 0xf0) · 5 = 0x230, masked 0x30       5 · 7 is 3 modulo 16
+//! ```
+//!
+//! A register multiplies each lane by a number of its own, so fields in different lanes share a pass.
 
 use fearless_simd::prelude::*;
 
@@ -8,15 +17,15 @@ use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, Register, cast, each, pattern};
 
-/// One multiplication of vectors. Each lane has a field and a unit of its own.
+/// One multiplication of registers. Each lane has a field and a unit of its own.
 #[derive(Clone, Copy, Default)]
 struct Pass {
     fields: u64,
-    /// What multiplies after adding, and its inverse, which does before subtracting.
+    /// The units, which multiply after adding, and their inverses, which do before subtracting.
     units: [u64; 2],
 }
 
-/// Multiplied fields. Narrow lanes multiply several fields of a word at once, so each field takes
+/// Narrow lanes multiply several fields of a word at once, so each field takes
 /// the narrowest lane that it lies within.
 pub(crate) struct TwistedFields {
     plain: FieldSums,
@@ -32,6 +41,7 @@ impl TwistedFields {
         let (mut kept, mut passes) = (u64::MAX, <[Vec<Pass>; 3]>::default());
         for (field, units) in fields {
             let (low, high) = (field.trailing_zeros(), field.ilog2());
+            debug_assert!(field & kept == field && field.count_ones() == high - low + 1);
             let kind = [16, 32].iter().take_while(|&&bits| low / bits != high / bits).count();
             let (bits, passes) = (16 << kind, &mut passes[kind]);
             let start = low / bits * bits;
@@ -46,23 +56,23 @@ impl TwistedFields {
     }
 
     #[inline(always)]
-    fn multiply<S: Simd>(&self, words: Group<u64, S>, which: usize) -> Group<u64, S> {
+    fn multiply<S: Simd>(&self, words: Group<u64, S>, op: Sum) -> Group<u64, S> {
         let products = each!(i => words[i] & self.kept);
-        let products = run_passes::<u16, S>(&self.passes[0], which, words, products);
-        let products = run_passes::<u32, S>(&self.passes[1], which, words, products);
-        run_passes::<u64, S>(&self.passes[2], which, words, products)
+        let products = run_passes::<u16, S>(&self.passes[0], op, words, products);
+        let products = run_passes::<u32, S>(&self.passes[1], op, words, products);
+        run_passes::<u64, S>(&self.passes[2], op, words, products)
     }
 }
 
 #[inline(always)]
 fn run_passes<T: Lane, S: Simd>(
     passes: &[Pass],
-    which: usize,
+    op: Sum,
     words: Group<u64, S>,
     mut products: Group<u64, S>,
 ) -> Group<u64, S> {
     for pass in passes {
-        let units: Register<T, S> = pattern(words[0].token(), pass.units[which]);
+        let units: Register<T, S> = pattern(words[0].token(), pass.units[op as usize]);
         let values: Group<T, S> = each!(i => cast(words[i] & pass.fields));
         products =
             each!(i => products[i] | (cast::<S, _, S::u64s>(values[i] * units) & pass.fields));
@@ -82,8 +92,8 @@ impl Formula for TwistedFields {
     #[inline(always)]
     fn apply<S: Simd>(&self, op: Sum, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
         match op {
-            Sum::Sub => self.plain.apply::<S>(Sum::Sub, self.multiply::<S>(x, 1), y),
-            Sum::Add => self.multiply::<S>(self.plain.apply::<S>(Sum::Add, x, y), 0),
+            Sum::Sub => self.plain.apply::<S>(Sum::Sub, self.multiply::<S>(x, Sum::Sub), y),
+            Sum::Add => self.multiply::<S>(self.plain.apply::<S>(Sum::Add, x, y), Sum::Add),
         }
     }
 }
@@ -100,8 +110,8 @@ pub(crate) struct ByteTwist {
 
 impl ByteTwist {
     #[inline(always)]
-    fn multiply<S: Simd>(&self, bytes: Group<u8, S>, which: usize) -> Group<u8, S> {
-        let (simd, [low, high]) = (bytes[0].token(), &self.images[which]);
+    fn multiply<S: Simd>(&self, bytes: Group<u8, S>, op: Sum) -> Group<u8, S> {
+        let (simd, [low, high]) = (bytes[0].token(), &self.images[op as usize]);
         let low = S::u8s::block_splat(SimdBase::from_slice(simd, low));
         let high = S::u8s::block_splat(SimdBase::from_slice(simd, high));
         each!(i => mask_formula(
@@ -131,9 +141,9 @@ impl Formula for ByteTwist {
     fn apply<S: Simd>(&self, op: Sum, x: Group<u8, S>, y: Group<u8, S>) -> Group<u8, S> {
         let tops = S::u8s::splat(x[0].token(), self.tops);
         if op == Sum::Sub {
-            let x = self.multiply::<S>(x, 1);
+            let x = self.multiply::<S>(x, Sum::Sub);
             return each!(i => mask_formula(true, x[i], y[i], tops));
         }
-        self.multiply::<S>(each!(i => mask_formula(false, x[i], y[i], tops)), 0)
+        self.multiply::<S>(each!(i => mask_formula(false, x[i], y[i], tops)), Sum::Add)
     }
 }
