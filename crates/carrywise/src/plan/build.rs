@@ -40,7 +40,7 @@ use crate::number::to_digits;
 use crate::simd::lanes::{Lane, by_size, spread};
 
 /// The type of a [`Family`]'s operations. A recipe that serves one family is never chosen for the
-/// other, which the tests of `plan` see by building every probe.
+/// other, which the tests see by running every probe.
 pub(crate) trait Operations: Copy + Into<AnyOp> + 'static {
     const FAMILY: Family;
 

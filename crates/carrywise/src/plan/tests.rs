@@ -7,7 +7,6 @@ use probes::PROBES;
 
 use super::Layout;
 use super::recipe::{Family, Move, Plan, Recipe};
-use crate::kernel::{Blockwise, Sum};
 use crate::simd::level::can_shuffle_bytes;
 
 /// The names of all variants. It does not compile if one is left out.
@@ -32,12 +31,7 @@ fn each_probe_gets_its_recipes() {
         assert_eq!(blockwise.is_empty(), shape.is_twisted(), "{notation}");
         let families = [(Family::Sums, sums), (Family::Blockwise, blockwise)];
         for (family, expected) in families.into_iter().filter(|pair| !pair.1.is_empty()) {
-            let plan = Plan::choose(&shape, layout, size, family);
-            match family {
-                Family::Sums => drop(plan.build::<Sum>().unwrap()),
-                Family::Blockwise => drop(plan.build::<Blockwise>().unwrap()),
-            }
-            let chosen = format!("{plan:?}");
+            let chosen = format!("{:?}", Plan::choose(&shape, layout, size, family));
             let expected = expected
                 .replace("Shuffles", if can_shuffle_bytes() { "Shuffles" } else { "Swaps" });
             let starts_so =
