@@ -8,6 +8,7 @@ use carrywise::text::{self, Source};
 use carrywise::{BigUint, Random};
 use numpy::PyArray1;
 use numpy::prelude::*;
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -102,7 +103,7 @@ impl Engine {
     }
 
     fn replicate(&self, py: Python<'_>, key: [u8; 32]) -> Result<Self> {
-        build(py, || Ok(self.0.replicate(&mut Random::from_key(key))))
+        build(py, || self.0.try_replicate(&mut Random::from_key(key)))
     }
 
     fn vector(&self) -> Option<Vec<u64>> {
@@ -275,6 +276,9 @@ fn integrate<'py>(
         integrator.integrate_batches(&engine.0, &mut Random::from_key(key), |points, values| {
             let given = integrand.call1((PyArray1::from_slice(py, points),))?;
             arrays::read(given.cast().map_err(PyErr::from)?, |given| {
+                values
+                    .try_reserve(given.len())
+                    .map_err(|_| PyMemoryError::new_err("no memory for the values of f"))?;
                 values.extend_from_slice(given);
                 Ok(())
             })

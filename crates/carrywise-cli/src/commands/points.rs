@@ -129,7 +129,10 @@ impl Points {
             _ => Ok(self.read(Path::new(kind))?),
         }?;
         let engine = engine.truncated(dimension.unwrap_or(engine.dimension()))?;
-        Ok(self.order.map_or(Ok(engine.clone()), |order| engine.ordered(order))?)
+        Ok(match self.order {
+            Some(order) => engine.ordered(order)?,
+            None => engine,
+        })
     }
 
     fn engine(&self) -> Result<Engine> {

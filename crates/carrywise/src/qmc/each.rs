@@ -1,7 +1,7 @@
 //! Settings that are given once, or for each coordinate.
 
 use crate::Result;
-use crate::error::error;
+use crate::error::{collect, error};
 
 /// One item for each coordinate, given once or that often.
 pub(super) fn for_each_coordinate<T: Clone>(
@@ -10,8 +10,8 @@ pub(super) fn for_each_coordinate<T: Clone>(
     what: &str,
 ) -> Result<Vec<T>> {
     match given {
-        [one] => Ok(vec![one.clone(); dimension]),
-        _ if given.len() == dimension => Ok(given.to_vec()),
+        [one] => collect(std::iter::repeat_n(one.clone(), dimension)),
+        _ if given.len() == dimension => collect(given.iter().cloned()),
         _ => Err(error!(
             Mismatch,
             "there are {} {what} for points of dimension {dimension}: give one, or one for each coordinate",

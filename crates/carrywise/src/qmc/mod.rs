@@ -23,6 +23,7 @@ mod generators;
 mod measures;
 mod methods;
 mod precise;
+mod room;
 
 pub use generators::{Engine, Order, Scramble, Shift};
 #[cfg(feature = "text")]

@@ -65,6 +65,12 @@ pub(super) struct BinaryRows<'a> {
 }
 
 impl<'a> BinaryRows<'a> {
+    /// A bound on the memory for `width` coordinates: for each bit of the index a column and a step,
+    /// in a list that doubles as it grows, and 32 words besides.
+    pub(super) fn bytes(width: usize, last: u64) -> usize {
+        width * 8 * (3 * (64 - last.leading_zeros() as usize) + 32)
+    }
+
     /// For indices up to `last`, and coordinates that all have this finish.
     pub(super) fn new(coordinates: &'a [Coordinate], finish: Finish, last: u64) -> Self {
         let mut maps: Vec<_> =

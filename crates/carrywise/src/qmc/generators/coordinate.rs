@@ -8,7 +8,7 @@ use super::Order;
 use super::scramble::{Scramble, Step};
 use super::shift::Offset;
 use crate::error::ensure;
-use crate::qmc::fraction;
+use crate::qmc::{fraction, room};
 use crate::{Random, Result};
 
 /// The bits of a Kronecker coordinate: enough that even a tiny one fills a float.
@@ -60,6 +60,28 @@ impl Coordinate {
         Self { source: Arc::new(source), order, steps: Vec::new(), table: OnceLock::new() }
     }
 
+    /// Collects coordinates, where too many for the memory are an error.
+    pub(super) fn gather(coordinates: impl Iterator<Item = Result<Self>>) -> Result<Vec<Self>> {
+        // The largest matrix is a linear scramble's in base 3, with 41² words.
+        room::gather(coordinates, |coordinate| coordinate.matrices() * (16 << 10))
+    }
+
+    /// The most matrices that it holds: one for its source, and one for each step.
+    fn matrices(&self) -> usize {
+        self.steps.len()
+            + match &*self.source {
+                Source::Interlaced(parts) => parts.iter().map(Self::matrices).sum(),
+                _ => 1,
+            }
+    }
+
+    /// A bound on the tables that make `count` of its values. Those of `digits` and `head_start` are
+    /// the largest, with under 64 bytes for each of up to 2^15 values.
+    pub(in crate::qmc) fn table_bytes(&self, count: usize) -> usize {
+        let own = if self.base() == 2 { 1 << 10 } else { (8 << 10) + 64 * count.min(1 << 15) };
+        own * self.matrices().min(64)
+    }
+
     /// The base of the construction, if it works on digits.
     pub(super) fn own_base(&self) -> Option<u32> {
         match *self.source {
@@ -99,7 +121,7 @@ impl Coordinate {
                 "a lattice whose size is no power of 2 comes in linear order only",
             ),
             Source::Interlaced(ref parts) => {
-                let parts = parts.iter().map(|part| part.ordered(order)).collect::<Result<_>>()?;
+                let parts = Self::gather(parts.iter().map(|part| part.ordered(order)))?;
                 return Ok(Self { source: Arc::new(Source::Interlaced(parts)), ..self.clone() });
             }
         };
@@ -112,14 +134,14 @@ impl Coordinate {
         self.steps.push(step);
     }
 
-    /// The same coordinate with each randomisation drawn anew. With `fill`, one that has none gets
-    /// what fits it, and gets it before any interlacing.
-    pub(super) fn redrawn(&self, random: &mut Random, fill: bool) -> Self {
+    /// The same coordinate with each randomisation drawn anew. With `fill`, a plain coordinate gets
+    /// a nested scramble, before any interlacing, or a shift modulo 1 if it has no digits.
+    pub(super) fn redrawn(&self, random: &mut Random, fill: bool) -> Result<Self> {
         let (mut fresh, base) = (self.clone(), self.base());
         fresh.table.take();
         let mut fill = fill && self.steps.is_empty();
         if let Source::Interlaced(parts) = &*self.source {
-            let parts = parts.iter().map(|part| part.redrawn(random, fill)).collect();
+            let parts = Self::gather(parts.iter().map(|part| part.redrawn(random, fill)))?;
             (fresh.source, fill) = (Arc::new(Source::Interlaced(parts)), false);
         }
         fresh.steps = self.steps.iter().map(|step| step.redrawn(base, random)).collect();
@@ -129,6 +151,6 @@ impl Coordinate {
                 None => Step::Shift(Offset::draw(base, None, random)),
             });
         }
-        fresh
+        Ok(fresh)
     }
 }

@@ -32,6 +32,15 @@ impl Engine {
     /// The most coordinates.
     pub const MAX_DIMENSION: usize = 1 << 20;
 
+    /// An engine of the same size, with what `change` makes of each coordinate and its number.
+    fn changed(
+        &self,
+        mut change: impl FnMut(usize, &Coordinate) -> Result<Coordinate>,
+    ) -> Result<Self> {
+        let coordinates = self.coordinates.iter().enumerate().map(|(i, old)| change(i, old));
+        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size: self.size })
+    }
+
     /// The number of coordinates.
     pub fn dimension(&self) -> usize {
         self.coordinates.len()
@@ -60,7 +69,8 @@ impl Engine {
     /// For 0, and for more than there are.
     pub fn truncated(&self, dimension: usize) -> Result<Self> {
         check_dimension(dimension, self.dimension())?;
-        Ok(Self { coordinates: self.coordinates[..dimension].to_vec(), size: self.size })
+        let kept = self.coordinates[..dimension].iter().cloned().map(Ok);
+        Ok(Self { coordinates: Coordinate::gather(kept)?, size: self.size })
     }
 
     /// The same points in another order.
@@ -70,8 +80,7 @@ impl Engine {
     /// If a coordinate has no such order. Nets have Gray and natural order, and lattices linear
     /// order, or all three if their size is a power of 2.
     pub fn ordered(&self, order: Order) -> Result<Self> {
-        let coordinates = self.coordinates.iter().map(|coordinate| coordinate.ordered(order));
-        Ok(Self { coordinates: coordinates.collect::<Result<_>>()?, size: self.size })
+        self.changed(|_, coordinate| coordinate.ordered(order))
     }
 
     /// The points with one uniform random vector added to them all.
@@ -89,8 +98,8 @@ impl Engine {
             Shift::Mod1 => None,
             Shift::Law(law) => Some(block_ends(law)?),
         };
-        let mut engine = self.clone();
-        for (i, coordinate) in engine.coordinates.iter_mut().enumerate() {
+        self.changed(|i, coordinate| {
+            let mut coordinate = coordinate.clone();
             let base = coordinate.base();
             if let Shift::Law(law) = shift {
                 ensure!(
@@ -102,8 +111,8 @@ impl Engine {
                 );
             }
             coordinate.push(Step::Shift(Offset::draw(base, ends, random)));
-        }
-        Ok(engine)
+            Ok(coordinate)
+        })
     }
 
     fn digit_base(&self, coordinate: usize, action: &str) -> Result<u32> {
@@ -133,12 +142,12 @@ impl Engine {
     ///
     /// For a coordinate of a lattice or a Kronecker sequence, which [`Shift::Mod1`] fits.
     pub fn scrambled(&self, kind: Scramble, random: &mut Random) -> Result<Self> {
-        let mut engine = self.clone();
-        for (i, coordinate) in engine.coordinates.iter_mut().enumerate() {
+        self.changed(|i, coordinate| {
+            let mut coordinate = coordinate.clone();
             let base = self.digit_base(i, "scramble: shift it with `mod1`")?;
             coordinate.push(Step::scramble(kind, base, random));
-        }
-        Ok(engine)
+            Ok(coordinate)
+        })
     }
 
     /// A net of higher order: each `order` neighbouring coordinates become one, which takes their
@@ -164,21 +173,31 @@ impl Engine {
             );
         }
         let merge = |parts: &[Coordinate]| match parts {
-            [alone] => alone.clone(),
-            _ => Coordinate::new(Source::Interlaced(parts.to_vec()), Order::Natural),
+            [alone] => Ok(alone.clone()),
+            _ => Coordinate::gather(parts.iter().cloned().map(Ok))
+                .map(|parts| Coordinate::new(Source::Interlaced(parts), Order::Natural)),
         };
-        Ok(Self {
-            coordinates: self.coordinates.chunks(order).map(merge).collect(),
-            size: self.size,
-        })
+        let coordinates = Coordinate::gather(self.coordinates.chunks(order).map(merge))?;
+        Ok(Self { coordinates, size: self.size })
     }
 
     /// An independent copy, with each shift and scramble drawn anew. A coordinate that has none is
     /// given [`Scramble::Nested`], before any interlacing, or [`Shift::Mod1`] if it has no digits.
+    ///
+    /// # Panics
+    ///
+    /// If memory runs out, which [`try_replicate`](Self::try_replicate) returns as an error.
     pub fn replicate(&self, random: &mut Random) -> Self {
-        let coordinates =
-            self.coordinates.iter().map(|coordinate| coordinate.redrawn(random, true));
-        Self { coordinates: coordinates.collect(), size: self.size }
+        self.try_replicate(random).expect("there is memory for a replicate")
+    }
+
+    /// As [`replicate`](Self::replicate).
+    ///
+    /// # Errors
+    ///
+    /// If memory runs out.
+    pub fn try_replicate(&self, random: &mut Random) -> Result<Self> {
+        self.changed(|_, coordinate| coordinate.redrawn(random, true))
     }
 
     /// The generating vector, if all coordinates are those of one lattice.

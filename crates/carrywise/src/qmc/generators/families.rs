@@ -10,18 +10,19 @@ use super::coordinate::{Coordinate, Source};
 use super::engine::check_dimension;
 use super::{Engine, Order, matrices};
 use crate::Result;
-use crate::error::{ensure, error};
+use crate::error::{collect, ensure, error, zeros};
 use crate::law::shape::check_base;
 use crate::number::factorise;
 use crate::qmc::fraction::{precision, split};
+use crate::qmc::room::{Room, gather};
 
 const MAX_DIMENSION: usize = Engine::MAX_DIMENSION;
 const MAX_SOBOL: usize = 21_201;
 const ENDLESS: u128 = 1 << 64;
 
-fn first_primes(count: usize) -> Vec<u32> {
+fn first_primes(count: usize) -> Result<Vec<u32>> {
     // The n-th prime is below 16·n up to the limit on dimensions.
-    let mut composite = vec![false; 16 * count];
+    let mut composite = zeros::<bool>(16 * count)?;
     let is_prime = |&n: &usize| {
         let prime = !composite[n];
         if prime {
@@ -33,7 +34,7 @@ fn first_primes(count: usize) -> Vec<u32> {
         }
         prime
     };
-    (2..16 * count).filter(is_prime).take(count).map(|prime| prime as u32).collect()
+    gather((2..16 * count).filter(is_prime).take(count).map(|prime| Ok(prime as u32)), |_| 0)
 }
 
 /// A table that reaches to this dimension.
@@ -68,11 +69,12 @@ fn net_source(base: u32, columns: impl Iterator<Item = u128>) -> Source {
 }
 
 impl Engine {
-    fn of(sources: impl Iterator<Item = Source>, order: Order, size: u128) -> Self {
-        Self { coordinates: sources.map(|source| Coordinate::new(source, order)).collect(), size }
+    fn of(sources: impl Iterator<Item = Source>, order: Order, size: u128) -> Result<Self> {
+        let coordinates = sources.map(|source| Ok(Coordinate::new(source, order)));
+        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size })
     }
 
-    fn radical_inverses(bases: &[u32]) -> Self {
+    fn radical_inverses(bases: &[u32]) -> Result<Self> {
         let source = |&base: &u32| match base {
             2 => net_source(2, matrices::identity()),
             _ => Source::Halton { base },
@@ -87,8 +89,8 @@ impl Engine {
     ///
     /// For a dimension of 0 or above 2^20. So too for the other constructions.
     pub fn halton(dimension: usize) -> Result<Self> {
-        check_dimension(dimension, MAX_DIMENSION)
-            .map(|()| Self::radical_inverses(&first_primes(dimension)))
+        check_dimension(dimension, MAX_DIMENSION)?;
+        Self::radical_inverses(&first_primes(dimension)?)
     }
 
     /// Halton's sequence in these bases.
@@ -98,6 +100,8 @@ impl Engine {
     /// For a base below 2, and for two that share a factor.
     pub fn halton_with(bases: &[u32]) -> Result<Self> {
         check_dimension(bases.len(), MAX_DIMENSION)?;
+        // A table of the prime factors, which doubles as it grows.
+        Room::default().take(64 * bases.len())?;
         let mut owners = HashMap::new();
         for &base in bases {
             check_base(base)?;
@@ -110,7 +114,7 @@ impl Engine {
                 }
             }
         }
-        Ok(Self::radical_inverses(bases))
+        Self::radical_inverses(bases)
     }
 
     /// Sobol's sequence with Joe and Kuo's direction numbers, in Gray order.
@@ -126,11 +130,11 @@ impl Engine {
                 matrices::sobol(line.a.into(), &Vec::from_iter(line.m.iter().map(|&m| m.into()))),
             )
         });
-        Ok(Self::of(
+        Self::of(
             [net_source(2, matrices::identity())].into_iter().chain(rest),
             Order::Gray,
             ENDLESS,
-        ))
+        )
     }
 
     /// Faure's sequence, in the least prime base that is not below the dimension. Coordinate j has
@@ -140,14 +144,14 @@ impl Engine {
         let base = (dimension as u32..).find(|&n| matrices::check_prime(n).is_ok()).unwrap_or(2);
         let sources =
             (0..dimension as u64).map(|power| net_source(base, matrices::pascal(base, power)));
-        Ok(Self::of(sources, Order::Natural, ENDLESS))
+        Self::of(sources, Order::Natural, ENDLESS)
     }
 
     /// The multiples of the square roots of the first primes, modulo 1.
     pub fn kronecker(dimension: usize) -> Result<Self> {
         check_dimension(dimension, MAX_DIMENSION)?;
         let root = |prime| Source::kronecker(&(BigUint::from(prime) << 384u32).sqrt());
-        Ok(Self::of(first_primes(dimension).into_iter().map(root), Order::Linear, ENDLESS))
+        Self::of(first_primes(dimension)?.into_iter().map(root), Order::Linear, ENDLESS)
     }
 
     /// The multiples of exactly these floats, modulo 1.
@@ -166,7 +170,7 @@ impl Engine {
         let source = |step: &f64| {
             Source::kronecker(&BigUint::from_f64(step.fract() * 2f64.powi(192)).unwrap_or_default())
         };
-        Ok(Self::of(steps.iter().map(source), Order::Linear, ENDLESS))
+        Self::of(steps.iter().map(source), Order::Linear, ENDLESS)
     }
 
     /// The rank-1 lattice of the points i·`vector`/`size` modulo 1. If the size is a power of 2, they
@@ -183,7 +187,7 @@ impl Engine {
             "a lattice has 1 to 2^64 points, not {size}"
         );
         let order = if size.is_power_of_two() { Order::Natural } else { Order::Linear };
-        Ok(Self::of(vector.iter().map(|&step| Source::Lattice { step, size }), order, size))
+        Self::of(vector.iter().map(|&step| Source::Lattice { step, size }), order, size)
     }
 
     /// The digital net with a matrix for each coordinate, in natural order.
@@ -214,10 +218,8 @@ impl Engine {
             }
         }
         let numerator = |column| scale.numerator(column);
-        Self::of_matrices(
-            base,
-            matrices.iter().map(|matrix| matrix.iter().map(numerator).collect()).collect(),
-        )
+        let matrices = matrices.iter().map(|matrix| collect(matrix.iter().map(numerator)));
+        Self::of_matrices(base, gather(matrices, |matrix| size_of_val(&matrix[..]))?)
     }
 
     /// From equally many columns for each coordinate, as numerators to the full precision.
@@ -226,17 +228,15 @@ impl Engine {
         let width = matrices[0].len().min(precision(base));
         let sources =
             matrices.into_iter().map(|matrix| net_source(base, matrix.into_iter().take(width)));
-        Ok(Self::of(sources, Order::Natural, u128::from(base).pow(width as u32).min(ENDLESS)))
+        Self::of(sources, Order::Natural, u128::from(base).pow(width as u32).min(ENDLESS))
     }
 
     /// The coordinates of several engines side by side. It ends where the shortest does.
     pub fn hybrid<'a>(engines: impl IntoIterator<Item = &'a Self>) -> Result<Self> {
-        let mut hybrid = Self { coordinates: Vec::new(), size: ENDLESS };
-        for engine in engines {
-            check_dimension(hybrid.dimension() + engine.dimension(), MAX_DIMENSION)?;
-            hybrid.coordinates.extend_from_slice(&engine.coordinates);
-            hybrid.size = hybrid.size.min(engine.size);
-        }
-        check_dimension(hybrid.dimension(), MAX_DIMENSION).map(|()| hybrid)
+        let engines = Vec::from_iter(engines);
+        check_dimension(engines.iter().map(|engine| engine.dimension()).sum(), MAX_DIMENSION)?;
+        let coordinates = engines.iter().flat_map(|engine| &engine.coordinates).cloned().map(Ok);
+        let size = engines.iter().map(|engine| engine.size).fold(ENDLESS, u128::min);
+        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size })
     }
 }

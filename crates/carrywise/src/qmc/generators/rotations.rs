@@ -82,10 +82,20 @@ pub(super) struct Rotations<'a> {
 }
 
 impl<'a> Rotations<'a> {
+    /// The rows of a block.
+    fn rows(width: usize, count: usize) -> usize {
+        1 << (BLOCK / width).max(64).min(count / 4).ilog2()
+    }
+
+    /// A bound on the memory: two tables of two words for each value, which double as they grow.
+    pub(super) fn bytes(width: usize, count: usize) -> usize {
+        64 * width * Self::rows(width, count)
+    }
+
     /// For `count` indices of coordinates that are all of this kind.
     pub(super) fn new(coordinates: &'a [Coordinate], kind: Rotation, count: usize) -> Self {
         let width = coordinates.len();
-        let rows = 1 << (BLOCK / width).max(64).min(count / 4).ilog2();
+        let rows = Self::rows(width, count);
         let table = |is_backwards: bool| {
             let indices =
                 (0..rows as u64).map(|row| if is_backwards { !row % rows as u64 } else { row });

@@ -1,17 +1,21 @@
 //! Fills rows of points: picks a method for each band of like coordinates, and sets them side by side.
 
+use bytemuck::Zeroable;
+
 use super::binary::{BinaryRows, Finish};
 use super::coordinate::Coordinate;
 use super::exact::Exact;
 use super::halton::HaltonRuns;
 use super::rotations::{Rotation, Rotations};
+use crate::error::{collect, reserve, zeros};
 use crate::fourier::Float;
 use crate::progress::Meter;
+use crate::qmc::room::{Room, gather};
 use crate::{Result, threads};
 
 /// Values that one thread makes at a time.
 const PIECE: usize = 1 << 19;
-/// Rows and columns that are made column by column, and stay in cache until they are turned.
+/// Rows and columns that are made column by column, and stay in cache until they are transposed.
 const TILE_ROWS: usize = 4096;
 const TURNED: usize = 8;
 
@@ -43,68 +47,85 @@ pub(super) fn floats<T: Float>(
     let count = out.len() / coordinates.len();
     // For a few points, the tables of a block of rows would cost more than they save.
     let method = |coordinate| if count > 64 { Method::of(coordinate) } else { Method::ByColumn };
-    let (methods, mut rest) = (Vec::from_iter(coordinates.iter().map(method)), coordinates);
-    let mut bands = Vec::<Band<'_, T>>::new();
+    let (methods, mut rest) = (collect(coordinates.iter().map(method))?, coordinates);
+    let (mut bands, mut room) = (Vec::<Band<'_, T>>::new(), Room::default());
     for like in methods.chunk_by(|a, b| a == b) {
         let band = rest.split_off(..like.len()).unwrap_or_default();
+        reserve(&mut bands, band.len())?;
         match like[0] {
             Method::Binary(finish) if count * band.len() >= 512 => {
-                let rows = BinaryRows::new(band, finish, start + (count as u64 - 1));
+                let last = start + (count as u64 - 1);
+                room.take(BinaryRows::bytes(band.len(), last))?;
+                let rows = BinaryRows::new(band, finish, last);
                 bands.push((band.len(), Box::new(move |start, out| rows.fill(start, out))));
             }
             Method::Rotation(kind) => {
+                room.take(Rotations::bytes(band.len(), count))?;
                 let rows = Rotations::new(band, kind, count);
                 bands.push((band.len(), Box::new(move |start, out| rows.fill(start, out))));
             }
-            _ => bands.extend(band.iter().map(|coordinate| column(coordinate, start, count))),
+            _ => {
+                for coordinate in band {
+                    bands.push(column(coordinate, start, count, &mut room)?);
+                }
+            }
         }
     }
     fill(&bands, start, out)
 }
 
-fn column<T: Float>(coordinate: &Coordinate, start: u64, count: usize) -> Band<'_, T> {
+fn column<'a, T: Float>(
+    coordinate: &'a Coordinate,
+    start: u64,
+    count: usize,
+    room: &mut Room,
+) -> Result<Band<'a, T>> {
     if let Some(runs) = HaltonRuns::new(coordinate) {
-        return (1, Box::new(move |start, out| runs.fill(start, out)));
+        room.take(size_of_val(&runs))?;
+        return Ok((1, Box::new(move |start, out| runs.fill(start, out))));
     }
+    room.take(coordinate.table_bytes(count))?;
     let exact = Exact::new(coordinate, start, count);
-    (1, Box::new(move |start, out| exact.floats(start, out)))
+    Ok((1, Box::new(move |start, out| exact.floats(start, out))))
 }
 
 /// As [`floats`].
 pub(super) fn numerators(coordinates: &[Coordinate], start: u64, out: &mut [u128]) -> Result<()> {
     let count = out.len() / coordinates.len();
-    let column = |coordinate| -> Band<'_, u128> {
+    let mut room = Room::default();
+    let columns = coordinates.iter().map(|coordinate| -> Result<Band<'_, u128>> {
+        room.take(coordinate.table_bytes(count))?;
         let exact = Exact::new(coordinate, start, count);
-        (1, Box::new(move |start, out| exact.numerators(start, out)))
-    };
-    fill(&Vec::from_iter(coordinates.iter().map(column)), start, out)
+        Ok((1, Box::new(move |start, out| exact.numerators(start, out))))
+    });
+    fill(&gather(columns, |_| 0)?, start, out)
 }
 
-fn fill<V: Copy + Default + Send>(bands: &[Band<'_, V>], start: u64, out: &mut [V]) -> Result<()> {
+fn fill<V: Copy + Zeroable + Send>(bands: &[Band<'_, V>], start: u64, out: &mut [V]) -> Result<()> {
     let dimension: usize = bands.iter().map(|band| band.0).sum();
     let rows = (PIECE / dimension).max(1024);
     let meter = Meter::start(out.len() as u64);
     let piece = |(i, piece): (usize, &mut [V])| {
         let start = start + (i * rows) as u64;
-        meter.advance(piece.len() as u64).map(|()| match bands {
-            [(_, alone)] => alone(start, piece),
-            _ => side_by_side(bands, dimension, start, piece),
-        })
+        meter.advance(piece.len() as u64)?;
+        let [(_, alone)] = bands else { return side_by_side(bands, dimension, start, piece) };
+        alone(start, piece);
+        Ok(())
     };
     threads::map(out.chunks_mut(rows * dimension).enumerate(), piece).into_iter().collect()
 }
 
-fn side_by_side<V: Copy + Default>(
+fn side_by_side<V: Copy + Zeroable>(
     bands: &[Band<'_, V>],
     dimension: usize,
     start: u64,
     out: &mut [V],
-) {
+) -> Result<()> {
     let widest = bands.iter().map(|band| band.0).max().unwrap_or(1);
     let tile_rows = if bands.iter().any(|band| band.0 == 1) { TILE_ROWS } else { TILE_ROWS / 8 };
     // The padding keeps the columns out of each other's cache sets.
     let pitch = tile_rows.min(out.len() / dimension) + 8;
-    let mut values = vec![V::default(); TURNED.min(dimension).max(widest) * pitch];
+    let mut values = zeros::<V>(TURNED.min(dimension).max(widest) * pitch)?;
     for (i, tile) in out.chunks_mut(tile_rows * dimension).enumerate() {
         let (start, rows, mut first) = (start + (i * tile_rows) as u64, tile.len() / dimension, 0);
         for group in
@@ -128,6 +149,7 @@ fn side_by_side<V: Copy + Default>(
             }
         }
     }
+    Ok(())
 }
 
 /// Copies rows of `width`, which is 2 or more, to the starts of longer ones.

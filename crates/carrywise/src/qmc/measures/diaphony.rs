@@ -19,6 +19,7 @@ use crate::progress::Meter;
 use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
 use crate::qmc::generators::Symmetry;
 use crate::qmc::precise::{Double, Total};
+use crate::qmc::room::gather;
 
 /// Up to this many points, pairs are cheap, and give an engine the very figure that its floats get.
 const FEW: usize = 1024;
@@ -222,7 +223,8 @@ impl Points {
 
     fn sum_by_pairs(&self) -> Result<Double> {
         pairs::check_work("diaphony", self.count, self.columns.len())?;
-        let kernels = self.columns.iter().map(Kernel::new).collect::<Result<Vec<_>>>()?;
+        let kernels =
+            gather(self.columns.iter().map(Kernel::new), |_| 8 * (self.count + GROUP + 65))?;
         let terms = pairs::terms(&kernels, self.count)?;
         Ok(terms.fold(Double(self.count as f64, 0.0), |sum, term| sum + Double(term, 0.0)))
     }

@@ -11,6 +11,7 @@ use super::pairs::{self, GROUP, PairKernel};
 use super::points::count_rows;
 use crate::error::{collect, ensure, error, named};
 use crate::qmc::precise::Total;
+use crate::qmc::room::gather;
 use crate::{Error, Result};
 
 /// A measure of how far the shares of points in boxes are from the boxes' volumes. They have SciPy's
@@ -105,7 +106,7 @@ impl Discrepancy {
             let own = collect(values.iter().map(|&x| self.at(x)[0]))?;
             Ok(Kernel::<SQUARES> { own, values, p, q })
         };
-        let kernels = (0..dimension).map(kernel).collect::<Result<Vec<_>>>()?;
+        let kernels = gather((0..dimension).map(kernel), |_| 16 * (count + GROUP))?;
         Ok(pairs::terms(&kernels, count)?.collect())
     }
 

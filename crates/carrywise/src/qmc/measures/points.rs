@@ -15,6 +15,7 @@ use crate::qmc::each::{self, for_each_coordinate};
 use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
 use crate::qmc::generators::{Exact, Symmetry, check_dimension};
 use crate::qmc::precise::Total;
+use crate::qmc::room::gather;
 use crate::{Error, Result};
 
 /// One coordinate of all points.
@@ -101,7 +102,8 @@ impl Points {
             }
             Ok(Column { system, values, weight: 1.0 })
         });
-        Ok(Self { columns: columns.collect::<Result<_>>()?, count, symmetry, guessed_digits: None })
+        let columns = gather(columns, |column| size_of_val(&column.values[..]))?;
+        Ok(Self { columns, count, symmetry, guessed_digits: None })
     }
 
     /// Points from anywhere, row by row.
@@ -123,7 +125,7 @@ impl Points {
     ) -> Result<Self> {
         let count = count_rows(values.len(), dimension)?;
         let systems = for_each_coordinate(systems, dimension, "systems")?;
-        let (may_guess, mut guessed) = (digits.is_empty(), vec![0; dimension]);
+        let (may_guess, mut guessed) = (digits.is_empty(), zeros::<u32>(dimension)?);
         let digits = for_each_coordinate(
             if digits.is_empty() { &[0] } else { digits },
             dimension,
@@ -158,7 +160,7 @@ impl Points {
             };
             Ok(Column { values: collect(column.map(read))?, system, weight: 1.0 })
         });
-        let columns = columns.collect::<Result<_>>()?;
+        let columns = gather(columns, |column| size_of_val(&column.values[..]))?;
         let guessed_digits = guessed.iter().any(|&digits| digits > 0).then_some(guessed);
         Ok(Self { columns, count, symmetry: None, guessed_digits })
     }

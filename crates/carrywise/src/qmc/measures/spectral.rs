@@ -10,7 +10,9 @@ use std::collections::BinaryHeap;
 use super::Points;
 use super::shell::{Axis, MARGIN, peak};
 use crate::Result;
+use crate::error::{collect, error};
 use crate::progress::Meter;
+use crate::qmc::room::Room;
 
 /// The most cells of a grid: 256 MiB.
 const MAX_CELLS: u128 = 1 << 24;
@@ -132,6 +134,24 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// Queues the shells that come from this one.
+    fn enqueue(
+        &self,
+        shell: &Shell,
+        queue: &mut BinaryHeap<Reverse<Shell>>,
+        room: &mut Room,
+    ) -> Result<()> {
+        for next in self.next_shells(shell) {
+            // Its list of coordinates may have doubled as it grew.
+            room.take(64 + 2 * size_of_val(&next.raised[..]))?;
+            queue
+                .try_reserve(1)
+                .map_err(|_| error!(Memory, "no memory for the queue of the spectral test"))?;
+            queue.push(Reverse(next));
+        }
+        Ok(())
+    }
+
     fn peak(&self, shell: &Shell, meter: &Meter) -> Result<(f64, Vec<i128>)> {
         // A function's conjugate has the same weight and size, so one sign is enough for one axis.
         let signed = self.signed(&shell.raised);
@@ -172,15 +192,19 @@ impl Points {
     /// If there is no memory for a grid.
     pub fn spectral_test(&self, budget: u64) -> Result<SpectralTest> {
         let (mut left, meter) = (u128::from(budget), Meter::start(budget));
+        // A shell lists an axis and a level for each coordinate.
+        Room::default().take(128 * self.columns.len())?;
         let heavy = (0..self.columns.len()).filter(|&j| self.columns[j].weight > 1.0).collect();
         let mut search = Search { points: self, lowest: 1, heavy };
         let mut queue = BinaryHeap::from([Reverse(search.shell(Vec::new()))]);
+        let mut room = Room::default();
         let has_light = self.columns.iter().any(|column| column.weight < 1.0);
         if has_light || queue.peek().is_some_and(|first| first.0.cost > left) {
             search.lowest = 0;
-            queue = search.next_shells(&search.shell(Vec::new())).map(Reverse).collect();
+            queue.clear();
+            search.enqueue(&search.shell(Vec::new()), &mut queue, &mut room)?;
         }
-        let index = Vec::from_iter((0..self.columns.len()).map(|j| i128::from(j == 0)));
+        let index = collect((0..self.columns.len()).map(|j| i128::from(j == 0)))?;
         let mut found = SpectralTest {
             value: self.weighted_sum(&index)?,
             index,
@@ -203,7 +227,7 @@ impl Points {
                     (found.value, found.index) = (exact, index);
                 }
             }
-            queue.extend(search.next_shells(&shell).map(Reverse));
+            search.enqueue(&shell, &mut queue, &mut room)?;
             left -= cost;
             meter.advance(cost as u64)?;
         }

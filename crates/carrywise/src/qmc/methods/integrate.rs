@@ -4,6 +4,7 @@ use crate::error::{brief, ensure, error, zeros};
 use crate::progress::Meter;
 use crate::qmc::Engine;
 use crate::qmc::precise::Total;
+use crate::qmc::room::Room;
 use crate::{Error, Random, Result};
 
 const REPLICATES: u64 = 16;
@@ -11,6 +12,8 @@ const REPLICATES: u64 = 16;
 const FIRST_ROUND: u64 = 256;
 /// The most numbers in a batch of points, or of values.
 const BATCH: usize = 1 << 18;
+/// A bound on all that is kept for one output of the integrand.
+const BYTES_OF_AN_OUTPUT: usize = 1 << 10;
 
 /// The 99.5% quantile of Student's t, by Fisher's expansion: within 1e-4 from 15 degrees of freedom.
 fn student(freedom: f64) -> f64 {
@@ -131,6 +134,9 @@ impl<E: From<Error>> Batches<'_, E> {
     /// Returns the number of values for each point.
     fn check(&mut self, rows: usize) -> Result<usize> {
         let len = self.values.len();
+        if self.width.is_none() {
+            Room::default().take(len / rows * BYTES_OF_AN_OUTPUT)?;
+        }
         let width = *self.width.get_or_insert((len / rows).max(1));
         ensure!(
             len == rows * width,
@@ -222,8 +228,8 @@ impl Integrator {
             width: None,
             meter,
         };
-        let mut replicates =
-            Vec::from_iter((0..REPLICATES).map(|_| (engine.replicate(random), Vec::new())));
+        let replicates = (0..REPLICATES).map(|_| Ok((engine.try_replicate(random)?, Vec::new())));
+        let mut replicates = replicates.collect::<Result<Vec<_>>>()?;
         let mut spread = Spread::default();
         loop {
             if done < points {
@@ -235,7 +241,7 @@ impl Integrator {
             } else {
                 for _ in 0..spread.count {
                     let mut sums = Vec::new();
-                    batches.add(&engine.replicate(random), 0..points, &mut sums)?;
+                    batches.add(&engine.try_replicate(random)?, 0..points, &mut sums)?;
                     spread.push(&sums, points);
                 }
             }
