@@ -33,12 +33,24 @@ def listed_weights(weights: Weights) -> list[float]:
 def _span(engine: Engine, n: int | None, start: int) -> tuple[int, int]:
     if n is None and engine.size == 1 << 64:
         raise ValueError("there are 2^64 points: give n, the number of points to measure")
+    start = integer("start", start)
     return engine._range(start, max(engine.size - start, 0) if n is None else n)
+
+
+def _exact_span(engine: Engine, n: int | None, start: int, digits: Digits) -> tuple[int, int]:
+    start, n = _span(engine, n, start)
+    if digits is not None:
+        raise TypeError("digits is for floats: an engine's points are exact")
+    return start, natural("n", n, 64)
+
+
+def _names(systems: Systems) -> list[str]:
+    return [notation(system) for system in _one_or_each(systems)]
 
 
 def _rows(points: ArrayLike, n: int | None, start: int) -> tuple[Array, int]:
     """The array, and its dimension."""
-    if n is not None or start != 0:
+    if n is not None or integer("start", start) != 0:
         raise TypeError("n and start are for an engine: slice an array instead")
     array = _arrays.as_array("points", points)
     if array.dtype.kind not in "biuf":
@@ -56,12 +68,10 @@ def _prepare(
     digits: Digits,
     weights: Weights = None,
 ) -> _core.Points:
-    names, gammas = [notation(system) for system in _one_or_each(systems)], listed_weights(weights)
+    names, gammas = _names(systems), listed_weights(weights)
     if isinstance(points, Engine):
-        start, n = _span(points, n, start)
-        if digits is not None:
-            raise TypeError("digits is for floats: an engine's points are exact")
-        return _core.Points.of_engine(points._engine, start, natural("n", n, 64), names, gammas)
+        start, n = _exact_span(points, n, start, digits)
+        return _core.Points.of_engine(points._engine, start, n, names, gammas)
     array, dimension = _rows(points, n, start)
     array = _arrays.contiguous(array, np.float32 if array.dtype.char == "f" else np.float64)
     rounding = [] if digits is None else [natural("digits", each) for each in _one_or_each(digits)]
@@ -182,4 +192,7 @@ def weyl_sum(
     for entry in index:
         if abs(entry) >> 64:
             raise ValueError(f"entry {shown(entry)} of k is past the limit of 2^64")
+    if isinstance(points, Engine):
+        start, n = _exact_span(points, n, start, digits)
+        return complex(*points._engine.weyl_sum(start, n, _names(systems), index))
     return complex(*_prepare(points, systems, n, start, digits).weyl_sum(index))

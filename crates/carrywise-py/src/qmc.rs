@@ -146,6 +146,18 @@ impl Engine {
         }
     }
 
+    fn weyl_sum(
+        &self,
+        py: Python<'_>,
+        start: u64,
+        count: u64,
+        systems: Vec<String>,
+        k: Vec<i128>,
+    ) -> Result<(f64, f64)> {
+        let sum = jobs::watch(py, || self.0.weyl_sum(start, count, &parse(&systems)?, &k))?;
+        Ok((sum.re, sum.im))
+    }
+
     /// Writes the low and the high half of each numerator.
     fn integers(&self, start: u64, out: &Array<'_>) -> Result<()> {
         arrays::write(out, |halves: &mut [u64]| {

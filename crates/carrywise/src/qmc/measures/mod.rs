@@ -8,6 +8,7 @@ mod points;
 mod shell;
 mod spectral;
 mod system;
+mod weyl;
 mod written;
 
 pub use discrepancy::Discrepancy;

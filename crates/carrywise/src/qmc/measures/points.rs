@@ -12,9 +12,8 @@ use crate::fourier::{Complex, Float, root};
 use crate::progress::Meter;
 use crate::qmc::Engine;
 use crate::qmc::each::{self, for_each_coordinate};
-use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
+use crate::qmc::fraction::denominator;
 use crate::qmc::generators::{Exact, Symmetry, check_dimension};
-use crate::qmc::precise::Total;
 use crate::qmc::room::gather;
 use crate::{Error, Result};
 
@@ -37,7 +36,7 @@ pub struct Points {
 }
 
 /// Turns numerators over `from` into those of a system with this base.
-fn rescale(values: &mut [u128], from: u128, base: Option<u32>) {
+pub(super) fn rescale(values: &mut [u128], from: u128, base: Option<u32>) {
     let to = base.map_or(BigUint::from(1u32) << 128u32, |base| denominator(base).into());
     let values = values.iter_mut();
     match base {
@@ -63,7 +62,7 @@ pub(super) fn count_rows(len: usize, dimension: usize) -> Result<usize> {
     check_count((len / dimension) as u64)
 }
 
-fn check_count(count: u64) -> Result<usize> {
+pub(super) fn check_count(count: u64) -> Result<usize> {
     ensure!(count > 0, Invalid, "there are no points to measure");
     ensure!(count <= 1 << 30, Limit, "{count} points are past the limit of 2^30 for a measure");
     Ok(count as usize)
@@ -193,67 +192,6 @@ impl Points {
     pub(crate) fn check_value(value: f64) -> Result<f64> {
         let outside = || Error::out_of_range(format!("value {value:?}"), "is not in [0, 1)".into());
         (0.0..1.0).contains(&value).then_some(value).ok_or_else(outside)
-    }
-
-    /// The Weyl sum S(k): the mean of function k over the points.
-    ///
-    /// # Errors
-    ///
-    /// Unless `k` has an entry below 2^64 in size for each coordinate, negative only for `trig`.
-    pub fn weyl_sum(&self, k: &[i128]) -> Result<Complex<f64>> {
-        let dimension = self.columns.len();
-        ensure!(
-            k.len() == dimension,
-            Mismatch,
-            "k has {} entries, but the points have dimension {dimension}",
-            k.len()
-        );
-        let (mut turns, meter) = (zeros::<u128>(self.count)?, Meter::start(dimension as u64));
-        for (i, (column, &k)) in self.columns.iter().zip(k).enumerate() {
-            meter.advance(1)?;
-            ensure!(k.unsigned_abs() < 1 << 64, Limit, "k[{i}] = {k} is past the limit of 2^64");
-            ensure!(
-                k >= 0 || column.system.digits.is_none(),
-                OutOfRange,
-                "k[{i}] = {k} is negative, which only trig allows"
-            );
-            if k != 0 {
-                column.add_turns(k, &mut turns);
-            }
-        }
-        let (re, im) = turns
-            .into_iter()
-            .map(phase)
-            .fold((Total::default(), Total::default()), |(re, im), term| {
-                (re.add(term.re), im.add(term.im))
-            });
-        Ok(Complex::new(re.0 + re.1, im.0 + im.1) / self.count as f64)
-    }
-}
-
-impl Column {
-    /// Adds the angle of function `k` at each point, in units of 2^-128 turns.
-    fn add_turns(&self, k: i128, turns: &mut [u128]) {
-        let pairs = turns.iter_mut().zip(&self.values);
-        let Some((base, ends)) = self.system.digits else {
-            return pairs
-                .for_each(|(turns, x)| *turns = turns.wrapping_add(x.wrapping_mul(k as u128)));
-        };
-        // Digit j of x turns by the digits of k from j to the end of the block, read as a fraction.
-        let (radix, len) = (u128::from(base), precision(base));
-        let (mut weights, mut fraction) = ([0; MAX_DIGITS], 0);
-        for j in (0..len).rev() {
-            let finer = if ends >> j & 1 == 0 { fraction } else { 0 };
-            fraction = (((k as u128 / radix.pow(j as u32) % radix) << 96) + finer) / radix;
-            weights[j] = fraction << 32;
-        }
-        let digits = &mut [0; MAX_DIGITS][..len];
-        for (turns, &x) in pairs {
-            split(x, base, digits);
-            *turns = digits.iter().zip(weights).fold(*turns, |turns, (&digit, weight)| {
-                turns.wrapping_add(weight.wrapping_mul(digit.into()))
-            });
-        }
     }
 }
 
