@@ -92,7 +92,8 @@ class Engine:
     ) -> Array:
         """The n points from index `start` on, as float64 or float32, with shape (n, d).
 
-        Each value is within 2 ulp of the exact one, and below 1.
+        Each value is within 2 ulp of the exact one, and below 1. In base 2 a float32 is rounded
+        down, so that a net stays a net.
 
         >>> Sobol(2).points(1, 3)
         array([[0.5 , 0.5 ],

@@ -52,6 +52,32 @@ pub(super) fn word_to_float(word: u64) -> f64 {
     upper + f64::from_bits(LOWER.to_bits() | word & 0xffff_ffff)
 }
 
+/// Whether `T` rounds down where a coordinate's cells are binary fractions. Rounding to the nearest
+/// `f32` would move a few of 2^16 points of a net into the next cell.
+#[inline(always)]
+pub(super) fn rounds_down<T: Float>() -> bool {
+    size_of::<T>() == size_of::<f32>()
+}
+
+/// `word`/2^64 for such a coordinate.
+#[inline(always)]
+pub(super) fn binary_fraction<T: Float>(word: u64) -> T {
+    if !rounds_down::<T>() {
+        return T::fraction(word_to_float(word));
+    }
+    // With at most 53 bits left, the `f64` is exact. Cut to 24 bits, so is the `f32`.
+    const SURPLUS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
+    let exact = word_to_float(if word >> 53 == 0 { word } else { word >> 11 << 11 });
+    T::narrow(f64::from_bits(exact.to_bits() >> SURPLUS << SURPLUS))
+}
+
+/// The leading bits of `numerator` that an `f32` holds.
+#[inline]
+pub(super) fn cut_to_single(numerator: u128) -> u128 {
+    let surplus = (128 - f32::MANTISSA_DIGITS).saturating_sub(numerator.leading_zeros());
+    numerator >> surplus << surplus
+}
+
 /// A number below 2^52, times 2^(`exponent` − 52).
 #[inline(always)]
 pub(super) fn limb_to_float(limb: u64, exponent: i64) -> f64 {

@@ -41,6 +41,33 @@ fn is_near(value: f64, numerator: u128, denominator: u128) -> bool {
     range.contains(&(BigUint::from(numerator) << 200))
 }
 
+/// For a denominator that is a power of 2.
+fn is_rounded_down(single: f32, numerator: u128, denominator: u128) -> bool {
+    let scaled = |x: f32| (f64::from(x) * denominator as f64).ceil() as u128;
+    (scaled(single)..scaled(single.next_up())).contains(&numerator)
+}
+
+#[test]
+fn single_floats_stay_in_their_binary_cells() {
+    // Even the nearest `f64` of these columns lies in the next cell.
+    let columns = (0..12).map(|j| BigUint::from(u64::MAX >> (5 * j))).collect();
+    let lattice = Engine::lattice(&[77], 1 << 40).unwrap();
+    let shifted =
+        |shift: &str| lattice.shifted(&shift.parse().unwrap(), &mut Random::new(1)).unwrap();
+    let net = Engine::net(2, 64, &[columns]).unwrap();
+    for engine in [net, shifted("mod1"), shifted("carry"), lattice.ordered(Order::Linear).unwrap()]
+    {
+        for count in [40, 3000] {
+            let start = (engine.size() - 3000) as u64 * u64::from(engine.size() > 4096);
+            let (mut singles, mut exact) = (vec![0f32; count], vec![0; count]);
+            engine.points(start, &mut singles).unwrap();
+            engine.integers(start, &mut exact).unwrap();
+            let whole = engine.denominators()[0];
+            assert!(singles.iter().zip(exact).all(|(&x, exact)| is_rounded_down(x, exact, whole)));
+        }
+    }
+}
+
 #[test]
 fn floats_are_the_exact_points_however_a_range_is_split() {
     for engine in engines() {
@@ -69,12 +96,14 @@ fn floats_are_the_exact_points_however_a_range_is_split() {
             assert!(pieces == whole);
             let mut singles = vec![0f32; whole.len()];
             engine.points(start, &mut singles).unwrap();
-            assert!(
-                singles
-                    .iter()
-                    .zip(&whole)
-                    .all(|(&single, &double)| single == (double as f32).min(1f32.next_down()))
-            );
+            let bases = engine.bases();
+            for (i, &single) in singles.iter().enumerate() {
+                if bases[i % dimension].is_some_and(u32::is_power_of_two) {
+                    assert!(is_rounded_down(single, exact[i], denominators[i % dimension]));
+                } else {
+                    assert_eq!(single, (whole[i] as f32).min(1f32.next_down()));
+                }
+            }
         }
     }
 }

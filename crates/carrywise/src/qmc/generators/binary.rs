@@ -12,7 +12,7 @@ use super::shift::add_mirrored;
 use super::words::Affine;
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::word_to_float;
+use crate::qmc::fraction::binary_fraction;
 
 /// What is left to do after the linear map. All but the first work on mirrored words, where carries
 /// run as the processor's do.
@@ -140,7 +140,7 @@ impl<'a> BinaryRows<'a> {
                         block.iter_mut().zip(words).zip(step).zip($operands)
                     {
                         let $word = std::mem::replace(next, *next ^ step);
-                        *value = T::fraction(word_to_float($numerator));
+                        *value = binary_fraction($numerator);
                     }
                 };
             }

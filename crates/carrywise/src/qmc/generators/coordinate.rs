@@ -97,6 +97,14 @@ impl Coordinate {
         self.own_base().unwrap_or(2)
     }
 
+    /// Whether the cells that its points fill evenly end at binary fractions.
+    pub(super) fn has_binary_cells(&self) -> bool {
+        match *self.source {
+            Source::Lattice { size, .. } => size.is_power_of_two(),
+            _ => self.own_base().is_some_and(u32::is_power_of_two),
+        }
+    }
+
     pub(in crate::qmc) fn denominator(&self) -> u128 {
         match *self.source {
             Source::Lattice { size, .. } if self.steps.is_empty() => size,

@@ -244,7 +244,8 @@ impl Engine {
     }
 
     /// Fills `out` with the points from index `start` on, row by row. Each value is within 2 ulp of
-    /// the exact one, and below 1.
+    /// the exact one, and below 1. An `f32` is rounded down where the base, or the size of a lattice,
+    /// is a power of 2, so that no point leaves its cell.
     ///
     /// # Errors
     ///

@@ -7,7 +7,7 @@ use super::nested::LANES;
 use super::words::{Words, kronecker_bits};
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::Divider;
+use crate::qmc::fraction::{Divider, cut_to_single, rounds_down};
 
 enum Method<'a> {
     Words(Words<'a>),
@@ -63,6 +63,9 @@ impl<'a> Exact<'a> {
         for (i, values) in out.chunks_mut(STEP).enumerate() {
             let numerators = &mut numerators[..values.len()];
             self.numerators(start + (i * STEP) as u64, numerators);
+            if rounds_down::<T>() && self.coordinate.has_binary_cells() {
+                numerators.iter_mut().for_each(|numerator| *numerator = cut_to_single(*numerator));
+            }
             dispatch!(_simd => divider.apply_all(numerators, values));
         }
     }

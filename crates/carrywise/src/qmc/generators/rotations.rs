@@ -12,7 +12,7 @@ use super::shift::add_mirrored;
 use super::words::{kronecker_bits, lattice_word};
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::{Divider, limb_to_float, word_to_float};
+use crate::qmc::fraction::{Divider, binary_fraction, limb_to_float, word_to_float};
 
 /// Values in a block, and in a line, the part of it that the first point is repeated along.
 const BLOCK: usize = 4096;
@@ -66,6 +66,11 @@ impl Rotation {
     fn multiple(self, index: u64) -> u64 {
         self.lattice.map_or(index, |(size, order)| order.multiple(index, size))
     }
+}
+
+#[inline(always)]
+fn nearest<T: Float>(word: u64) -> T {
+    T::fraction(word_to_float(word))
 }
 
 /// Two words for each value.
@@ -170,9 +175,16 @@ impl<'a> Rotations<'a> {
         }
         macro_rules! words {
             ($i:ident => $word:expr) => {
+                words!($i => $word, nearest)
+            };
+            ($i:ident => $word:expr, $float:expr) => {
                 match self.kind.ends {
-                    None => floats!($i => word_to_float($word.wrapping_add(added[$i]))),
-                    Some(ends) => floats!($i => word_to_float(add_mirrored($word.reverse_bits(), added[$i], ends))),
+                    None => for ($i, out) in out.iter_mut().enumerate() {
+                        *out = $float($word.wrapping_add(added[$i]));
+                    },
+                    Some(ends) => for ($i, out) in out.iter_mut().enumerate() {
+                        *out = $float(add_mirrored($word.reverse_bits(), added[$i], ends));
+                    },
                 }
             };
         }
@@ -184,7 +196,7 @@ impl<'a> Rotations<'a> {
                 limb_to_float(if sum < n as i64 { sum } else { sum - n as i64 } as u64, 52)
             };
             match (self.kind.is_shifted, size.ilog2()) {
-                _ if size.is_power_of_two() => words!(i => sum(i)),
+                _ if size.is_power_of_two() => words!(i => sum(i), binary_fraction),
                 (true, _) => words!(i => sum(i).wrapping_add((low[i] >= n - first_low[i]).into())),
                 // The lower product is exact, so this rounds once, as `Divider` does.
                 (false, ..42) => floats!(i => numerator(i).mul_add(upper, numerator(i) * lower)),

@@ -10,6 +10,7 @@ use super::rotations::{Rotation, Rotations};
 use crate::error::{collect, reserve, zeros};
 use crate::fourier::Float;
 use crate::progress::Meter;
+use crate::qmc::fraction::rounds_down;
 use crate::qmc::room::{Room, gather};
 use crate::{Result, threads};
 
@@ -80,7 +81,9 @@ fn column<'a, T: Float>(
     count: usize,
     room: &mut Room,
 ) -> Result<Band<'a, T>> {
-    if let Some(runs) = HaltonRuns::new(coordinate) {
+    // Halton's runs round to the nearest float.
+    let may_round_up = !(rounds_down::<T>() && coordinate.has_binary_cells());
+    if may_round_up && let Some(runs) = HaltonRuns::new(coordinate) {
         room.take(size_of_val(&runs))?;
         return Ok((1, Box::new(move |start, out| runs.fill(start, out))));
     }
