@@ -1,7 +1,7 @@
 """Searching for lattices, and integrating."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,13 +36,32 @@ class Integral:
     value: Any
     """The mean of the replicates."""
     standard_error: Any
-    """Its standard error."""
+    """Its standard error, which allows for jumps that the replicates all passed alike."""
     interval: tuple[Any, Any]
     """The ends of Student's 99% interval."""
     n: int
     """The points that the integrand was given, over all replicates."""
     converged: bool
     """Whether every interval met the tolerance within `max_points`."""
+
+
+def _doubts(found: dict[str, Any], shape: tuple[int, ...], max_points: int) -> Iterator[str]:
+    """What there is to warn of."""
+    n, constant = found["n"], np.flatnonzero(found["seems_constant"])
+    if not found["converged"]:
+        yield (
+            f"the integral did not converge: it stopped after {n} points, since max_points is "
+            f"{max_points}"
+        )
+    if constant.size:
+        first, value = constant[0], found["value"][constant[0]]
+        place = f" at index {list(map(int, np.unravel_index(first, shape)))}" if shape else ""
+        others = f" and {constant.size - 1} more" if constant.size > 1 else ""
+        zero = "; a 0 meets no rel_tol" if value == 0 and not found["converged"] else ""
+        yield (
+            f"f seems constant{place}{others}: it was {value} at all {n} points, so the interval "
+            f"says nothing of a rarer event{zero}"
+        )
 
 
 def integrate(
@@ -60,6 +79,9 @@ def integrate(
     within either tolerance. Once a finite set is used up, it doubles the replicates. Each has the
     engine's shifts and scrambles drawn anew; a plain engine is scrambled by "nested", or shifted by
     "mod1" if it has no digits. If `max_points` run out, there is a warning.
+
+    The interval is widened where the values show a jump, and covers a skewed f less often. A value
+    that seems constant gets 2**20 points and a warning, and if it is 0 it meets no `rel_tol`.
 
     >>> found = integrate(lambda x: x[:, 0] * x[:, 1], Sobol(2), abs_tol=1e-6, rng=1)
     >>> round(found.value, 5), found.converged
@@ -89,9 +111,13 @@ def integrate(
     rel_tol = None if rel_tol is None else real("rel_tol", rel_tol)
     most = natural("max_points", max_points, 64)
     found = _core.integrate(flat, engine._engine, abs_tol, rel_tol, most, random_key(rng))
-    if not found["converged"]:
-        advice = f"it stopped after {found['n']} points, since max_points is {most}"
-        warnings.warn(f"the integral did not converge: {advice}", RuntimeWarning, stacklevel=2)
-    low, high = map(shaped, zip(*found.pop("interval"), strict=True))
-    value, error = shaped(found.pop("value")), shaped(found.pop("standard_error"))
-    return Integral(value=value, standard_error=error, interval=(low, high), **found)
+    for doubt in _doubts(found, shapes[0], most):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    low, high = map(shaped, zip(*found["interval"], strict=True))
+    return Integral(
+        value=shaped(found["value"]),
+        standard_error=shaped(found["standard_error"]),
+        interval=(low, high),
+        n=found["n"],
+        converged=found["converged"],
+    )

@@ -301,6 +301,7 @@ fn integrate<'py>(
     fields.set_item("interval", integral.interval)?;
     fields.set_item("n", integral.n)?;
     fields.set_item("converged", integral.converged)?;
+    fields.set_item("seems_constant", integral.seems_constant)?;
     Ok(fields)
 }
 

@@ -1,5 +1,6 @@
 //! Integrals with an interval, from independent replicates of a point set.
 
+use super::jumps::Jumps;
 use crate::error::{brief, ensure, error, zeros};
 use crate::progress::Meter;
 use crate::qmc::Engine;
@@ -12,6 +13,8 @@ const REPLICATES: u64 = 16;
 const FIRST_ROUND: u64 = 256;
 /// The most numbers in a batch of points, or of values.
 const BATCH: usize = 1 << 18;
+/// The points, over all replicates, that an output gets before it is taken for a constant.
+const POINTS_OF_A_CONSTANT: u64 = 1 << 20;
 /// A bound on all that is kept for one output of the integrand.
 const BYTES_OF_AN_OUTPUT: usize = 1 << 10;
 
@@ -33,13 +36,26 @@ fn student(freedom: f64) -> f64 {
                 .rfold(0.0, |sum, (factors, scale)| (sum + polynomial(factors) / scale) / freedom))
 }
 
+/// The standard error of a mean of `n` values, given the one that the replicates show.
+///
+/// At a jump, a replicate's sum depends on which side a few points fall, and by chance all replicates
+/// may err alike. If λ points are expected on the other side, none is there with a chance of about
+/// e^−λ. So the error is at least that of 3 points, for which the 99% interval reaches to λ = 7.7 or
+/// more. Where the replicates of a step function all agree, many of its steps may err together, so
+/// its whole range counts as the jump.
+fn allow_for_jumps(shown: f64, jumps: &Jumps, n: f64) -> f64 {
+    let one_point = jumps.widest() / n;
+    let all_agree = jumps.has_levels() && shown < one_point / 2.0;
+    shown.max(3.0 * if all_agree { jumps.range() / n } else { one_point })
+}
+
 /// What an [`Integrator`] found. Each list has an entry for each value of the integrand.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Integral {
     /// The mean of the replicates.
     pub value: Vec<f64>,
-    /// Its standard error.
+    /// Its standard error, which allows for jumps that the replicates all passed alike.
     pub standard_error: Vec<f64>,
     /// The ends of Student's 99% interval.
     pub interval: Vec<(f64, f64)>,
@@ -47,13 +63,19 @@ pub struct Integral {
     pub n: u64,
     /// Whether every interval met the tolerance before the points ran out.
     pub converged: bool,
+    /// Whether the value was the same at every point. Its interval then has no width, and says
+    /// nothing of an event too rare to have been met.
+    pub seems_constant: Vec<bool>,
 }
 
 /// Integrates over the unit cube with 16 [replicates](Engine::replicate) of an engine, and doubles
 /// their points until half of a 99% interval is within the tolerance. No point is evaluated twice,
 /// and none is kept. Once a finite set is used up, the replicates are doubled instead.
 ///
-/// The interval comes from the spread of the replicates. It cannot know of a peak that no point met.
+/// The interval comes from the spread of the replicates, and is widened where the values show a jump.
+/// It cannot know of a peak that no point met, and covers a skewed integrand less often. A value that
+/// [seems constant](Integral::seems_constant) gets 2^20 points, and if it is 0 it meets no relative
+/// tolerance.
 ///
 /// ```
 /// use carrywise::qmc::{Engine, Integrator};
@@ -99,6 +121,10 @@ struct Batches<'a, E> {
     values: Vec<f64>,
     /// Values for each point, once known.
     width: Option<usize>,
+    /// For each of those values.
+    jumps: Vec<Jumps>,
+    /// The batches so far.
+    count: u64,
     meter: Meter,
 }
 
@@ -123,9 +149,14 @@ impl<E: From<Error>> Batches<'_, E> {
             self.values.clear();
             (self.integrand)(&self.points, &mut self.values)?;
             sums.resize(self.check(rows)?, Total::default());
+            self.jumps.resize(sums.len(), Jumps::default());
             for values in self.values.chunks(sums.len()) {
-                sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum = sum.add(value));
+                for ((sum, jumps), &value) in sums.iter_mut().zip(&mut self.jumps).zip(values) {
+                    *sum = sum.add(value);
+                    jumps.see(value, self.count);
+                }
             }
+            self.count += 1;
             range.start += rows as u64;
         }
         Ok(())
@@ -226,6 +257,8 @@ impl Integrator {
             points: Vec::new(),
             values: Vec::new(),
             width: None,
+            jumps: Vec::new(),
+            count: 0,
             meter,
         };
         let replicates = (0..REPLICATES).map(|_| Ok((engine.try_replicate(random)?, Vec::new())));
@@ -245,8 +278,10 @@ impl Integrator {
                     spread.push(&sums, points);
                 }
             }
-            let integral = self.judge(&spread, points)?;
-            if integral.converged || integral.n > self.max_points / 2 {
+            let integral = self.judge(&spread, &batches.jumps, points)?;
+            let is_in_doubt =
+                integral.seems_constant.contains(&true) && integral.n < POINTS_OF_A_CONSTANT;
+            if integral.converged && !is_in_doubt || integral.n > self.max_points / 2 {
                 return Ok(integral);
             }
             (done, points) = (points, size.min(2 * points));
@@ -266,11 +301,14 @@ impl Integrator {
         Ok(FIRST_ROUND.min(1 << share.ilog2()).clamp(least, size))
     }
 
-    fn judge(&self, spread: &Spread, points: u64) -> Result<Integral> {
+    fn judge(&self, spread: &Spread, jumps: &[Jumps], points: u64) -> Result<Integral> {
         let count = spread.count as f64;
         let scale = (count * (count - 1.0)).sqrt();
-        let (value, standard_error): (Vec<_>, Vec<_>) =
-            spread.values.iter().map(|&(mean, deviation)| (mean, deviation / scale)).unzip();
+        let n = spread.count * points;
+        let estimates = spread.values.iter().zip(jumps).map(|(&(mean, deviation), jumps)| {
+            (mean, allow_for_jumps(deviation / scale, jumps, n as f64))
+        });
+        let (value, standard_error): (Vec<_>, Vec<_>) = estimates.unzip();
         let reaches = || {
             value
                 .iter()
@@ -282,9 +320,13 @@ impl Integrator {
             Overflow,
             "the sum of the integrand's values overflows a float"
         );
-        let converged =
-            reaches().all(|(mean, reach)| reach <= self.abs_tol.max(self.rel_tol * mean.abs()));
+        let seems_constant = Vec::from_iter(jumps.iter().map(|jumps| jumps.range() == 0.0));
+        let converged = reaches().zip(&seems_constant).all(|((mean, reach), &is_constant)| {
+            let tolerance = self.abs_tol.max(self.rel_tol * mean.abs());
+            // An event that was never met has a relative error of 1.
+            reach <= tolerance && !(is_constant && mean == 0.0 && self.abs_tol == 0.0)
+        });
         let interval = reaches().map(|(mean, reach)| (mean - reach, mean + reach)).collect();
-        Ok(Integral { value, standard_error, interval, n: spread.count * points, converged })
+        Ok(Integral { value, standard_error, interval, n, converged, seems_constant })
     }
 }
