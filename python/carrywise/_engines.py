@@ -20,6 +20,8 @@ _SCRAMBLES = ("linear", "twist", "nested")
 
 # Joe and Kuo's first line is part of their format, and nothing to warn of.
 _JOE_KUO_HEADING = re.compile(r"as a header: d\W+s\W+a\W+m\w*$")
+# How the command `search-lattice` marks its files.
+_SEARCHED = b"# Found component by component"
 
 
 def _listed(name: str, values: Any, d: int | None = None) -> list[Any]:
@@ -347,6 +349,8 @@ def load(
     if d is not None:
         d = natural("d", d)
         recipe, built = ("truncated", recipe, d), built.truncated(d)
+    if _SEARCHED in content:
+        recipe, built = ("chosen_for_full_size", recipe), built.chosen_for_full_size()
     for note in notes:
         if not _JOE_KUO_HEADING.search(note):
             warnings.warn(note, stacklevel=2)

@@ -19,13 +19,23 @@ def search_lattice(d: int, n: int, weights: Weights = None) -> Lattice:
     """A good lattice of n points, which is a prime or a power of 2, component by component.
 
     `weights` says how much each coordinate matters: a number, or one for each; 1 unless given.
-    In many dimensions let them fall, as 1/j² does. The lattice is chosen for all n points.
+    In many dimensions let them fall, as 1/j² does. If they are too large for n, components repeat
+    and there is a warning. The lattice is chosen for all n points, and not for its first few.
 
     >>> search_lattice(3, 256, 0.7).vector
     (1, 75, 23)
     """
     n = natural("n", n, 64)
-    return Lattice(_core.search_lattice(natural("d", d), n, listed_weights(weights)), n)
+    vector, repeats = _core.search_lattice(natural("d", d), n, listed_weights(weights))
+    if repeats:
+        warnings.warn(
+            f"{len(repeats)} of {len(vector)} components repeat an earlier one, the first at index "
+            f"{repeats[0]}, so those coordinates are equal at every point: pass smaller weights, "
+            "such as weights=1 / np.arange(1, d + 1) ** 2, or a larger n",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return Lattice(vector, n)._then("chosen_for_full_size")
 
 
 @public("carrywise.qmc")
@@ -52,6 +62,11 @@ def _doubts(found: dict[str, Any], shape: tuple[int, ...], max_points: int) -> I
         yield (
             f"the integral did not converge: it stopped after {n} points, since max_points is "
             f"{max_points}"
+        )
+    if found["used_prefix"]:
+        yield (
+            "the integral took only a prefix of a lattice that was searched for its full size "
+            "alone, and those points may be poor: search for a smaller lattice, which is used whole"
         )
     if constant.size:
         first, value = constant[0], found["value"][constant[0]]

@@ -11,7 +11,7 @@ Recipe: TypeAlias = tuple[Any, ...]
 _FAMILIES = ("halton", "sobol", "faure", "kronecker")
 # The steps that draw from a key, which is their last argument.
 _RANDOM = ("shifted", "scrambled", "replicate")
-_OF_ANOTHER = ("truncated", "ordered", "interlaced", *_RANDOM)
+_OF_ANOTHER = ("truncated", "ordered", "interlaced", "chosen_for_full_size", *_RANDOM)
 
 
 def build(recipe: Recipe) -> _core.Engine:
@@ -33,6 +33,8 @@ def spell(recipe: Recipe, more: str = "") -> str:
     match recipe:
         case ("ordered", inner, order):
             return spell(inner, f"{more}, order={order!r}")
+        case ("chosen_for_full_size", inner):
+            return spell(inner, more)
         case ("truncated", inner, d):
             return spell(inner, f", d={d}{more}")
         case ("shifted" | "scrambled" as step, inner, kind, key):

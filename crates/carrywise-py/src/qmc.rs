@@ -106,6 +106,10 @@ impl Engine {
         build(py, || self.0.try_replicate(&mut Random::from_key(key)))
     }
 
+    fn chosen_for_full_size(&self) -> Result<Self> {
+        Ok(Self(self.0.chosen_for_full_size()?))
+    }
+
     fn vector(&self) -> Option<Vec<u64>> {
         self.0.vector()
     }
@@ -262,14 +266,16 @@ fn discrepancy(values: &Array<'_>, dimension: usize, method: &str) -> Result<f64
     arrays::read(values, |floats| jobs::watch(values.py(), || method.of(floats, dimension)))
 }
 
+/// The vector, and the coordinates that repeat an earlier one.
 #[pyfunction]
 fn search_lattice(
     py: Python<'_>,
     dimension: usize,
     size: u64,
     weights: Vec<f64>,
-) -> Result<Vec<u64>> {
-    Ok(jobs::watch(py, || LatticeSearch::run(dimension, size, &weights))?.vector)
+) -> Result<(Vec<u64>, Vec<usize>)> {
+    let found = jobs::watch(py, || LatticeSearch::run(dimension, size, &weights))?;
+    Ok((found.vector, found.repeats))
 }
 
 /// The fields of an `Integral`, under their names. `integrand` takes and gives flat arrays.
@@ -302,6 +308,7 @@ fn integrate<'py>(
     fields.set_item("n", integral.n)?;
     fields.set_item("converged", integral.converged)?;
     fields.set_item("seems_constant", integral.seems_constant)?;
+    fields.set_item("used_prefix", integral.used_prefix)?;
     Ok(fields)
 }
 

@@ -35,7 +35,14 @@ impl SearchLattice {
     pub fn run(self) -> Result<()> {
         let (dimension, size) = (self.dimension.get("dimension")?, self.count.get("count")?);
         let weights = self.weights.weights;
-        let LatticeSearch { vector, merit, .. } = LatticeSearch::run(dimension, size, &weights)?;
+        let LatticeSearch { vector, merit, repeats, .. } =
+            LatticeSearch::run(dimension, size, &weights)?;
+        if let Some(first) = repeats.first() {
+            crate::progress::tell(format_args!(
+                "note: {} of {dimension} components repeat an earlier one, the first at index {first}, so those coordinates are equal at every point: give smaller `--weights`, such as 1/j² for coordinate j, or more points",
+                repeats.len()
+            ));
+        }
         let mut report = Report::default();
         report.paragraph(format_args!(
             "# lattice\n# Found component by component: merit {}, product weights {}\n{dimension} # dimensions\n{size} # points\n{}",
@@ -48,6 +55,7 @@ impl SearchLattice {
         report.key("weights", weights);
         report.key("merit", merit);
         report.key("vector", vector);
+        report.key("repeats", repeats);
         self.printer.print(report)
     }
 }

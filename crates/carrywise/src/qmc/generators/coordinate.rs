@@ -51,13 +51,21 @@ pub(in crate::qmc) struct Coordinate {
     pub(super) source: Arc<Source>,
     pub(super) order: Order,
     pub(super) steps: Vec<Step>,
+    /// For a lattice: whether its step was chosen with no regard to its first points alone.
+    pub(super) is_for_full_size: bool,
     /// For a Halton coordinate with these steps, made on first use.
     pub(super) table: OnceLock<Vec<u32>>,
 }
 
 impl Coordinate {
     pub(super) fn new(source: Source, order: Order) -> Self {
-        Self { source: Arc::new(source), order, steps: Vec::new(), table: OnceLock::new() }
+        Self {
+            source: Arc::new(source),
+            order,
+            steps: Vec::new(),
+            is_for_full_size: false,
+            table: OnceLock::new(),
+        }
     }
 
     /// Collects coordinates, where too many for the memory are an error.

@@ -218,6 +218,27 @@ impl Engine {
         })
     }
 
+    /// The same points, marked as a lattice that was chosen for all its points and not for the first
+    /// few, as a [`LatticeSearch`](crate::qmc::LatticeSearch) does. Engines made from it keep the
+    /// mark, and an [`Integral`](crate::qmc::Integral::used_prefix) reports on it.
+    ///
+    /// # Errors
+    ///
+    /// If memory runs out.
+    pub fn chosen_for_full_size(&self) -> Result<Self> {
+        self.changed(|_, coordinate| {
+            Ok(Coordinate { is_for_full_size: true, ..coordinate.clone() })
+        })
+    }
+
+    /// Whether `count` points are only a part of a lattice with that mark.
+    pub(in crate::qmc) fn is_unsearched_prefix(&self, count: u64) -> bool {
+        self.coordinates.iter().any(|coordinate| {
+            coordinate.is_for_full_size
+                && matches!(*coordinate.source, Source::Lattice { size, .. } if size > count.into())
+        })
+    }
+
     /// Checks that there are `count` points from index `start` on.
     ///
     /// # Errors

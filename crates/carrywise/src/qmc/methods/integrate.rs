@@ -66,6 +66,9 @@ pub struct Integral {
     /// Whether the value was the same at every point. Its interval then has no width, and says
     /// nothing of an event too rare to have been met.
     pub seems_constant: Vec<bool>,
+    /// Whether the replicates were only the first points of a lattice that was
+    /// [chosen for its full size](Engine::chosen_for_full_size). Those may be poor.
+    pub used_prefix: bool,
 }
 
 /// Integrates over the unit cube with 16 [replicates](Engine::replicate) of an engine, and doubles
@@ -278,7 +281,7 @@ impl Integrator {
                     spread.push(&sums, points);
                 }
             }
-            let integral = self.judge(&spread, &batches.jumps, points)?;
+            let integral = self.judge(engine, &spread, &batches.jumps, points)?;
             let is_in_doubt =
                 integral.seems_constant.contains(&true) && integral.n < POINTS_OF_A_CONSTANT;
             if integral.converged && !is_in_doubt || integral.n > self.max_points / 2 {
@@ -301,7 +304,13 @@ impl Integrator {
         Ok(FIRST_ROUND.min(1 << share.ilog2()).clamp(least, size))
     }
 
-    fn judge(&self, spread: &Spread, jumps: &[Jumps], points: u64) -> Result<Integral> {
+    fn judge(
+        &self,
+        engine: &Engine,
+        spread: &Spread,
+        jumps: &[Jumps],
+        points: u64,
+    ) -> Result<Integral> {
         let count = spread.count as f64;
         let scale = (count * (count - 1.0)).sqrt();
         let n = spread.count * points;
@@ -327,6 +336,7 @@ impl Integrator {
             reach <= tolerance && !(is_constant && mean == 0.0 && self.abs_tol == 0.0)
         });
         let interval = reaches().map(|(mean, reach)| (mean - reach, mean + reach)).collect();
-        Ok(Integral { value, standard_error, interval, n, converged, seems_constant })
+        let used_prefix = engine.is_unsearched_prefix(points);
+        Ok(Integral { value, standard_error, interval, n, converged, seems_constant, used_prefix })
     }
 }

@@ -5,6 +5,7 @@
 //! candidates are a cyclic correlation on each orbit. A prime has one long orbit, and 2^m has one for
 //! each power of 2 that divides the index.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use crate::error::{collect, ensure, zeros};
@@ -123,7 +124,7 @@ fn correlate(
 /// ```
 /// let found = carrywise::qmc::LatticeSearch::run(3, 256, &[0.7])?;
 /// assert_eq!(found.vector, [1, 75, 23]);
-/// let lattice = carrywise::qmc::Engine::lattice(&found.vector, 256)?;
+/// let lattice = carrywise::qmc::Engine::lattice(&found.vector, 256)?.chosen_for_full_size()?;
 /// # Ok::<(), carrywise::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -134,6 +135,9 @@ pub struct LatticeSearch {
     /// The square of the worst error in the weighted Korobov space of smoothness 1. It is infinite
     /// past the range of floats.
     pub merit: f64,
+    /// The coordinates that equal an earlier one at every point, but for those of weight 0. Then the
+    /// weights are too large for the size, and the lattice may be far worse than random points.
+    pub repeats: Vec<usize>,
 }
 
 impl LatticeSearch {
@@ -174,7 +178,7 @@ impl LatticeSearch {
         let (mut vector, mut offset, mut norm) = (Vec::new(), 1.0f64, 0.0f64);
         // The origin outgrows all other points, and is the same for every candidate.
         let (meter, mut origin) = (Meter::start(dimension as u64), 0.0f64);
-        for weight in weights.into_iter().map(|weight| (weight * PI * PI / 3.0).min(f64::MAX)) {
+        for weight in weights.iter().map(|weight| (weight * PI * PI / 3.0).min(f64::MAX)) {
             meter.advance(1)?;
             let mut exponent = 0;
             if weight > 0.0 && norm > 0.0 {
@@ -197,6 +201,9 @@ impl LatticeSearch {
         let others =
             orbits.iter().flat_map(|orbit| orbit.excess.iter().map(|excess| orbit.copies * excess));
         let merit = Total::of(others.map(|excess| excess / offset).chain([origin])) / size as f64;
-        Ok(Self { vector, merit: if merit.is_nan() { f64::INFINITY } else { merit } })
+        let mut seen = HashSet::new();
+        let repeats =
+            (0..dimension).filter(|&j| weights[j] > 0.0 && !seen.insert(vector[j])).collect();
+        Ok(Self { vector, merit: if merit.is_nan() { f64::INFINITY } else { merit }, repeats })
     }
 }
