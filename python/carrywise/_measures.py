@@ -160,7 +160,7 @@ def spectral_test(
     digits: Digits = None,
     budget: int | None = None,
 ) -> SpectralTest:
-    """The supremum of ρ(k)·|S(k)| over k ≠ 0, or bounds on it if the budget runs out.
+    """The supremum of ρ(k)·|S(k)| over k ≠ 0, or bounds and a warning if the budget runs out.
 
     The budget counts steps of about a nanosecond, and is 2**32 unless given. For the other
     arguments, see `diaphony`.
@@ -171,6 +171,14 @@ def spectral_test(
     budget = optional("budget", budget, 64)
     prepared = _prepare(points, systems, n, start, digits, weights)
     value, index, bound = prepared.spectral_test(budget)
+    if bound != value:
+        warnings.warn(
+            f"the spectral test ran out of budget, or met a shell of over 2^24 cells: its value "
+            f"{value:.7g} is only a lower bound, and the upper bound is {bound:.7g}; pass a larger "
+            "budget or smaller weights",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     return SpectralTest(value=value, index=tuple(index), upper_bound=bound)
 
 
