@@ -14,6 +14,7 @@ from . import _arrays, _core
 from ._arguments import Seed, integer, natural, one_of, optional, public, random_key
 from ._arrays import Array
 from ._law import LawLike, notation
+from ._positions import Claim, rewind
 from ._recipes import Recipe, build, spell
 
 _SCRAMBLES = ("linear", "twist", "nested")
@@ -144,19 +145,18 @@ class Engine:
         return result
 
     def random(self, n: int = 1) -> Array:
-        """The next n points."""
-        points = self._points(self._position, n, None, np.float64)
-        self._position += len(points)
-        return points
+        """The next n points. Threads that share the engine get different ones."""
+        with Claim(self, "_position", n, self._range) as (start, n):
+            return self._points(start, n, None, np.float64)
 
     def fast_forward(self, n: int) -> Self:
         """Skips n points, at no cost."""
-        self._position += self._range(self._position, n)[1]
+        Claim(self, "_position", n, self._range)
         return self
 
     def reset(self) -> Self:
         """Goes back to index 0."""
-        self._position = 0
+        rewind(self, "_position")
         return self
 
     def shifted(self, shift: LawLike, rng: Seed = None) -> Self:

@@ -14,6 +14,7 @@ from scipy.stats.qmc import QMCEngine
 
 from ._arguments import Seed, random_key
 from ._arrays import Array
+from ._positions import Claim, rewind
 from ._recipes import Recipe, random_steps
 
 
@@ -86,14 +87,21 @@ class ScipyEngine(QMCEngine, metaclass=ABCMeta):  # type: ignore[misc]
         self.__class__ = _class_of(self._init_quad["engine"])
 
     def random(self, n: int = 1, *, workers: int = 1) -> Any:
-        # A NumPy integer would make the position one, which ends at 2**63.
-        return super().random(self._points._range(0, n)[1], workers=workers)
+        # SciPy's method moves the position after it draws, so threads would draw the same points.
+        with Claim(self, "num_generated", n, self._points._range) as (start, n):
+            points = self._points.points(start, n)
+            return points if self.optimization_method is None else self.optimization_method(points)
 
     def _random(self, n: int = 1, *, workers: int = 1) -> Array:
         return self._points.points(self.num_generated, n)
 
     def fast_forward(self, n: int) -> Self:
-        self.num_generated += self._points._range(self.num_generated, n)[1]
+        Claim(self, "num_generated", n, self._points._range)
+        return self
+
+    def reset(self) -> Self:
+        rewind(self, "num_generated")
+        super().reset()
         return self
 
 
