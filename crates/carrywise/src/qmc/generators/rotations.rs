@@ -3,6 +3,15 @@
 //! The plain loop multiplies and divides for each value. But the points of a block of indices are its
 //! first point plus those of the first block, modulo 1. Each is held as two words, chosen so that
 //! their sum gives the very float that the exact fraction does.
+//!
+//! | coordinate | the two words | to a float by |
+//! |---|---|---|
+//! | a lattice that is shifted, or of 2^k points | the first 64 bits, and their remainder | one rounding of the exact word |
+//! | another lattice | the numerator, and 0 | [`Divider`]'s reciprocal; see [`EXACT_BITS`] |
+//! | Kronecker's | the first 104 bits, as two limbs | a sum of two floats; see [`GUARD_BITS`] |
+//!
+//! The bounds hold with and without fused multiply-add, as those of `fraction` do. A line with a value
+//! that they leave in doubt is made again by [`Exact`].
 
 use super::Order;
 use super::coordinate::{Coordinate, Source};
@@ -12,13 +21,25 @@ use super::shift::add_mirrored;
 use super::words::{kronecker_bits, lattice_word};
 use crate::fourier::Float;
 use crate::kernel::level::dispatch;
-use crate::qmc::fraction::{Divider, binary_fraction, limb_to_float, word_to_float};
+use crate::qmc::fraction::{Divider, SLACK, binary_fraction, limb_to_float, word_to_float};
 
-/// Values in a block, and in a line, the part of it that the first point is repeated along.
+/// The values in a block.
 const BLOCK: usize = 4096;
+/// The values in a line: a part of a block, along which the block's first point is repeated.
 const LINE: usize = 256;
 /// The bits of a float's fraction.
 pub(super) const LIMB: u64 = (1 << 52) - 1;
+/// A numerator of so many bits times the reciprocal's lower 11 is exact. Adding the product with its
+/// upper part by `mul_add` then rounds once, as [`Divider::apply`] does. From here to 52 bits, where
+/// the numerator is still an exact float, the lower product rounds and is bounded by [`SLACK`].
+const EXACT_BITS: u32 = f64::MANTISSA_DIGITS - 11;
+/// The lowest bits of a Kronecker point's 104, which no result may depend on.
+///
+/// Both terms are cut to 104 bits, so their sum may lack a carry of 1. That changes a higher bit only
+/// if all these bits are ones. A shifted point keeps its first 64 bits. A plain one keeps 64 after its
+/// z leading zeros, which leaves 40 − z unused, so z must be below 20 too. Each doubt arises for one
+/// value in 2^20.
+const GUARD_BITS: u32 = 20;
 
 /// What neighbouring coordinates must share.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,8 +118,9 @@ impl<'a> Rotations<'a> {
         64 * width * Self::rows(width, count)
     }
 
-    /// For `count` indices of coordinates that are all of this kind.
+    /// For `count` indices, at least 4, of coordinates that are all of this kind.
     pub(super) fn new(coordinates: &'a [Coordinate], kind: Rotation, count: usize) -> Self {
+        debug_assert!(coordinates.iter().all(|one| Rotation::for_coordinate(one) == Some(kind)));
         let width = coordinates.len();
         let rows = Self::rows(width, count);
         let table = |is_backwards: bool| {
@@ -192,18 +214,20 @@ impl<'a> Rotations<'a> {
             let (n, sum) = (size as u64, |i: usize| high[i].wrapping_add(first_high[i]));
             let ([upper, lower], mut doubt) = (divider.parts(), 0);
             let numerator = |i: usize| {
+                debug_assert!(n >> 52 == 0 && high[i] < n && first_high[i] < n);
                 let sum = sum(i) as i64;
                 limb_to_float(if sum < n as i64 { sum } else { sum - n as i64 } as u64, 52)
             };
             match (self.kind.is_shifted, size.ilog2()) {
                 _ if size.is_power_of_two() => words!(i => sum(i), binary_fraction),
                 (true, _) => words!(i => sum(i).wrapping_add((low[i] >= n - first_low[i]).into())),
-                // The lower product is exact, so this rounds once, as `Divider` does.
-                (false, ..42) => floats!(i => numerator(i).mul_add(upper, numerator(i) * lower)),
-                (false, 42..52) => floats!(i => {
+                (false, ..EXACT_BITS) => {
+                    floats!(i => numerator(i).mul_add(upper, numerator(i) * lower))
+                }
+                (false, EXACT_BITS..52) => floats!(i => {
                     let bound = |factor: f64| numerator(i).mul_add(upper, numerator(i) * (lower * factor));
-                    let value = bound(1.0 + 4.0 * f64::EPSILON);
-                    doubt |= value.to_bits() ^ bound(1.0 - 4.0 * f64::EPSILON).to_bits();
+                    let value = bound(1.0 + SLACK);
+                    doubt |= value.to_bits() ^ bound(1.0 - SLACK).to_bits();
                     value
                 }),
                 _ => floats!(i => {
@@ -212,14 +236,14 @@ impl<'a> Rotations<'a> {
             }
             return doubt == 0;
         }
-        // The sum of the limbs may lack a carry from below them. That can show only if it would run
-        // through 20 bits, or if a float reaches down that far, which takes 20 zeros in front.
+        // A doubt is a subtraction that wraps, and so sets the top bit.
         let mut doubt = 0;
         macro_rules! limbs {
             ($i:ident) => {{
+                debug_assert!((high[$i] | low[$i] | first_high[$i] | first_low[$i]) <= LIMB);
                 let lower = low[$i] + first_low[$i];
                 let upper = (high[$i] + first_high[$i] + (lower >> 52)) & LIMB;
-                doubt |= (!lower & 0xf_ffff).wrapping_sub(1);
+                doubt |= (!lower & ((1 << GUARD_BITS) - 1)).wrapping_sub(1);
                 (upper, lower & LIMB)
             }};
         }
@@ -228,10 +252,12 @@ impl<'a> Rotations<'a> {
         } else {
             floats!(i => {
                 let (upper, lower) = limbs!(i);
-                doubt |= upper.wrapping_sub(1 << 32);
-                // As in `Divider`, only the first 64 significant bits count.
+                doubt |= upper.wrapping_sub(1 << (52 - GUARD_BITS));
+                // As in `Divider`, only the first 64 significant bits count. After z leading zeros the
+                // biased exponent is 1022 − z, and 40 − z bits are dropped. The remainder keeps that
+                // shift in range for values in doubt.
                 let coarse = limb_to_float(upper, 0);
-                let dropped = (coarse.to_bits() >> 52).wrapping_sub(982) % 64;
+                let dropped = (coarse.to_bits() >> 52).wrapping_sub(1022 - 40) % 64;
                 coarse + limb_to_float(lower >> dropped << dropped, -52)
             });
         }
@@ -245,6 +271,50 @@ impl<'a> Rotations<'a> {
         for (j, coordinate) in self.coordinates.iter().enumerate() {
             Exact::new(coordinate, start, column.len()).floats(start, &mut column);
             out[j..].iter_mut().step_by(width).zip(&column).for_each(|(out, value)| *out = *value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigUint;
+
+    use super::super::shift::Offset;
+    use super::*;
+
+    fn assert_is_exact(coordinate: Coordinate, start: u64) {
+        let (mut fast, mut exact) = ([0f64; 512], [0f64; 512]);
+        Exact::new(&coordinate, start, 512).floats(start, &mut exact);
+        let kind = Rotation::for_coordinate(&coordinate).unwrap();
+        Rotations::new(std::slice::from_ref(&coordinate), kind, 512).fill(start, &mut fast);
+        assert!(fast == exact, "{:?}", coordinate.source);
+    }
+
+    #[test]
+    fn the_largest_numerators_on_each_side_of_a_threshold_are_exact() {
+        for bits in [EXACT_BITS, 52] {
+            for size in (1..40).flat_map(|offset| [(1 << bits) - offset, (1 << bits) + offset]) {
+                let step = size as u64 - 1;
+                assert_is_exact(Coordinate::new(Source::Lattice { step, size }, Order::Linear), 0);
+                let [_, lower] = Divider::new(size).parts();
+                let product = step as f64 * lower;
+                assert!(size >> EXACT_BITS > 0 || (step as f64).mul_add(lower, -product) == 0.0);
+            }
+        }
+    }
+
+    /// The point is just above a tie that rounds up, and the sum of its limbs is just below.
+    #[test]
+    fn a_carry_from_below_the_limbs_reaches_the_float() {
+        let index = (1u64 << 40) + 77;
+        for zeros in 0..50 {
+            let tie = BigUint::from((1u64 << 53) + 3) << (192 - 54 - zeros);
+            // Whole turns spread the step over all its bits.
+            let step = (tie + (BigUint::from(123_456_789u32) << 192u32)) / index + 1u32;
+            let mut coordinate = Coordinate::new(Source::kronecker(&step), Order::Linear);
+            assert_is_exact(coordinate.clone(), 1 << 40);
+            coordinate.push(Step::Shift(Offset { digits: vec![0; 64], ends: None, word: 0 }));
+            assert_is_exact(coordinate, 1 << 40);
         }
     }
 }

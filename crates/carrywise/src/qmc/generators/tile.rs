@@ -80,7 +80,11 @@ impl Tile {
             }
             return;
         }
-        // Sums stay below 2^46, so floats hold them, and rounding finds the quotient with room to spare.
+        // A sum s of at most 64 products and a carry is below 2^46, so it is an exact float, fused or
+        // not. (s − (b − 1)/2)/b lies within 1/2 − 1/(2b) of ⌊s/b⌋, and its two roundings err by at
+        // most 2^-52·s/b < 1/(64b). So the nearest integer is the quotient. Floats near `ROUNDER` are
+        // 1 apart: adding it rounds to an integer, and leaves that integer in the low bits.
+        debug_assert!(self.precision as u64 * u64::from(self.base).pow(2) < 1 << 46);
         const ROUNDER: f64 = (3u64 << 51) as f64;
         let (base, sums) = (f64::from(self.base), &mut [0.0; LANES][..len]);
         let (half, reciprocal, kept) =
@@ -163,6 +167,27 @@ impl Tile {
         }
         for ((out, &coarse), &rest) in out.iter_mut().zip(&*coarse).zip(&*rest) {
             *out = u128::from(coarse) * unit + ((u128::from(rest) * unit) >> 64);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With every digit and entry at its largest, the product is (−1)·(−1) = 1 under carries, and row
+    /// j is j + 1 without.
+    #[test]
+    fn the_largest_sums_divide_exactly() {
+        for base in [3, 65_535, (1 << 20) - 1, 1 << 20] {
+            for carries in [false, true] {
+                let mut tile = Tile::new(base, 1);
+                tile.widen();
+                tile.digits.fill(base - 1);
+                tile.multiply(|_, _| base - 1, carries);
+                let digit = |j| if carries { u32::from(j == 0) } else { (j + 1) % base };
+                assert_eq!(tile.digits, Vec::from_iter((0..precision(base) as u32).map(digit)));
+            }
         }
     }
 }

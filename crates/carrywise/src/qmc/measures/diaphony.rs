@@ -81,7 +81,9 @@ impl PairKernel for Kernel {
                 const TWO_52: f64 = (1u64 << 52) as f64;
                 let (own, others) = (words[i] | TWO_52.to_bits(), &words[first..first + 4 * lanes]);
                 for (j, product) in products.iter_mut().enumerate() {
-                    // The exponent of the difference, as a float, counts the equal leading bits.
+                    // Under the exponent of 2^52, the XOR is the float 2^52 + d, so d is exact. With e
+                    // equal leading bits of 52, its top bit is 2^(51 − e), and t = 2^-e is that times
+                    // 2/2^52. Only `mul_add` rounds, once if it is fused, and else the product is exact.
                     let difference: S::f64s =
                         (S::u64s::from_slice(simd, &others[j * lanes..][..lanes]) ^ own).bitcast();
                     let exponent: S::u64s = (difference - TWO_52).bitcast();
@@ -137,6 +139,7 @@ impl Column {
         let (first, slope) = (self.values[0], Double(self.slope(), 0.0));
         let points = products.iter_mut().zip(&self.values);
         let Some(base) = self.system.base() else {
+            // The first 106 bits of the gap, as two exact floats of 53.
             const UNIT: f64 = 1.0 / (1u64 << 53) as f64;
             for (product, x) in points {
                 let gap = x.wrapping_sub(first);
