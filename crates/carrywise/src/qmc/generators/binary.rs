@@ -14,8 +14,8 @@ use crate::fourier::Float;
 use crate::kernel::level::dispatch;
 use crate::qmc::fraction::binary_fraction;
 
-/// What is left to do after the linear map. All but the first work on mirrored words, where carries
-/// run as the processor's do.
+/// What is left to do after the linear map. All but `Mod1` work on mirrored words, whose bits are
+/// reversed so that digit 0 is bit 0 and carries run as the processor's do.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Finish {
     /// Nothing, or a shift modulo 1.
@@ -28,7 +28,7 @@ pub(super) enum Finish {
 }
 
 impl Finish {
-    /// With its addend or key, and its factor.
+    /// The finish of these steps, with its addend or key, and its factor.
     fn of(steps: &[Step]) -> Option<(Self, [u64; 2])> {
         Some(match steps {
             [] => (Self::Mod1, [0, 0]),
@@ -121,7 +121,7 @@ impl<'a> BinaryRows<'a> {
         mut out: &mut [T],
     ) {
         let len = words.len();
-        // Two short loops run faster than one that waits for long products.
+        // Two short loops run faster than one loop that waits for its 64-bit multiplications.
         let is_staged = matches!(self.finish, Finish::Twist | Finish::Nested);
         let [mut staged, mut hashes] =
             [0; 2].map(|zero| vec![zero; if is_staged { len } else { 0 }]);

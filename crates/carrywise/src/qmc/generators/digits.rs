@@ -17,7 +17,7 @@ const MAX_RUN: u64 = 8192;
 
 struct Matrix {
     base: u32,
-    /// For natural order.
+    /// The columns that the digits of the index pick, with any Gray code folded in.
     columns: Vec<Vec<u32>>,
     height: usize,
     /// A run has so many indices, or ends early at a multiple of `period`.

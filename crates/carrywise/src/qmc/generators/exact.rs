@@ -1,4 +1,4 @@
-//! Any coordinate as exact fractions. Every faster way to floats gives what this one gives, but for
+//! Any coordinate as exact fractions. The faster methods give the same floats as this one, but for
 //! the rounding of [Halton's runs](super::halton).
 
 use super::coordinate::{Coordinate, KRONECKER_BITS, Source};
@@ -22,7 +22,7 @@ pub(in crate::qmc) struct Exact<'a> {
 }
 
 impl<'a> Exact<'a> {
-    /// For `count` indices from `start` on, which must be some, and lie inside the set.
+    /// For `count` indices from `start` on, at least one, and all inside the set.
     pub(in crate::qmc) fn new(coordinate: &'a Coordinate, start: u64, count: usize) -> Self {
         let (last, is_plain) = (start + (count as u64 - 1), coordinate.steps.is_empty());
         let method = match *coordinate.source {

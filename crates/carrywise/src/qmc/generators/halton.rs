@@ -13,7 +13,7 @@ use crate::fourier::Float;
 use crate::kernel::level::dispatch;
 use crate::qmc::fraction::{Divider, MAX_DIGITS, denominator, join, precision};
 
-/// The most entries of a table. It decides how floats round, so it must not depend on the request.
+/// The most entries of a table. The size decides how floats round, so it must not depend on the request.
 const MAX_RUN: u64 = 8192;
 
 /// Shifts the digits, and joins them.
@@ -31,7 +31,7 @@ pub(super) struct HaltonRuns<'a> {
     /// One unit of the coarse part.
     unit: u128,
     divider: Divider,
-    /// For runs of several digits: twice each coarse part less the first, plus 1 if it carries.
+    /// For runs of several digits: 2·(coarse part − first coarse part), plus 1 if the shift carries.
     table: &'a [u32],
 }
 

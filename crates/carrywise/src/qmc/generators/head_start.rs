@@ -8,7 +8,7 @@ const MAX_STATES: u64 = 1 << 14;
 
 pub(super) struct HeadStart {
     digits: usize,
-    /// The walk after those digits, by the index modulo their number.
+    /// The state of the walk after the first `digits`, for each index modulo base^digits.
     coarse: Vec<u64>,
     rest: Vec<u64>,
     /// The distances of the next digit, likewise, as far as the indices go.
@@ -26,7 +26,7 @@ fn copy_around<T: Copy>(table: &[T], start: u64, mut out: &mut [T]) {
 }
 
 impl HeadStart {
-    /// For `count` indices up to `last`, if that many pay for it.
+    /// For `count` indices up to `last`, unless they are too few to repay the tables.
     pub(super) fn new(base: u32, key: u64, last: u64, count: usize) -> Option<Self> {
         let digits = (count as u64)
             .min(MAX_STATES)

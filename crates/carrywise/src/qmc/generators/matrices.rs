@@ -40,7 +40,7 @@ impl ColumnScale {
     }
 }
 
-/// In base 2.
+/// The identity matrix in base 2.
 pub(crate) fn identity() -> impl Iterator<Item = u128> {
     (0..64).rev().map(|bit| 1 << bit)
 }

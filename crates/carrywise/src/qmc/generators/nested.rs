@@ -8,13 +8,14 @@
 /// Points that are walked side by side.
 pub(super) const LANES: usize = 256;
 
-/// The state of the generator that starts at `seed`, for output `index`.
+/// The state of the SplitMix64 generator that starts at `seed`, for output `index`.
 #[inline(always)]
 fn state(seed: u64, index: u64) -> u64 {
     seed.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
-/// The outputs for these states. In one loop, vectors would mostly wait for their long products.
+/// SplitMix64's outputs for these states. Each round has its own loop, since in a single loop SIMD
+/// would mostly wait for the 64-bit multiplications.
 #[inline(always)]
 fn mix(states: impl Iterator<Item = u64>, outputs: &mut [u64]) {
     for (output, z) in outputs.iter_mut().zip(states) {
@@ -28,11 +29,11 @@ fn mix(states: impl Iterator<Item = u64>, outputs: &mut [u64]) {
     }
 }
 
-/// Binary digits whose 63 prefixes take a bit each from one word.
+/// The binary digits that one hash scrambles: they have 63 prefixes, and each takes a bit of it.
 const CHUNK: u32 = 6;
-/// Up to this depth, paths of zeros get no treatment of their own, which spares a hash for each chunk.
+/// Up to this depth, a run of zeros is hashed like any other digits, which saves a hash for each chunk.
 const SHALLOW: u32 = 3 * CHUNK;
-/// The bits of such a word that belong to prefixes of zeros.
+/// The bits of such a hash that belong to prefixes of zeros.
 const ZERO_PATH: u64 = 1 << 1 | 1 << 2 | 1 << 4 | 1 << 8 | 1 << 16 | 1 << 32;
 
 /// Which digits of the lowest chunk of `x` flip. Digit j looks at bit 2^j + its prefix.
@@ -73,10 +74,10 @@ pub(super) fn scramble_mirrored(words: &[u64], keys: &[u64], out: &mut [u64], ha
     }
 }
 
-/// The nonzero digits that Fisher and Yates's shuffle places. Following one through it takes as many
-/// steps as there are before it, so the others are first mixed by the swap-or-not shuffle.
+/// The nonzero digits that Fisher and Yates's shuffle places. Tracing digit k through that shuffle
+/// takes k steps, so higher digits are mixed by the swap-or-not shuffle instead.
 const SHUFFLED: u64 = 64;
-/// The output of a prefix's generator at which those rounds start.
+/// The output of a prefix's generator at which the swap-or-not rounds start.
 const ROUNDS: u64 = 1 << 8;
 /// Added to its seed, this moves far along the generator, to where its children's seeds are.
 const CHILDREN: u64 = 1 << 63;

@@ -5,7 +5,8 @@ use super::scramble::Step;
 use super::{Engine, Order};
 use crate::number::exact_log;
 
-/// Each pair of points looks like the pair of the first point and another.
+/// Why the sum over all pairs needs only the pairs that hold the first point: every other pair has
+/// the kernel of one of those, and belongs to its class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::qmc) enum Symmetry {
     /// The points are a coset of a group, so each class has as many pairs.

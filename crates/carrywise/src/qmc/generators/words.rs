@@ -20,7 +20,7 @@ fn interlace(words: impl ExactSizeIterator<Item = u64>) -> u64 {
 
 /// A binary coordinate, with as much of it as is linear made into one matrix and one digital shift.
 pub(super) struct Affine<'a> {
-    /// For natural order.
+    /// The columns that the bits of the index pick, with any Gray code folded in.
     pub(super) columns: Vec<u64>,
     pub(super) shift: u64,
     /// The steps that remain.

@@ -29,7 +29,8 @@ pub(super) struct Reader {
 impl Reader {
     /// With `digits`, every value is rounded to that many.
     pub(super) fn new<T: Float>(base: u32, digits: Option<u32>) -> Self {
-        // SciPy's Halton points collect a rounding for each digit. Single floats round but once.
+        // SciPy's Halton points collect a rounding for each digit. Single floats are rounded only once.
+        // The finest grid's spacing is at least twice the tolerance, so a value is near one fraction.
         let (tolerance, finest) = match size_of::<T>() {
             8 => (8.0 * f64::EPSILON, 1u64 << 47),
             _ if base.is_power_of_two() => (0.0, 1),

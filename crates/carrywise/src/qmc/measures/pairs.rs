@@ -10,14 +10,14 @@ use crate::{Result, threads};
 
 /// The most pairs times coordinates.
 const MAX_WORK: u128 = 1 << 44;
-/// Points whose products with one other stay in the first-level cache.
+/// The points of a block, which stays in the first-level cache while each other point is paired with it.
 const BLOCK: usize = 256;
-/// The lanes of four of the widest vectors, whose products stay in registers through all coordinates.
+/// The lanes of four of the widest SIMD registers, whose products stay in registers through all coordinates.
 pub(super) const GROUP: usize = 32;
 
 /// One coordinate of all points, padded to whole groups.
 pub(super) trait PairKernel: Sync {
-    /// Multiplies by the kernels of point `i` with the points from `first` on, four vectors of them.
+    /// Multiplies by the kernels of point `i` with the points from `first` on, four registers of them.
     fn multiply<S: Simd>(&self, i: usize, first: usize, products: [S::f64s; 4]) -> [S::f64s; 4];
 }
 
@@ -25,7 +25,7 @@ pub(super) fn check_work(measure: &str, count: usize, dimension: usize) -> Resul
     ensure!(
         (count as u128).pow(2) * dimension as u128 <= MAX_WORK,
         Limit,
-        "the {measure} of {count} points in {dimension} dimensions is past the limit: the square of the one times the other may be 2^44"
+        "the {measure} of {count} points in {dimension} dimensions is past the limit: the square of the count times the dimension may be 2^44"
     );
     Ok(())
 }

@@ -18,6 +18,7 @@ use crate::{Law, Result};
 pub(super) const MARGIN: f64 = 1.0 + 1e-11;
 /// The cells that a window covers. On a grid of twice the needed size, it leaves an error of 1e-13.
 const WINDOW: usize = 14;
+/// The window's shape: π·(1 − 1/(2σ))·width, for a grid of σ = 2 times the needed size.
 const BETA: f64 = 0.75 * PI * WINDOW as f64;
 /// Up to this many k are cheaper to evaluate one by one.
 const DIRECT: i128 = 8;
@@ -39,7 +40,7 @@ fn window_transform(frequency: f64) -> f64 {
 
 /// The functions of one coordinate that a grid holds.
 pub(super) enum Axis<'a> {
-    /// Those of so many digits: all for one, and else those that have no fewer.
+    /// The functions whose k has exactly so many digits. One digit includes k = 0.
     Digits(&'a Column, u32),
     Trig(&'a Column, Range<i128>),
 }

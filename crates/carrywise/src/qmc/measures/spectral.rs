@@ -45,7 +45,7 @@ impl SpectralTest {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Shell {
     /// One over the largest weight here and in the shells that come from this one, as the bits of a
-    /// float, which are in its order.
+    /// float, which sort as the float does.
     depth: u64,
     cost: u128,
     /// The coordinates above the lowest level, ascending, each with its level.
@@ -214,7 +214,7 @@ impl Points {
         while let Some(Reverse(shell)) = queue.pop() {
             let weight = 1.0 / f64::from_bits(shell.depth);
             found.upper_bound = if weight > found.value * MARGIN { weight } else { found.value };
-            // The queue is paid for too, which bounds its memory.
+            // Queueing the next shells counts against the budget too, which bounds their memory.
             let cost = shell.cost.saturating_add(4000 * self.columns.len() as u128);
             if found.is_proved() || cost > left {
                 break;

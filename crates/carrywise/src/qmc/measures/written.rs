@@ -35,7 +35,7 @@ fn figures(mut values: impl Iterator<Item = f64>, limit: i32) -> Option<i32> {
     })
 }
 
-/// Half a unit in the last of so many decimals.
+/// Half a unit in the last of so many decimals, and a little more, so that a tie still fits.
 fn half_unit(decimals: i32) -> f64 {
     0.5001 * 10f64.powi(-decimals)
 }

@@ -195,7 +195,7 @@ impl Integrator {
     /// The most points over all replicates, unless [told otherwise](Self::with_max_points).
     pub const DEFAULT_MAX_POINTS: u64 = 1 << 26;
 
-    /// One that stops as soon as either tolerance is met.
+    /// An integrator that stops as soon as either tolerance is met.
     ///
     /// # Errors
     ///
@@ -217,7 +217,7 @@ impl Integrator {
         Ok(Self { abs_tol, rel_tol, max_points: Self::DEFAULT_MAX_POINTS })
     }
 
-    /// One that gives up before it passes so many points, over all replicates.
+    /// An integrator that gives up before it passes so many points, over all replicates.
     #[must_use]
     pub fn with_max_points(self, max_points: u64) -> Self {
         Self { max_points, ..self }

@@ -1,7 +1,7 @@
 //! The fast component-by-component search for a lattice, after Nuyens and Cools.
 //!
 //! The plain search sums over all points for each candidate. But the units modulo n are ± the powers
-//! of one generator, and multiplying by a candidate turns each orbit of points. So the sums of all
+//! of one generator, and multiplying by a candidate rotates each orbit of points. So the sums of all
 //! candidates are a cyclic correlation on each orbit. A prime has one long orbit, and 2^m has one for
 //! each power of 2 that divides the index.
 
@@ -43,7 +43,7 @@ fn primitive_root(prime: u64) -> u64 {
     (2..prime).find(generates).unwrap_or(1)
 }
 
-/// Points that the units permute, with each and its negative taken as one.
+/// Points that the units permute, with one entry for a point and its negative.
 struct Orbit {
     /// The points that an entry stands for.
     copies: f64,
@@ -76,7 +76,7 @@ impl Orbit {
         })
     }
 
-    /// Takes in the candidate with this exponent. Returns the sum of the squares of the entries.
+    /// Multiplies in the kernel of the candidate with this exponent. Returns the sum of the squares of the entries.
     #[inline(always)]
     fn include(&mut self, exponent: usize, [kept, offset, weight]: [f64; 3]) -> f64 {
         let (wrapped, turned) = self.kernel.split_at(exponent % self.kernel.len());
