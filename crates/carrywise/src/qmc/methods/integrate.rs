@@ -16,7 +16,7 @@ const BATCH: usize = 1 << 18;
 /// The points, over all replicates, that an output gets before it is taken for a constant.
 const POINTS_OF_A_CONSTANT: u64 = 1 << 20;
 /// A bound on all that is kept for one output of the integrand.
-const BYTES_OF_AN_OUTPUT: usize = 1 << 10;
+const BYTES_OF_AN_OUTPUT: usize = 2 << 10;
 
 /// The 99.5% quantile of Student's t, by Fisher's expansion: within 1e-4 from 15 degrees of freedom.
 fn student(freedom: f64) -> f64 {
@@ -41,12 +41,19 @@ fn student(freedom: f64) -> f64 {
 /// At a jump, a replicate's sum depends on which side a few points fall, and by chance all replicates
 /// may err alike. If λ points are expected on the other side, none is there with a chance of about
 /// e^−λ. So the error is at least that of 3 points, for which the 99% interval reaches to λ = 7.7 or
-/// more. Where the replicates of a step function all agree, many of its steps may err together, so
-/// its whole range counts as the jump.
-fn allow_for_jumps(shown: f64, jumps: &Jumps, n: f64) -> f64 {
-    let one_point = jumps.widest() / n;
-    let all_agree = jumps.has_levels() && shown < one_point / 2.0;
-    shown.max(3.0 * if all_agree { jumps.range() / n } else { one_point })
+/// more.
+///
+/// The steps of a step function may also err together, as equal stairs do on a lattice. That shows as a
+/// jump among the `means` of the replicates, of which 3 are allowed for likewise. If they all agree,
+/// the whole range of the values counts as the jump.
+fn allow_for_jumps(shown: f64, values: &Jumps, means: &Jumps, replicates: f64, n: f64) -> f64 {
+    let one_point = values.widest() / n;
+    let unit = match values.has_levels() {
+        true if shown < one_point / 2.0 => values.range() / n,
+        true => one_point.max(means.widest() / replicates),
+        false => one_point,
+    };
+    shown.max(3.0 * unit)
 }
 
 /// What an [`Integrator`] found. Each list has an entry for each value of the integrand.
@@ -100,6 +107,8 @@ pub struct Integrator {
 struct Spread {
     count: u64,
     values: Vec<(f64, f64)>,
+    /// Among the means, for each output.
+    jumps: Vec<Jumps>,
 }
 
 impl Spread {
@@ -107,8 +116,13 @@ impl Spread {
         self.count += 1;
         self.values.resize(sums.len(), (0.0, 0.0));
         let count = self.count as f64;
-        for ((mean, deviation), sum) in self.values.iter_mut().zip(sums) {
-            let step = (sum.0 + sum.1) / points as f64 - *mean;
+        self.jumps.resize(sums.len(), Jumps::default());
+        for (((mean, deviation), jumps), sum) in
+            self.values.iter_mut().zip(&mut self.jumps).zip(sums)
+        {
+            let own = (sum.0 + sum.1) / points as f64;
+            jumps.see(own, self.count);
+            let step = own - *mean;
             *mean += step / count;
             *deviation = deviation.hypot(step * (1.0 - 1.0 / count).sqrt());
         }
@@ -314,8 +328,9 @@ impl Integrator {
         let count = spread.count as f64;
         let scale = (count * (count - 1.0)).sqrt();
         let n = spread.count * points;
-        let estimates = spread.values.iter().zip(jumps).map(|(&(mean, deviation), jumps)| {
-            (mean, allow_for_jumps(deviation / scale, jumps, n as f64))
+        let outputs = spread.values.iter().zip(jumps).zip(&spread.jumps);
+        let estimates = outputs.map(|((&(mean, deviation), values), means)| {
+            (mean, allow_for_jumps(deviation / scale, values, means, count, n as f64))
         });
         let (value, standard_error): (Vec<_>, Vec<_>) = estimates.unzip();
         let reaches = || {

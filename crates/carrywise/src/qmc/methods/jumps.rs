@@ -37,7 +37,7 @@ struct Cluster {
 pub(super) struct Jumps(Vec<Cluster>);
 
 impl Jumps {
-    /// Takes in a finite value from the batch with this number.
+    /// Takes in a value from the batch with this number.
     #[inline]
     pub(super) fn see(&mut self, value: f64, batch: u64) {
         // Counting has no branch to mispredict, as a search has.
