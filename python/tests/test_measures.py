@@ -107,7 +107,8 @@ def test_three_signed_coordinates():
 @pytest.mark.parametrize("d", [2, 30])
 def test_bounds_hold_when_the_budget_runs_out(d):
     points = Halton(d).points(0, 500)
-    poor, rich = (spectral_test(points, "trig", budget=budget) for budget in (10**6, 10**8))
+    with pytest.warns(RuntimeWarning, match="budget"):
+        poor, rich = (spectral_test(points, "trig", budget=budget) for budget in (10**6, 10**8))
     assert poor.value <= rich.value <= rich.upper_bound <= poor.upper_bound
     assert poor.value < poor.upper_bound
 

@@ -123,6 +123,7 @@ def merit(vector, n, weights):
 
 @pytest.mark.parametrize("n", [2, 3, 4, 5, 7, 8, 16, 101, 128, 257, 419, 512])
 @pytest.mark.parametrize("weights", [[0.7] * 5, [1, 0.5, 0, 0.1, 0.01], [0, 0.2, 3, 0.2, 0.2]])
+@pytest.mark.filterwarnings("ignore:.* components repeat")
 def test_the_search_is_the_plain_one(n, weights, command):
     vector, weights = [1], np.array(weights)
     while len(vector) < 5:
@@ -150,6 +151,7 @@ def test_a_searched_lattice_loads(command):
     assert report["discrepancy"] == pytest.approx(scipy.stats.qmc.discrepancy(points, method="WD"))
 
 
+@pytest.mark.filterwarnings("ignore:.* components repeat")
 def test_a_search_survives_products_that_overflow():
     vector = qmc.search_lattice(3000, 64, 50).vector
     assert len(vector) == 3000 and all(z % 2 for z in vector)
