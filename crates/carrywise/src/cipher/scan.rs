@@ -21,10 +21,11 @@ const MAX_WORK: u64 = 1 << 40;
 ///
 /// ```
 /// use carrywise::census::Kind;
-/// use carrywise::cipher::{SBox, Scan};
+/// use carrywise::cipher::{Criterion, SBox, Scan};
 ///
-/// let rows = Scan::new(&SBox::named("aes")?, Kind::Compositions, false)?.rows()?;
-/// assert_eq!((rows.len(), rows[0].uniformity), (128, 8));
+/// let scan = Scan::new(&SBox::named("aes")?, Kind::Compositions, false)?;
+/// let rows = scan.rows_by(Criterion::Differential)?;
+/// assert_eq!((rows.len(), rows[0].value), (128, 8.0));
 /// # Ok::<(), carrywise::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -185,11 +186,8 @@ impl Scan {
         found.into_iter().collect()
     }
 
-    /// Runs the scan. The worst rows come first, and equal ones by index.
-    ///
-    /// # Errors
-    ///
-    /// Past 2^20 rows, or 2^40 entries in all their difference tables.
+    /// [`rows_by`](Self::rows_by) for the differential uniformity.
+    #[deprecated(note = "use `rows_by(Criterion::Differential)`")]
     pub fn rows(&self) -> Result<Vec<ScanRow>> {
         let row = |RankedRow { index, source, target, value }| ScanRow {
             index,
@@ -200,8 +198,12 @@ impl Scan {
         Ok(self.rows_by(Criterion::Differential)?.into_iter().map(row).collect())
     }
 
-    /// As [`rows`](Self::rows), for any criterion. The others count four times toward the limit on
-    /// entries.
+    /// Runs the scan. The worst rows come first, and equal ones by index.
+    ///
+    /// # Errors
+    ///
+    /// Past 2^20 rows, or 2^40 entries in all their tables. Under a criterion other than the
+    /// differential one, each entry counts four times.
     pub fn rows_by(&self, by: Criterion) -> Result<Vec<RankedRow>> {
         let turns = self.in_turns(by, 1, |rows: &mut Vec<RankedRow>, row, judge, meter| {
             rows.push(RankedRow { value: judge(&self.sbox)?, ..row });
@@ -212,12 +214,14 @@ impl Scan {
         Ok(rows)
     }
 
-    /// 99 where that takes a second or so, and else 19: the fewest that can show a 5% chance.
+    /// [`default_tables_by`](Self::default_tables_by) for the differential uniformity.
+    #[deprecated(note = "use `default_tables_by(Criterion::Differential)`")]
     pub fn default_tables(&self) -> usize {
         self.default_tables_by(Criterion::Differential)
     }
 
-    /// The same for any criterion.
+    /// How many random tables a baseline should have: 99 where that takes a second or so, and else
+    /// 19, the fewest that can show a 5% chance.
     pub fn default_tables_by(&self, by: Criterion) -> usize {
         if (self.range.end - self.range.start)
             .saturating_mul((by.cost() * (self.cells() + 4096)).into())
@@ -229,19 +233,20 @@ impl Scan {
         }
     }
 
-    /// Scans random tables of the same shape: balanced ones, such as permutations, if the S-box is
-    /// balanced, and else uniformly random functions. A seed gives the same tables for every
-    /// [`part`](Self::part).
-    ///
-    /// # Errors
-    ///
-    /// As [`rows`](Self::rows), with the work of all tables counted, and past 10,000 tables.
+    /// [`baseline_by`](Self::baseline_by) for the differential uniformity.
+    #[deprecated(note = "use `baseline_by` with `Criterion::Differential`")]
     pub fn baseline(&self, tables: usize, random: &mut Random) -> Result<Baseline> {
         let worst = self.baseline_by(Criterion::Differential, tables, random)?.worst;
         Ok(Baseline { worst: worst.into_iter().map(|worst| worst as u32).collect() })
     }
 
-    /// As [`baseline`](Self::baseline), with the same tables, for any criterion.
+    /// Scans random tables of the same shape: balanced ones, such as permutations, if the S-box is
+    /// balanced, and else uniformly random functions. A seed gives the same tables for every
+    /// criterion and [`part`](Self::part).
+    ///
+    /// # Errors
+    ///
+    /// As [`rows_by`](Self::rows_by), with the work of all tables counted, and past 10,000 tables.
     pub fn baseline_by(
         &self,
         by: Criterion,

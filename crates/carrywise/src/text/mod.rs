@@ -32,7 +32,10 @@ pub use readers::table::{Table, read_table};
 #[cfg(feature = "fourier")]
 pub use signal::{Signal, Values};
 pub use stream::conversion::convert_file;
-pub use stream::job::{FileJob, add_files, sub_files};
+pub use stream::job::FileJob;
+#[allow(deprecated)]
+pub use stream::job::{add_files, sub_files};
+#[allow(deprecated)]
 #[cfg(feature = "cipher")]
 pub use stream::job::{mask_file, unmask_file};
 pub use stream::operand::Input;

@@ -57,13 +57,18 @@ impl<'a> FileJob<'a> {
         Self::new(Work::Pairs(operation, op, [x.into(), y.into()]))
     }
 
-    /// What [`mask_file`] does.
+    /// The masked content of `source`.
+    ///
+    /// [`Format::Raw`] masks bytes, and `offset` counts bytes. The others mask rows of digits, and it
+    /// counts rows. A line of text has a row's digits in cells, or its value. Up to base 10, a value
+    /// without a prefix is written with m digits of that base. Writing also fails as [`Mask::mask`]
+    /// and [`Mask::mask_digits`] do.
     #[cfg(feature = "cipher")]
     pub fn mask(mask: &'a Mask, source: Source, offset: u64) -> Self {
         Self::new(Work::Mask(Masking { mask, op: Op::Add, offset }, source))
     }
 
-    /// What [`unmask_file`] does.
+    /// Undoes [`mask`](Self::mask).
     #[cfg(feature = "cipher")]
     pub fn unmask(mask: &'a Mask, source: Source, offset: u64) -> Self {
         Self::new(Work::Mask(Masking { mask, op: Op::Sub, offset }, source))
@@ -162,13 +167,8 @@ fn check_constants(operands: &[Input; 2], operation: &Twisted) -> Result<()> {
     }
 }
 
-/// Writes the sums of the vectors in `x` and `y`, in the same format, in memory that does not grow
-/// with the files. [`FileJob`] has more options.
-///
-/// # Errors
-///
-/// For a file that cannot be read, files of unequal length, and a value out of range. Part of the
-/// result may have been written by then.
+/// Writes the sums of the vectors in `x` and `y`, in the same format.
+#[deprecated(note = "use `FileJob::apply` with `Op::Add`")]
 pub fn add_files(
     operation: &Twisted,
     x: Source,
@@ -179,7 +179,8 @@ pub fn add_files(
     FileJob::apply(operation, Op::Add, x, y).format(format).write(out)
 }
 
-/// As [`add_files`], for the differences.
+/// Writes the differences of the vectors in `x` and `y`, in the same format.
+#[deprecated(note = "use `FileJob::apply` with `Op::Sub`")]
 pub fn sub_files(
     operation: &Twisted,
     x: Source,
@@ -190,16 +191,8 @@ pub fn sub_files(
     FileJob::apply(operation, Op::Sub, x, y).format(format).write(out)
 }
 
-/// Writes the masked content of `source`, in the same format, in memory that does not grow with it.
-///
-/// [`Format::Raw`] masks bytes, and `offset` counts bytes. The others mask rows of digits, and it
-/// counts rows. A line of text has a row's digits in cells, or its value. Up to base 10, a value
-/// without a prefix is written with m digits of that base.
-///
-/// # Errors
-///
-/// As [`Mask::mask`] and [`Mask::mask_digits`], and for a file that cannot be read. Part of the result
-/// may have been written by then.
+/// Writes the masked content of `source`, in the same format.
+#[deprecated(note = "use `FileJob::mask`")]
 #[cfg(feature = "cipher")]
 pub fn mask_file(
     mask: &Mask,
@@ -211,7 +204,8 @@ pub fn mask_file(
     FileJob::mask(mask, source, offset).format(format).write(out)
 }
 
-/// Undoes [`mask_file`], and fails as it does.
+/// Writes the unmasked content of `source`, in the same format.
+#[deprecated(note = "use `FileJob::unmask`")]
 #[cfg(feature = "cipher")]
 pub fn unmask_file(
     mask: &Mask,
