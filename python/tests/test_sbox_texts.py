@@ -15,7 +15,7 @@ def test_one_of_several_tables(select):
 
 
 def test_a_bad_selection():
-    with pytest.raises(ValueError, match=r"(?s)--select.*sub\[0\].*sub\[1\]"):
+    with pytest.raises(ValueError, match=r"(?s)`select=`.*sub\[0\].*sub\[1\]"):
         SBox.parse(TWO)
     with pytest.raises(ValueError, match="negative"):
         SBox.parse(TWO, select=-1)

@@ -145,7 +145,9 @@ pub fn open(path: &Path) -> Result<Source> {
     } else {
         Source::open(path)?
     };
-    Ok(source.on_note(|note| crate::progress::tell(format_args!("note: {note}"))))
+    Ok(source.on_message(|note| {
+        crate::progress::tell(format_args!("note: {}", crate::hints::worded(note)))
+    }))
 }
 
 pub fn open_both(first: &Path, second: &Path) -> Result<(Source, Source)> {

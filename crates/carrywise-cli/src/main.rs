@@ -3,6 +3,7 @@
 mod commands;
 mod counts;
 mod files;
+mod hints;
 mod input;
 mod output;
 mod plot;
@@ -60,7 +61,7 @@ fn main() -> ExitCode {
     match output::conclude(run(&Cli::command().get_matches())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            progress::tell(format_args!("error: {error:#}"));
+            progress::tell(format_args!("error: {}", hints::explained(&error)));
             ExitCode::from(if error.is::<input::Usage>() { 2 } else { 1 })
         }
     }

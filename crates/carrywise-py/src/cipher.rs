@@ -12,6 +12,7 @@ use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::hints::worded;
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
 
@@ -25,7 +26,11 @@ type Parsed = (SBox, String, Vec<String>);
 type Named = (String, Parsed);
 
 fn parsed(pasted: text::Pasted) -> Parsed {
-    (SBox(pasted.sbox), pasted.reading, pasted.guesses)
+    (
+        SBox(pasted.sbox),
+        worded(&pasted.reading_message),
+        pasted.guess_messages.iter().map(worded).collect(),
+    )
 }
 
 fn text_and_forms(
@@ -101,7 +106,9 @@ impl SBox {
             for (name, table) in text::read_sboxes(source, &forms, base, output_length)? {
                 match table {
                     Ok(pasted) => tables.push((name, parsed(pasted))),
-                    Err(error) => faults.push(format!("left out table {name}: {error}")),
+                    Err(error) => {
+                        faults.push(format!("left out table {name}: {}", worded(&error.message())))
+                    }
                 }
             }
             Ok((tables, faults))

@@ -1,6 +1,12 @@
 //! The one error type.
 
+mod message;
+
 use std::fmt;
+
+pub(crate) use message::message;
+#[cfg_attr(not(feature = "text"), allow(unused_imports))]
+pub use message::{Hint, Message};
 
 /// A result whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -41,6 +47,8 @@ struct Details {
     subject: String,
     place: Option<String>,
     complaint: String,
+    /// The end of the message, from where it may have hints.
+    advice: Message,
     index: Option<usize>,
 }
 
@@ -54,6 +62,7 @@ impl Error {
             subject: message,
             place: None,
             complaint,
+            advice: Message::default(),
             index: None,
         }))
     }
@@ -70,6 +79,19 @@ impl Error {
         let mut error = Self::new(ErrorKind::OutOfRange, subject);
         error.0.complaint = complaint;
         error
+    }
+
+    /// An error whose message has hints.
+    #[cfg(feature = "text")]
+    pub(crate) fn hinted(kind: ErrorKind, message: Message) -> Self {
+        Self::new(kind, String::new()).advise(message)
+    }
+
+    /// Adds to the end of the message.
+    #[cfg(feature = "text")]
+    pub(crate) fn advise(mut self, advice: Message) -> Self {
+        self.0.advice = message![std::mem::take(&mut self.0.advice), advice];
+        self
     }
 
     pub(crate) fn with_index(mut self, index: usize) -> Self {
@@ -94,26 +116,37 @@ impl Error {
         self
     }
 
+    /// Drops the place, for callers that do not know where their slice lies.
+    #[must_use]
+    pub fn without_place(mut self) -> Self {
+        self.0.place = None;
+        self
+    }
+
     /// Names what the place lies in, such as an operand or a file.
     #[must_use]
     pub fn within(mut self, container: impl fmt::Display) -> Self {
         self.0.container = Some(container.to_string());
         self
     }
+
+    /// What the error displays, with its hints as data.
+    pub fn message(&self) -> Message {
+        let Details { container, subject, place, complaint, advice, .. } = &*self.0;
+        let container = container.as_ref().map_or(String::new(), |name| format!("{name}: "));
+        let cause = match (place, complaint.is_empty()) {
+            (None, true) => subject.clone(),
+            (None, false) => format!("{subject} {complaint}"),
+            (Some(place), true) => format!("{place}: {subject}"),
+            (Some(place), false) => format!("{subject} at {place} {complaint}"),
+        };
+        message![container + &cause, advice.clone()]
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { container, subject, place, complaint, .. } = &*self.0;
-        if let Some(container) = container {
-            write!(f, "{container}: ")?;
-        }
-        match (place, complaint.is_empty()) {
-            (None, true) => f.write_str(subject),
-            (None, false) => write!(f, "{subject} {complaint}"),
-            (Some(place), true) => write!(f, "{place}: {subject}"),
-            (Some(place), false) => write!(f, "{subject} at {place} {complaint}"),
-        }
+        self.message().fmt(f)
     }
 }
 
@@ -140,6 +173,16 @@ macro_rules! ensure {
     };
 }
 
+/// As `error!`, from the parts of a [`Message`].
+#[cfg(feature = "text")]
+macro_rules! hinted {
+    ($kind:ident, $($part:expr),* $(,)?) => {
+        $crate::Error::hinted($crate::ErrorKind::$kind, $crate::error::message![$($part),*])
+    };
+}
+
+#[cfg(feature = "text")]
+pub(crate) use hinted;
 pub(crate) use {ensure, error};
 
 /// The choice with this name, in either case.

@@ -3,6 +3,18 @@
 //! Every reader takes a [`Source`]. Text may be in UTF-8, UTF-16 or Windows-1252, with any line
 //! ending, comments after `#` or `//`, and cells parted by commas, semicolons, tabs or spaces.
 //! Whatever a reader skips or assumes, it reports through [`Source::on_note`].
+//!
+//! Where a setting would settle a doubt, the error or note carries it as a [`Hint`], which a
+//! program can put in the words that its own users type:
+//!
+//! ```
+//! use carrywise::text::{Hint, Source, read_table};
+//!
+//! let doubtful = Source::from_reader("table", &b"0 0 1\n0 0 1\n1 1 0"[..]);
+//! let message = read_table(doubtful, None).unwrap_err().message();
+//! assert!(message.hints().eq(&[Hint::Header(true), Hint::Header(false)]));
+//! assert!(message.worded(|_| "so in the menu".into()).ends_with("or so in the menu"));
+//! ```
 
 mod decode;
 mod readers;
@@ -10,6 +22,7 @@ mod readers;
 mod signal;
 mod stream;
 
+pub use crate::error::{Hint, Message};
 pub use decode::column::Column;
 pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;

@@ -176,7 +176,7 @@ fn guesses_are_said() {
         ("1 2 4 3\n2 4 3 1\n4 3 1 2\n3 1 2 4", "in another they would"),
         ("1 1\n1 1", "numbered from 0"),
         ("x y\ny x", "`x` is neutral; if another is"),
-        ("0 1 2\n1 1 2\n2 2 1", "--header yes"),
+        ("0 1 2\n1 1 2\n2 2 1", "that there is a header"),
         ("0 1\n1 0\nthe end", "line 3 as a caption"),
     ] {
         let (_, notes) = read(text).unwrap();

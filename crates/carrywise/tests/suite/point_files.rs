@@ -56,7 +56,7 @@ fn random_lattices_in_random_styles() {
         ] {
             assert_eq!(first_points(&engine.unwrap(), 16), expected, "{stated}\n{bare}");
         }
-        refused(read_engine(source("in", &bare)), "--modulus");
+        refused(read_engine(source("in", &bare)), "the modulus setting");
         refused(read_lattice(source("in", &stated), 5000), "the modulus is 5000");
     }
 }
@@ -135,7 +135,7 @@ fn numbers_without_a_role_are_refused() {
     refused(read("# sobol\n4\n1\n1 3"), "announces 4 dimensions, but the body has 3");
     refused(read("# soboljk\n2\n99\n2 1 0 1"), "2^99 points");
     refused(read("3 5 7\n1 6 2"), "`.col`");
-    refused(read("# lattice rule\n1\n75\n23\n117"), "--modulus");
+    refused(read("# lattice rule\n1\n75\n23\n117"), "the modulus setting");
     refused(read_engine(source("in.col", "1 2 4\n1 3")), "line 2: found 2 columns");
     refused(read_lattice(source("in", "1 1\n2 75\n4 23"), 256), "line 3");
     refused(read_lattice(source("in", "# dnet\n2\n1\n1\n1\n1"), 256), "only a lattice");

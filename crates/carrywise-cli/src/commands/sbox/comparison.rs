@@ -44,7 +44,7 @@ impl Comparison {
         match report {
             Ok(report) => row.extend(report.into_keys()),
             Err(error) => {
-                let message = format!("{error:#}");
+                let message = crate::hints::explained(&error);
                 let message = message.strip_prefix(&format!("{name}: ")).unwrap_or(&message);
                 crate::progress::tell(format_args!("error: {name}: {message}"));
                 row.insert("error".into(), message.into());

@@ -15,6 +15,7 @@ use carrywise::text::{self, Reading};
 use self::comparison::Comparison;
 use self::scan::ScanOptions;
 use self::tables::{Entries, Table};
+use crate::hints;
 use crate::input::{self, Base, Integer, Usage};
 use crate::plot::Picture;
 use crate::report::{Printer, join};
@@ -116,7 +117,7 @@ impl Sbox {
                 Some(select) => text::select_sbox(source, select, &self.form, base, length),
                 None => text::read_sbox(source, &self.form, base, length),
             }?;
-            return Ok((pasted.sbox, pasted.reading));
+            return Ok((pasted.sbox, hints::worded(&pasted.reading_message)));
         }
         let named = SBox::named(&path.to_string_lossy())
             .with_context(|| format!("No such file as {}", path.display()))?;
@@ -136,7 +137,7 @@ impl Sbox {
         let (base, length) = self.shape()?;
         let tables = text::read_sboxes(input::open(path)?, &self.form, base, length)?;
         let row = |(name, table): (String, carrywise::Result<text::Pasted>)| {
-            let table = table.map(|pasted| (pasted.sbox, pasted.reading));
+            let table = table.map(|pasted| (pasted.sbox, hints::worded(&pasted.reading_message)));
             (format!("{}:{name}", path.display()), table.map_err(Into::into))
         };
         Ok(tables.into_iter().map(row).collect())

@@ -10,13 +10,13 @@ use super::cells::{Cells, Separator, is_data, starts_comment};
 use super::colours::{Colours, is_css_colour};
 use super::lines::{Lines, MAX_LINE};
 use super::rows::{MAX_HEADER_ROWS, Rows};
-use crate::error::{brief, ensure, error};
+use crate::error::{Hint, brief, ensure, error, hinted, message};
 use crate::{Error, Result};
 
 /// The most lines that the quoted cells of one row may span.
 const MAX_ROW_LINES: usize = 256;
 
-/// The column of a table that holds the vectors.
+/// The column of a table that holds the vectors, or the signal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Column {
@@ -58,14 +58,14 @@ fn is_comment(line: &str) -> bool {
     starts_comment(line, Colours::Never) && !is_css_colour(line)
 }
 
-/// As the last row of a spreadsheet often does.
+/// Whether the line starts with `total`, as the last row of a spreadsheet often does.
 #[inline(always)]
 pub(super) fn starts_with_total(line: &[u8]) -> bool {
     let word = line.strip_prefix(b"\"").unwrap_or(line).first_chunk::<5>();
     word.is_some_and(|word| word[0] | 0x20 == b't' && word.eq_ignore_ascii_case(b"total"))
 }
 
-/// A line without a comment that follows a number, which no cell of text would be taken for.
+/// The line without its comment, if a number comes right before. After text, a `#` may be text too.
 fn without_remark(line: &str) -> &str {
     let before = line.split_once(" # ").or(line.split_once(" // ")).map(|(before, _)| before);
     let ends_in_number =
@@ -155,15 +155,16 @@ impl Chosen {
             let (header, shown) = (rows[..data.unwrap_or(rows.len().min(1))].last(), brief(column));
             let there = match (header, rows.first()) {
                 (Some(header), _) => {
-                    format!(
-                        "the header has {}",
+                    message![
+                        "the header has ",
                         brief(Vec::from_iter(header.cells.iter()).join(", "))
-                    )
+                    ]
                 }
-                (None, Some(row)) => format!(
-                    "it has no header, and `--column` counts its columns from 1 to {}",
-                    row.cells.len()
-                ),
+                (None, Some(row)) => message![
+                    "it has no header, and ",
+                    Hint::Column,
+                    format!(" counts its columns from 1 to {}", row.cells.len())
+                ],
                 (None, None) => {
                     return Ok(Self {
                         index: 0,
@@ -173,7 +174,7 @@ impl Chosen {
                     });
                 }
             };
-            Err(error!(Mismatch, "there is no column `{shown}`: {there}"))
+            Err(hinted!(Mismatch, format!("there is no column `{shown}`: "), there))
         });
         found.map_err(|error| error.within(lines.source.name()))
     }
@@ -219,9 +220,11 @@ impl Chosen {
             [index] => Self::like(header, index, header.number),
             [first, second, ..] => {
                 let (name, first, second) = (brief(name), first + 1, second + 1);
-                return Some(Err(error!(
+                return Some(Err(hinted!(
                     Syntax,
-                    "columns {first} and {second} are both headed `{name}`: give `--column` a number"
+                    format!("columns {first} and {second} are both headed `{name}`: give "),
+                    Hint::Column,
+                    " a number"
                 )));
             }
         };

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
-use crate::error::{brief, error};
+use crate::error::{Message, brief, error, message};
 use crate::progress::Meter;
 use crate::{Error, Result};
 
@@ -25,7 +25,7 @@ pub struct Source {
     ahead: Cursor<Vec<u8>>,
     position: u64,
     meter: Option<Meter>,
-    on_note: Box<dyn Fn(&str)>,
+    on_note: Box<dyn Fn(&Message)>,
 }
 
 impl Source {
@@ -73,7 +73,13 @@ impl Source {
     /// Calls `report` with a sentence for each thing that a reader skips or assumes, such as a
     /// header row. Without it, nobody is told.
     #[must_use]
-    pub fn on_note(mut self, report: impl Fn(&str) + 'static) -> Self {
+    pub fn on_note(self, report: impl Fn(&str) + 'static) -> Self {
+        self.on_message(move |note| report(&note.to_string()))
+    }
+
+    /// In place of [`on_note`](Self::on_note), for callers that word the hints themselves.
+    #[must_use]
+    pub fn on_message(mut self, report: impl Fn(&Message) + 'static) -> Self {
         self.on_note = Box::new(report);
         self
     }
@@ -83,7 +89,11 @@ impl Source {
     }
 
     pub(in crate::text) fn note(&self, note: impl fmt::Display) {
-        (self.on_note)(&format!("{}: {note}", self.name));
+        self.note_hinted(note.to_string().into());
+    }
+
+    pub(in crate::text) fn note_hinted(&self, note: Message) {
+        (self.on_note)(&message![&*self.name, ": ", note]);
     }
 
     /// The bytes still to come, if that is known.

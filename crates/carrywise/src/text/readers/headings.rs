@@ -5,7 +5,7 @@
 //! fields of a record, and the user must say which reading is meant. Any others get a note.
 
 use crate::Result;
-use crate::error::{brief, ensure};
+use crate::error::{Hint, brief, ensure, hinted, message};
 use crate::text::decode::rows::Rows;
 
 /// Names of places, each list from the least significant.
@@ -108,16 +108,15 @@ pub(super) fn check_digit_headings(rows: &Rows, are_digits: bool) -> Result<()> 
     if verdict == Verdict::Digits || are_digits || !rows.is_headed() && commented.is_none() {
         return Ok(());
     }
-    let (header, choose) = (brief(headings.join(",")), "choose the vectors with `--column NAME`");
+    let (header, choose) =
+        (brief(headings.join(",")), message!["choose the vectors with ", Hint::Heading]);
     let mut words = headings.iter().flat_map(|heading| heading.split(|c: char| !c.is_alphabetic()));
-    ensure!(
-        !words.any(|word| RECORD.split(' ').any(|name| name == word)),
-        Syntax,
-        "the header `{header}` does not name the digits of one vector: {choose}, or say `--layout digits`"
-    );
-    let note =
-        format_args!("read each row under `{header}` as one vector's digits: or else {choose}");
-    rows.lines.source.note(note);
+    if words.any(|word| RECORD.split(' ').any(|name| name == word)) {
+        let cause = format!("the header `{header}` does not name the digits of one vector: ");
+        return Err(hinted!(Syntax, cause, choose, ", or say ", Hint::Digits));
+    }
+    let note = format!("read each row under `{header}` as one vector's digits: or else ");
+    rows.lines.source.note_hinted(message![note, choose]);
     Ok(())
 }
 

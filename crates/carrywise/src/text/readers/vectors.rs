@@ -5,14 +5,16 @@ use num_bigint::BigUint;
 use super::format::Layout;
 use super::headings::{check_digit_headings, names_digits};
 use super::sums::{digits_in_row, note_reading, vector_in_cell};
-use crate::error::{brief, error};
+use crate::error::{Hint, brief, error, message};
 use crate::text::decode::column::{Chosen, Column};
 use crate::text::decode::numeral::{hex_width, starts_like_number};
 use crate::text::decode::rows::Rows;
 use crate::text::{Form, Source, parse_packed};
 use crate::{Error, Result, Twisted};
 
-const CHOOSE: &str = "if one column holds the vectors, choose it with `--column`";
+fn suggest_column(error: Error) -> Error {
+    error.advise(message![": if one column holds the vectors, choose it with ", Hint::Column])
+}
 
 pub(in crate::text) enum Vector {
     Value(BigUint, Form),
@@ -108,7 +110,7 @@ impl<'a> Vectors<'a> {
         }
         // Rows such as `alice 5` pass for titles.
         if rows.header_rows > 1 && rows.headings.iter().any(|heading| starts_like_number(heading)) {
-            return Err(error!(Syntax, "no line is a vector: {CHOOSE}").within(rows.name()));
+            return Err(suggest_column(error!(Syntax, "no line is a vector")).within(rows.name()));
         }
         rows.lines
             .source
@@ -122,20 +124,20 @@ impl<'a> Vectors<'a> {
         let refuse = |error: Error| Err(rows.locate(error));
         let cells = rows.len();
         if matches!(self.layout, Some(Layout::Words | Layout::Packed)) {
-            return refuse(error!(
+            return refuse(suggest_column(error!(
                 Mismatch,
-                "expected one value, but found {cells} cells: {CHOOSE}"
-            ));
+                "expected one value, but found {cells} cells"
+            )));
         }
         if cells != length {
-            return refuse(error!(
+            return refuse(suggest_column(error!(
                 Mismatch,
-                "expected one value or {length} digits, but found {cells} cells: {CHOOSE}"
-            ));
+                "expected one value or {length} digits, but found {cells} cells"
+            )));
         }
         if let Some(text) = rows.cells().find(|cell| !cell.is_empty() && !starts_like_number(cell))
         {
-            return refuse(error!(Syntax, "`{}` is no digit: {CHOOSE}", brief(text)));
+            return refuse(suggest_column(error!(Syntax, "`{}` is no digit", brief(text))));
         }
         check_digit_headings(rows, self.layout == Some(Layout::Digits))
             .map_err(|error| error.within(rows.name()))

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::arithmetic::Arithmetic;
 use super::operand::{Input, Side, no_file};
-use crate::error::{ensure, error, zeros};
+use crate::error::{Hint, Message, ensure, error, message, zeros};
 use crate::text::Layout;
 use crate::text::readers::npy::{Class, Dtype, Npy, tuple, write_header};
 use crate::{Digit, Error, Result};
@@ -18,6 +18,8 @@ struct Array {
     has_digits: bool,
     /// What an element must be below, as messages say it.
     bound: String,
+    /// What to add about an element that is too large.
+    advice: Message,
 }
 
 pub(super) fn run(
@@ -71,28 +73,37 @@ impl Array {
         let bits = bits.ok_or_else(|| {
             error!(Overflow, "no dtype holds all {size} vectors: use digit rows or raw bits")
         })?;
+        let mut advice = Message::default();
+        if has_digits && layout.is_none() && word_bits.is_some() && length > 1 {
+            x.source.note_hinted(message![
+                format!("read as digit rows, since shape {this} ends in the law's length: "),
+                Hint::Digits,
+                " or ",
+                Hint::Words,
+                " decides"
+            ]);
+            advice = message![
+                format!(" (the last axis has {length} elements, so it was read as digits: see "),
+                Hint::Words,
+                ")"
+            ];
+        }
         let bound = match has_digits {
-            true if layout.is_none() && word_bits.is_some() && length > 1 => {
-                x.source.note(format_args!(
-                    "read as digit rows, since shape {this} ends in the law's length: `--layout digits` or `--layout words` decides"
-                ));
-                format!(
-                    "base {base} (the last axis has {length} elements, so it was read as digits: see `--layout words`)"
-                )
-            }
             true => format!("base {base}"),
             false if arithmetic.is_packed => format!("2^{bits}, where packed vectors end"),
             false => size,
         };
         let dtype = result_dtype(x.header.dtype, y.header.dtype, bits);
-        Ok(Self { shape: shape.clone(), dtype, has_digits, bound })
+        Ok(Self { shape: shape.clone(), dtype, has_digits, bound, advice })
     }
 
     fn refuse(&self, value: i128) -> Error {
-        let complaint =
-            if value < 0 { "is negative".into() } else { format!("is not below {}", self.bound) };
-        let subject = if self.has_digits { "digit" } else { "value" };
-        Error::out_of_range(format!("{subject} {value}"), complaint)
+        let subject = format!("{} {value}", if self.has_digits { "digit" } else { "value" });
+        if value < 0 {
+            return Error::out_of_range(subject, "is negative".into());
+        }
+        Error::out_of_range(subject, format!("is not below {}", self.bound))
+            .advise(self.advice.clone())
     }
 
     fn write<T: Digit>(

@@ -25,7 +25,7 @@ fn for_seeds(count: u64, trial: impl Fn(&mut Writer) -> Trial) {
 /// The text gives the table, or else asks a question whose true answer makes it do so.
 fn gives(text: &str, forms: &[&str], select: Option<&str>, table: &[usize]) -> Trial {
     let outcome = read(text, "", select).or_else(|error| {
-        let is_asked = |form: &&&str| error.to_string().contains(&format!("`--form {form}`"));
+        let is_asked = |form: &&&str| error.to_string().contains(&format!("the form `{form}`"));
         read(text, forms.iter().find(is_asked).ok_or(error.clone())?, select)
     });
     match outcome {
@@ -75,7 +75,7 @@ fn several_tables_are_listed_and_selected() {
             3 => (format!("int s[] = {{{}}};", join(&tables, ",\n", row)), "s[#]"),
             _ => (format!("s = [[{}]]", join(&tables, "], [", row)), "s[#]"),
         };
-        if !read(&text, "", None).is_err_and(|error| error.to_string().contains("--select")) {
+        if !read(&text, "", None).is_err_and(|error| error.to_string().contains("a selection")) {
             return Err(format!("it does not ask which\n{text}"));
         }
         let i = writer.noise.below(count as u64) as usize;

@@ -9,7 +9,7 @@ use std::io::Cursor;
 use carrywise::cipher::SBox;
 use carrywise::text::{Pasted, Source, read_sbox, select_sbox};
 
-/// `forms` has commas between its names, as `--form` has.
+/// `forms` has commas between its names.
 fn read(text: &str, forms: &str, select: Option<&str>) -> carrywise::Result<Pasted> {
     let source = Source::from_reader("text", Cursor::new(text.to_owned()));
     let forms = Vec::from_iter(forms.split_terminator(',').map(|form| form.parse().unwrap()));

@@ -125,7 +125,7 @@ fn des_asks_under_any_labels() {
     for label in labels {
         let body = join(0..4, "\n", |i| format!("{} {}", label(i, 2), list(&rows[i])));
         let text = format!("S1\n{}\n{body}", join(0..16, " ", |i| label(i, 4)));
-        refused(read(&text, "", None), "`--form des`");
+        refused(read(&text, "", None), "the form `des`");
         gives(&text, "des", None, &table);
         gives(&text, "rows", None, &rows.concat());
     }
@@ -138,7 +138,7 @@ fn numbers_in_a_list_of_tables_stay_good_with_a_form() {
     });
     let text = format!("int P[] = {{{}}};\nchar S[2][4][16] = {{{boxes}}};", list(&named("ascon")));
     refused(read(&text, "", None), "2: `S[1]`, line 6, 64 entries");
-    refused(read(&text, "", Some("2")), "`--form des`");
+    refused(read(&text, "", Some("2")), "the form `des`");
     gives(&text, "des", Some("2"), &named("des_s5"));
     gives(&text, "rows", Some("S[0]"), &des_rows("des_s1").concat());
     refused(read(&text, "", Some("3")), "there is no table 3");
@@ -170,7 +170,7 @@ fn outputs_beside_one_index_are_tables_of_their_own() {
         list(&other)
     );
     for text in [columns, rows] {
-        refused(read(&text, "", None), "--select");
+        refused(read(&text, "", None), "a selection");
         gives(&text, "", Some("0"), &table);
         gives(&text, "", Some("S2"), &other);
     }
@@ -192,9 +192,9 @@ fn every_guess_is_said_and_can_be_undone() {
             &table,
         ),
     ] {
-        assert!(gives(&text, "", None, guess).contains(&format!("`--form {form}`")));
+        assert!(gives(&text, "", None, guess).contains(&format!("the form `{form}`")));
         assert_eq!(read(&text, "", None).unwrap().guesses.len(), 1);
-        assert!(!gives(&text, form, None, other).contains("--form"));
+        assert!(!gives(&text, form, None, other).contains("the form"));
     }
     let code = format!("int key[4] = {{43, 126, 21, 22}};\nint sub[16] = {{{}}};", list(&table));
     assert!(gives(&code, "", None, &table).ends_with("rather than `key`; skipped line 1"));
@@ -216,16 +216,16 @@ fn what_would_be_misread_is_refused() {
         ("s = [1, 0, 1 + 1, 3, 4, 5, 6]".into(), "`+` is no number"),
         (
             format!("Ausgabe,Eingabe\n{}", join(0..16, "\n", |x| format!("{},{x}", table[x]))),
-            "`--form index-last`",
+            "the form `index-last`",
         ),
-        (format!("y0 y1 y2 y3\n{}", join(&table, "\n", |&y| bits(y, 4))), "`--form low-first`"),
+        (format!("y0 y1 y2 y3\n{}", join(&table, "\n", |&y| bits(y, 4))), "the form `low-first`"),
         (
             format!("logic [15:0][3:0] S = {{{}}};", join(&table, ", ", |y| format!("4'h{y:x}"))),
-            "`--form low-first`",
+            "the form `low-first`",
         ),
         (
             "int s(int x) { return 0x21748FE3DA09B65CULL >> 4 * x & 15; }".into(),
-            "`--form low-first`",
+            "the form `low-first`",
         ),
     ] {
         refused(read(&text, "", None), words);

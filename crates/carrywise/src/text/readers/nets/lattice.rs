@@ -4,13 +4,14 @@ use num_bigint::BigUint;
 
 use super::parser::{Line, Parser, all_values, check_count};
 use crate::Result;
-use crate::error::{ensure, error};
+use crate::error::{Hint, Message, ensure, error, hinted, message};
 use crate::number::show;
 use crate::qmc::Engine;
 use crate::text::decode::numeral::{natural, small};
 
-pub(super) const ASK_FOR_SIZE: &str =
-    "give its number of points with `--modulus` (`modulus=` in Python)";
+pub(super) fn ask_for_size() -> Message {
+    message!["give its number of points with ", Hint::Modulus]
+}
 
 /// The first line that is not a count from 0 or 1 with an entry beside it.
 fn first_unnumbered(lines: &[Line]) -> Option<&Line> {
@@ -47,20 +48,22 @@ impl Parser {
     /// Reads a file that states its dimension and its size.
     pub(super) fn lattice(&mut self) -> Result<Engine> {
         if self.rows.len() > 1 {
-            let error =
-                error!(Syntax, "expected the dimension alone; for a bare vector, {ASK_FOR_SIZE}");
+            let error = hinted!(
+                Syntax,
+                "expected the dimension alone; for a bare vector, ",
+                ask_for_size()
+            );
             return Err(self.rows.locate(error));
         }
         let dimension = self.header("dimension", small)?;
         let size = self.header("number of points", |cell| Ok(natural(cell)?.0))?;
         let body = self.lines()?;
         // A bare vector starts with 1 too.
-        ensure!(
-            dimension != 1 || body.len() < 2,
-            Mismatch,
-            "the header announces 1 dimension, but the body has {}; for a bare vector, {ASK_FOR_SIZE}",
-            body.len()
-        );
+        if dimension == 1 && body.len() > 1 {
+            let cause =
+                format!("the header announces 1 dimension, but the body has {}", body.len());
+            return Err(hinted!(Mismatch, cause, "; for a bare vector, ", ask_for_size()));
+        }
         self.announced(&body, dimension, size.try_into().unwrap_or(u128::MAX))
     }
 

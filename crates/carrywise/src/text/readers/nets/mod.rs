@@ -24,10 +24,10 @@ mod sobol;
 use num_bigint::BigUint;
 
 use self::kind::{Claim, Kind};
-use self::lattice::ASK_FOR_SIZE;
+use self::lattice::ask_for_size;
 use self::parser::Parser;
 use crate::Result;
-use crate::error::{ensure, error};
+use crate::error::{ensure, error, hinted};
 use crate::qmc::Engine;
 use crate::text::Source;
 
@@ -44,11 +44,9 @@ fn unnamed(parser: &mut Parser, is_col: bool) -> Result<Engine> {
         return digital::low_bit_first(&lines);
     }
     let first = &lines[0].values;
-    ensure!(
-        !lattice::is_numbered(&lines),
-        Syntax,
-        "this is the vector of a lattice: {ASK_FOR_SIZE}"
-    );
+    if lattice::is_numbered(&lines) {
+        return Err(hinted!(Syntax, "this is the vector of a lattice: ", ask_for_size()));
+    }
     // One line alone is as likely a vector as a matrix.
     let places = single_bits(first).filter(|_| lines.len() > 1);
     let (engine, guess) = match places {
@@ -66,9 +64,10 @@ fn unnamed(parser: &mut Parser, is_col: bool) -> Result<Engine> {
             "matrices in base 2 whose top bit is the coarsest",
         ),
         _ => {
-            return Err(error!(
+            return Err(hinted!(
                 Syntax,
-                "the kind of point set is not named: start with `# lattice`, `# dnet`, `# plattice`, `# sobol` or `# soboljk`; for the Magic Point Shop's matrices, end the name in `.col`; for a bare vector, {ASK_FOR_SIZE}"
+                "the kind of point set is not named: start with `# lattice`, `# dnet`, `# plattice`, `# sobol` or `# soboljk`; for the Magic Point Shop's matrices, end the name in `.col`; for a bare vector, ",
+                ask_for_size()
             ));
         }
     };

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::block::Syntax;
 use super::names::key;
-use super::reading::{Options, Question};
+use super::reading::{Options, Question, Reading};
 use super::shape::Fit;
 use super::survey::Survey;
 use super::weigh::{Claim, Found, Table};
-use crate::error::{brief, ensure, error};
+use crate::error::{Hint, Message, brief, ensure, hinted, message};
 use crate::{Error, Result};
 
 /// The most tables that a message lists.
@@ -26,7 +26,7 @@ fn tree(found: &[Found]) -> Vec<&Found> {
     found.iter().flat_map(|found| [found].into_iter().chain(tree(&found.parts))).collect()
 }
 
-/// Those with the strongest claim, which `--select` counts.
+/// The blocks with the strongest claim.
 fn contenders(mut blocks: Vec<&Found>) -> Vec<&Found> {
     let strongest =
         blocks.iter().map(|found| found.claim).max().filter(|&claim| claim > Claim::None);
@@ -41,7 +41,7 @@ fn mention(found: &Found) -> String {
     }
 }
 
-fn list(tables: &[&Found], all: &[&Found]) -> String {
+fn list(tables: &[&Found], all: &[&Found]) -> Message {
     let line = |found: &&Found| {
         let number = all
             .iter()
@@ -50,28 +50,33 @@ fn list(tables: &[&Found], all: &[&Found]) -> String {
         let name =
             if found.name.is_empty() { String::new() } else { format!("{}, ", mention(found)) };
         let what = match (found.traits, &found.outcome) {
-            (Some(traits), _) => format!("{} entries", traits.entries),
+            (Some(traits), _) => format!("{} entries", traits.entries).into(),
             (None, outcome) => outcome
                 .as_ref()
                 .err()
-                .map_or(String::new(), |error| format!("with a fault: {error}")),
+                .map_or(Message::default(), |error| message!["with a fault: ", error.message()]),
         };
-        format!("\n  {number}: {name}line {}, {what}", found.lines.0)
+        message![format!("\n  {number}: {name}line {}, ", found.lines.0), what]
     };
     let more = (tables.len() > LISTED).then(|| format!("\n  and {} more", tables.len() - LISTED));
-    tables.iter().take(LISTED).map(line).chain(more).collect()
+    Message::joined(tables.iter().take(LISTED).map(line).chain(more.map(Message::from)), "")
 }
 
 fn ask(tables: &[&Found], all: &[&Found], whole: Option<&Found>) -> Error {
     let has_whole = whole.is_some_and(|whole| whole.is_several && whole.outcome.is_ok());
-    let or = if has_whole { ", or `--form rows` to read all as one table" } else { "" };
+    let or =
+        has_whole.then(|| message![", or ", Reading::Rows.hint(), " to read all as one table"]);
     let count = match tables.len() {
         1 => "it is in doubt whether this is its S-box".into(),
         count => format!("there are {count} arrays or tables in it that can be an S-box"),
     };
-    error!(
+    hinted!(
         Syntax,
-        "{count}: give `--select` with one of these numbers or labels{or}{}",
+        count,
+        ": give ",
+        Hint::Select(None),
+        " with one of these numbers or labels",
+        or.unwrap_or_default(),
         list(tables, all)
     )
 }
@@ -79,9 +84,11 @@ fn ask(tables: &[&Found], all: &[&Found], whole: Option<&Found>) -> Error {
 /// The outcome, with a hint where four rows could as well be four tables.
 fn outcome(found: &Found) -> Result<Table> {
     found.outcome.clone().map_err(|error| match found.parts.len() {
-        count @ 1.. if !found.is_several => {
-            error!(Syntax, "{error}; or `--select` for one of its {count} rows, counted from 0")
-        }
+        count @ 1.. if !found.is_several => error.advise(message![
+            "; or ",
+            Hint::Select(None),
+            format!(" for one of its {count} rows, counted from 0")
+        ]),
         _ => error,
     })
 }
@@ -92,9 +99,11 @@ fn by_number<'f>(tables: &[&'f Found], number: usize) -> Result<&'f Found> {
         _ => tables,
     };
     let missing = || {
-        error!(
+        hinted!(
             OutOfRange,
-            "there is no table {number}: `--select` counts these from 0{}",
+            format!("there is no table {number}: "),
+            Hint::Select(None),
+            " counts these from 0",
             list(tables, tables)
         )
     };
@@ -122,10 +131,11 @@ fn by_name<'f>(
         Some(Vec::from_iter(named.into_iter().filter(|found| found.claim == strongest)))
     };
     match matches.iter().find_map(named).as_deref() {
-        None => Err(error!(
+        None => Err(hinted!(
             Invalid,
-            "there is no table `{}`: give `--select` with one of these{}",
-            brief(name),
+            format!("there is no table `{}`: give ", brief(name)),
+            Hint::Select(None),
+            " with one of these",
             list(tables, tables)
         )),
         Some(&[only])
@@ -193,16 +203,16 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
     );
     let is_one_of_many = select.is_some() || survey.found.len() > 1;
     let mut table = outcome(found).map_err(|error| match is_one_of_many {
-        true => Error::new(error.kind(), format!("{}: {error}", mention(found))),
+        true => Error::hinted(error.kind(), message![mention(found), ": ", error.message()]),
         false => error,
     })?;
     if is_one_of_many && (select.is_some() || found.syntax != Syntax::Lines) {
-        table.reading = format!("{}: {}", mention(found), table.reading);
+        table.reading = message![mention(found), ": ", table.reading];
     }
     if select.is_none() && !others.is_empty() {
         table
             .guesses
-            .push(format!("took it for the S-box rather than {}", brief(others.join(", "))));
+            .push(format!("took it for the S-box rather than {}", brief(others.join(", "))).into());
     }
     let skipped = survey.skipped(found).filter(|_| select.is_none()).map(|lines| {
         format!("skipped line{} {}", if lines.contains("to") { "s" } else { "" }, brief(lines))
@@ -211,7 +221,7 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
     Ok(table)
 }
 
-/// Every table that `--select` counts, with its name, or else its number.
+/// Every table that has a number, with its name, or else its number.
 pub(super) fn each(survey: &Survey, options: Options) -> Result<Vec<(String, Result<Table>)>> {
     let tables = contenders(leaves(&survey.found));
     let tables = match (&tables[..], choose(survey, None, options)) {
@@ -233,7 +243,7 @@ pub(super) fn each(survey: &Survey, options: Options) -> Result<Vec<(String, Res
 }
 
 /// How a table was read, with all that was guessed or skipped.
-fn told(table: &Table, skipped: Option<String>) -> String {
-    let parts = [&table.reading].into_iter().chain(&table.guesses).chain(&skipped);
-    Vec::from_iter(parts.map(String::as_str)).join("; ")
+fn told(table: &Table, skipped: Option<String>) -> Message {
+    let parts = [&table.reading].into_iter().chain(&table.guesses).cloned();
+    Message::joined(parts.chain(skipped.map(Message::from)), "; ")
 }

@@ -4,7 +4,7 @@
 //!
 //! Each number in the text is accounted for: as an entry, an index, a label, a size, or code and
 //! prose around the table. The reading that accounts for them best is taken. Where two remain, the
-//! text is refused with the flag that decides. Whatever was guessed or skipped is said.
+//! text is refused with a hint at the form that decides. Whatever was guessed or skipped is said.
 //!
 //! A reading *explains* a number if it could have foretold it. Labels that count up are explained
 //! as labels, but are a coincidence as entries. Entries that are a permutation are a coincidence
@@ -28,7 +28,7 @@
 //! | [`layout`] | every way to tell a block's entries from its frame | which is right |
 //! | [`weigh`] | the best reading of a block, or the tables that it falls into | whether it matters |
 //! | [`survey`] | all the blocks of the text, with pieces joined across page breaks | which is meant |
-//! | [`choose`] | the block that `--select` names, or that alone has the best [`Claim`](weigh::Claim) | |
+//! | [`choose`] | the block that the caller selects, or that alone has the best [`Claim`](weigh::Claim) | |
 //!
 //! A new notation for numbers belongs in `lex`, and a new arrangement in `layout`, where it has to
 //! compete with the others. A block has a bounded number of layouts and is cut a bounded number of
@@ -47,7 +47,7 @@ mod weigh;
 
 use crate::Result;
 use crate::cipher::SBox;
-use crate::error::ensure;
+use crate::error::{Message, ensure};
 use crate::law::shape::check_base;
 use crate::text::Source;
 use crate::text::decode::lines::Lines;
@@ -70,6 +70,10 @@ pub struct Pasted {
     pub reading: String,
     /// The parts of `reading` that the text did not settle, and that deserve a warning.
     pub guesses: Vec<String>,
+    /// `reading`, with its hints as data.
+    pub reading_message: Message,
+    /// `guesses`, with their hints as data.
+    pub guess_messages: Vec<Message>,
 }
 
 fn whole_text(mut source: Source) -> Result<String> {
@@ -113,7 +117,13 @@ fn read_with<R>(
 }
 
 fn pasted(Table { sbox, reading, guesses }: Table) -> Pasted {
-    Pasted { sbox, reading, guesses }
+    Pasted {
+        sbox,
+        reading: reading.to_string(),
+        guesses: guesses.iter().map(Message::to_string).collect(),
+        reading_message: reading,
+        guess_messages: guesses,
+    }
 }
 
 fn read(source: Source, select: Option<&str>, options: Options) -> Result<Pasted> {

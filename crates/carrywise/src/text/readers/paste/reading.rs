@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::error::named;
+use crate::error::{Hint, named};
 use crate::number::exact_log;
 use crate::{Error, Result};
 
@@ -83,6 +83,10 @@ impl Reading {
 
     pub(super) fn name(self) -> &'static str {
         NAMES[self as usize].0
+    }
+
+    pub(super) fn hint(self) -> Hint {
+        Hint::Form(vec![self.name()])
     }
 
     pub(super) fn question(self) -> Question {

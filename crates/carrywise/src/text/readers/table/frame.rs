@@ -9,17 +9,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::Table;
 use super::grid::{Grid, MAX_TITLES, NAMED, Row};
-use crate::error::{brief, ensure, error};
+use crate::error::{Hint, Message, brief, ensure, error, hinted, message};
 use crate::law::MAX_TABLE;
 use crate::{Error, Result};
 
 /// The table, and the notes on its reading.
-pub(super) fn read(mut grid: Grid, header: Option<bool>) -> Result<(Table, Vec<String>)> {
-    let mut notes = std::mem::take(&mut grid.notes);
+pub(super) fn read(mut grid: Grid, header: Option<bool>) -> Result<(Table, Vec<Message>)> {
+    let mut notes = Vec::from_iter(grid.notes.drain(..).map(Message::from));
     let mut attempt = |end: usize| -> Result<Table> {
         let (titles, rows) = grid.rows[..end].split_at(count_titles(&grid.rows[..end]));
         let (table, assumed) = Frame { grid: &grid, rows }.read(header)?;
-        let skipped = |row: &Row, role| format!("skipped line {} as a {role}", row.line);
+        let skipped =
+            |row: &Row, role| Message::from(format!("skipped line {} as a {role}", row.line));
         notes.extend(titles.iter().map(|row| skipped(row, "header")).chain(assumed));
         notes.extend(grid.rows[end..].iter().map(|row| skipped(row, "caption")));
         Ok(table)
@@ -45,7 +46,7 @@ fn count_titles(rows: &[Row]) -> usize {
     rows[..spare].iter().take_while(|row| is_prose(row, &sample)).count()
 }
 
-/// Likewise below. The middle row is taken for one of the table's.
+/// The rows below the square that name none of the elements in its middle row.
 fn count_captions(rows: &[Row]) -> usize {
     let Some(middle) = rows.get(rows.len() / 2) else { return 0 };
     let sample = middle.cells.iter().copied().collect();
@@ -62,7 +63,7 @@ fn sounds_neutral(name: &str) -> bool {
 }
 
 /// A table, and what was assumed for it.
-type Reading = (Table, Option<String>);
+type Reading = (Table, Option<Message>);
 
 struct Frame<'a> {
     grid: &'a Grid,
@@ -103,11 +104,15 @@ impl Frame<'_> {
         let Some((&corner, across)) = first.split_first() else { return Ok(false) };
         let last = size as u32 - 1;
         let framed = across.iter().copied().eq(0..last) && self.column(0).skip(1).eq(0..last);
-        ensure!(
-            !(size > 2 && framed && corner <= last && self.cells().all(|cell| cell != last)),
-            Syntax,
-            "the first row and column may be a header or data: empty the corner cell, or say `--header yes` or `--header no`"
-        );
+        if size > 2 && framed && corner <= last && self.cells().all(|cell| cell != last) {
+            return Err(hinted!(
+                Syntax,
+                "the first row and column may be a header or data: empty the corner cell, or say ",
+                Hint::Header(true),
+                " or ",
+                Hint::Header(false)
+            ));
+        }
         let lacks_corner =
             first.len() + 1 == size && self.rows[1..].iter().all(|row| row.cells.len() == size);
         let labels_agree = || {
@@ -119,12 +124,14 @@ impl Frame<'_> {
         Ok(size > 1 && (corner >= NAMED || lacks_corner && labels_agree()))
     }
 
-    /// A number in the corner that never returns may only fill it.
-    fn doubt_about_corner(&self) -> Option<String> {
+    /// A number in the corner that is no other entry may be a placeholder in a header.
+    fn doubt_about_corner(&self) -> Option<Message> {
         let corner = self.cells().next()?;
         (self.cells().skip(1).all(|cell| cell != corner) && self.labelled().is_ok()).then(|| {
-            "read the first row and column as entries: if they are a header, say `--header yes`"
-                .into()
+            message![
+                "read the first row and column as entries: if they are a header, say ",
+                Hint::Header(true)
+            ]
         })
     }
 
@@ -189,7 +196,7 @@ impl Frame<'_> {
             1 => format!("read the elements as numbered from 1 to {size}"),
             _ => format!("neither 0 nor {size} is an entry: read the elements as numbered from 0"),
         };
-        Ok((table, lacks_zero.then_some(note)))
+        Ok((table, lacks_zero.then(|| note.into())))
     }
 
     /// The table whose rows and columns both come in the order of `labels`, if they are all of its
@@ -210,7 +217,7 @@ impl Frame<'_> {
         let (first, rest) = self.rows.split_first()?;
         if let Some(table) = self.in_order(&first.cells, rest, 0) {
             let note = format!("read line {} as the header, and the rows in its order", first.line);
-            return Some((table, Some(note)));
+            return Some((table, Some(note.into())));
         }
         let table = self.in_order(&Vec::from_iter(self.column(0)), self.rows, 1)?;
         Some((
@@ -244,7 +251,7 @@ impl Frame<'_> {
             row.line,
             self.shown(row.cells[k])
         );
-        Some((self.in_order(&row.cells, self.rows, 0)?, Some(note)))
+        Some((self.in_order(&row.cells, self.rows, 0)?, Some(note.into())))
     }
 
     fn labelled(&self) -> Result<Table> {

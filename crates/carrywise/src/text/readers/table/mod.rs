@@ -24,9 +24,9 @@ use std::sync::mpsc;
 
 use self::grid::Grid;
 use self::page::Page;
-use crate::text::Source;
 use crate::text::decode::lines::Lines;
 use crate::text::decode::rows::Rows;
+use crate::text::{Message, Source};
 use crate::{ErrorKind, Result};
 
 /// A table for [`identify`](crate::census::identify).
@@ -55,8 +55,8 @@ fn spreadsheet(page: &Page) -> Result<Option<Grid>> {
     Ok(Some(grid))
 }
 
-fn first_reading(page: &Page, header: Option<bool>) -> Result<(Table, Vec<String>)> {
-    // Each with whether a text that it cuts looks written for it.
+fn first_reading(page: &Page, header: Option<bool>) -> Result<(Table, Vec<Message>)> {
+    // The flag says whether the cut's error is worth reporting, should every cut fail.
     let mut cuts: [(Cut, bool); 5] = [
         (latex::cut, true),
         (lists::cut, true),
@@ -104,6 +104,7 @@ pub fn read_table(source: Source, header: Option<bool>) -> Result<Table> {
     let page = Page::read(&mut lines)?;
     let (table, notes) =
         first_reading(&page, header).map_err(|error| error.within(lines.source.name()))?;
-    page.notes.iter().chain(&notes).for_each(|note| lines.source.note(note));
+    page.notes.iter().for_each(|note| lines.source.note(note));
+    notes.into_iter().for_each(|note| lines.source.note_hinted(note));
     Ok(table)
 }

@@ -6,6 +6,7 @@ use super::super::names::{Role, subscript};
 use super::super::reading::{Options, Reading};
 use super::counters::{Index, in_each_radix};
 use super::{CONVINCING, Entries, Layout, Series, Side};
+use crate::error::{Message, message};
 
 const ORDERS: [Reading; 2] = [Reading::HighFirst, Reading::LowFirst];
 
@@ -67,10 +68,14 @@ fn spelled<'a>(values: Vec<u64>, order: Reading, explained: usize, options: Opti
     Layout { order, ..Layout::new(Entries::Values(radix, values), Reading::Bits, how, explained) }
 }
 
-fn order_guess(options: Options) -> Option<String> {
+fn order_guess(options: Options) -> Option<Message> {
     let is_given = ORDERS.iter().any(|&order| options.wants(order));
     (!is_given).then(|| {
-        "took the first digit as the highest: `--form low-first` takes it as the lowest".into()
+        message![
+            "took the first digit as the highest: ",
+            Reading::LowFirst.hint(),
+            " takes it as the lowest"
+        ]
     })
 }
 

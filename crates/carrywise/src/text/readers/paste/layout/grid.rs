@@ -90,7 +90,9 @@ fn after_size<'a>(block: &Block<'a>, options: Options) -> Option<Layout<'a>> {
         && sizes.len() <= 2
         && entries.len() >= CONVINCING)
         .then(|| Layout {
-            guess: Some(format!("took `{}` on line {} as no entry", sizes[0].text, sizes[0].line)),
+            guess: Some(
+                format!("took `{}` on line {} as no entry", sizes[0].text, sizes[0].line).into(),
+            ),
             ..Layout::new(
                 Entries::Cells(entries),
                 Reading::Indexed,

@@ -12,7 +12,7 @@ use super::lex::Cell;
 use super::names::{self, Role};
 use super::reading::{Options, Reading};
 use crate::Error;
-use crate::error::error;
+use crate::error::{Message, hinted};
 
 /// So many numbers do not count up by chance.
 pub(super) const CONVINCING: usize = 8;
@@ -48,12 +48,12 @@ pub(super) struct Layout<'a> {
     pub(super) how: &'static str,
     /// The numbers and names that it explains as indices, labels or sizes.
     pub(super) explained: usize,
-    /// Whether it is tried only when `--form` names it.
+    /// Whether it is tried only when the caller asks for its form.
     pub(super) is_on_request: bool,
     pub(super) has_indices_from_one: bool,
     /// The entries after which the row labels start again.
     pub(super) period: Option<usize>,
-    pub(super) guess: Option<String>,
+    pub(super) guess: Option<Message>,
 }
 
 impl<'a> Layout<'a> {
@@ -153,9 +153,9 @@ pub(super) fn layouts<'a>(block: &Block<'a>, options: Options) -> Layouts<'a> {
     }
     found.whole.sort_by_key(|layout| std::cmp::Reverse(layout.explained));
     found.objection = seems_indexed(block).then(|| {
-        error!(
+        hinted!(
             Syntax,
-            "it seems to have labels or indices, but not each x from 0 once and then S(x): mend those, or give `--form rows` or `--form indexed`"
+            "it seems to have labels or indices, but not each x from 0 once and then S(x): mend those, or give ", Reading::Rows.hint(), " or ", Reading::Indexed.hint()
         )
     });
     found

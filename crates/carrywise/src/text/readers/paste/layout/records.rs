@@ -7,7 +7,7 @@ use super::super::reading::{Options, Reading};
 use super::counters::{Index, in_each_radix};
 use super::{CONVINCING, Entries, Layout, Layouts, Series, Side, digits};
 use crate::Result;
-use crate::error::{brief, ensure, error};
+use crate::error::{brief, ensure, error, message};
 
 /// Which series is x.
 enum Verdict {
@@ -109,13 +109,17 @@ pub(super) fn add<'a>(
         (Verdict::Sure(x), _) => Some(x),
         (verdict @ (Verdict::First | Verdict::Either), [Some(first), Some(second)]) => {
             let is_custom = matches!(verdict, Verdict::First);
-            let guess = "took the first column as x: `--form index-last` takes the second";
+            let guess = message![
+                "took the first column as x: ",
+                Reading::IndexLast.hint(),
+                " takes the second"
+            ];
             let has_strange_names = series
                 .iter()
                 .all(|series| !series.name.is_empty() && Role::of(series.name) == Role::Unknown);
             let is_in_doubt = !first.is_sorted() || has_strange_names && side == Side::Columns;
-            let guess = (is_custom && is_in_doubt && !options.wants(Reading::Indexed))
-                .then(|| guess.into());
+            let guess =
+                (is_custom && is_in_doubt && !options.wants(Reading::Indexed)).then_some(guess);
             let [one, other] = [
                 indexed(&series[0], first, &series[1].cells, after),
                 indexed(&series[1], second, &series[0].cells, before),
@@ -215,7 +219,7 @@ pub(super) fn of_clauses<'a>(block: &Block<'a>, options: Options) -> Result<Vec<
         size - keys.len()
     );
     Ok(vec![Layout {
-        guess: Some(guess),
+        guess: Some(guess.into()),
         ..Layout::new(Entries::Cells(entries), Reading::Indexed, how, keys.len() + CONVINCING)
     }])
 }

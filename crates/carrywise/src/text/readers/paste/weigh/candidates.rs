@@ -7,7 +7,7 @@ use super::super::reading::{Options, Question, Reading};
 use super::super::shape::{Fit, is_onto};
 use super::radix;
 use crate::cipher::SBox;
-use crate::error::{ensure, error};
+use crate::error::{Hint, Message, ensure, hinted, message};
 use crate::{Error, Result};
 
 /// A layout with an answer to every question that it leaves open.
@@ -24,15 +24,20 @@ pub(super) struct Candidate {
     pub(super) is_on_request: bool,
     radix_name: &'static str,
     how: &'static str,
-    guesses: Vec<String>,
+    guesses: Vec<Message>,
 }
 
 /// A reading that was taken.
 #[derive(Clone)]
 pub(in super::super) struct Table {
     pub(in super::super) sbox: SBox,
-    pub(in super::super) reading: String,
-    pub(in super::super) guesses: Vec<String>,
+    pub(in super::super) reading: Message,
+    pub(in super::super) guesses: Vec<Message>,
+}
+
+/// The guess that values are numbered from 1.
+pub(in super::super) fn took_one() -> Message {
+    message!["took 1 from each value: ", Reading::FromZero.hint(), " keeps them as written"]
 }
 
 impl Candidate {
@@ -73,8 +78,8 @@ impl Candidate {
                 || largest < size && layout.has_indices_from_one);
         let mut shifted = Self { fit, ..self.with(Reading::FromOne, values) };
         shifted.is_on_request |= has_room || fit == Fit::Plain && !is_possible;
-        let guess = "took 1 from each value: `--form from-zero` keeps them as written";
-        shifted.guesses.extend((!options.wants(Reading::FromOne)).then(|| guess.into()));
+        let guess = took_one();
+        shifted.guesses.extend((!options.wants(Reading::FromOne)).then_some(guess));
         (!shifted.is_on_request
             || options.wants(Reading::FromOne)
             || options.answers(Question::Arrangement) && self.is_on_request && fit > Fit::Plain)
@@ -96,7 +101,7 @@ impl Candidate {
                     ("with the row picked by the outer bits", self.is_on_request || !is_likely);
                 Self { how, is_on_request, ..self.with(Reading::Des, values) }
             });
-        // `rows` is the answer to `des` and to `--select`, whether or not the grid has headers.
+        // The caller says `rows` to rule out DES, or several tables, even if the grid has headers.
         if has_shuffled_rows && !options.wants(Reading::Indexed) {
             self.choices[Question::Arrangement as usize] = Reading::Rows;
         }
@@ -129,7 +134,7 @@ fn in_radices(
     tried.map(|radix| (radix, !likely.contains(&radix), values(radix))).collect()
 }
 
-/// Whether the layout is likely, or `--form` asks for it.
+/// Whether the layout is likely, or the caller asks for it.
 fn is_tried(layout: &Layout, all: &[Layout], options: Options) -> bool {
     let has_likely_twin =
         || all.iter().any(|other| other.form == layout.form && !other.is_on_request);
@@ -216,14 +221,14 @@ pub(super) fn best<'c>(
 }
 
 /// The fewest forms that tell a candidate from the others.
-fn answer(candidate: &Candidate, all: &[&Candidate]) -> String {
+fn answer(candidate: &Candidate, all: &[&Candidate]) -> Hint {
     let (mut rivals, mut names) = (all.to_vec(), Vec::new());
     for question in [Question::Arrangement, Question::Order, Question::Origin, Question::Radix] {
         let (choice, before) = (candidate.choices[question as usize], rivals.len());
         rivals.retain(|rival| rival.choices.contains(&choice));
         names.extend((rivals.len() < before).then_some(choice.name()));
     }
-    names.join(",")
+    Hint::Form(names)
 }
 
 /// The table, if one candidate is the best of `count`.
@@ -237,7 +242,11 @@ pub(super) fn decide(best: &[&Candidate], count: usize, options: Options) -> Res
             }
             _ => format!(" (of {count} readings, the one that explains most)"),
         };
-        return Ok(Table { sbox, reading: only.describe() + &why, guesses: only.guesses.clone() });
+        return Ok(Table {
+            sbox,
+            reading: (only.describe() + &why).into(),
+            guesses: only.guesses.clone(),
+        });
     }
     let are_told_apart = best.iter().any(|candidate| candidate.choices != best[0].choices);
     ensure!(
@@ -246,13 +255,11 @@ pub(super) fn decide(best: &[&Candidate], count: usize, options: Options) -> Res
         "its indices can be read in {} ways: keep only the entries",
         best.len()
     );
-    let option = |candidate: &&Candidate| {
-        format!("`--form {}` for {}", answer(candidate, best), candidate.describe())
-    };
-    Err(error!(
+    let option =
+        |candidate: &&Candidate| message![answer(candidate, best), " for ", candidate.describe()];
+    Err(hinted!(
         Syntax,
-        "the table has {} readings: give {}",
-        best.len(),
-        Vec::from_iter(best.iter().map(option)).join("; or ")
+        format!("the table has {} readings: give ", best.len()),
+        Message::joined(best.iter().map(option), "; or ")
     ))
 }

@@ -16,7 +16,7 @@ use crate::cipher::SBox;
 use crate::error::error;
 use crate::{Error, Result};
 use candidates::Candidate;
-pub(super) use candidates::Table;
+pub(super) use candidates::{Table, took_one};
 pub(super) use split::mark_rivals;
 
 /// How strong a block's claim is to be the S-box of a text.
@@ -40,8 +40,8 @@ pub(super) struct Traits {
     pub(super) is_indexed: bool,
 }
 
-/// A block, and what became of it. `--form` changes the outcome, but as little else as it can, so
-/// that the numbers in a list of tables stay good when it is added.
+/// A block, and what became of it. The caller's forms change the outcome, but as little else as they
+/// can, so that a table keeps its number in a list when a form is added.
 #[derive(Clone)]
 pub(super) struct Found {
     pub(super) name: String,
@@ -217,7 +217,7 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
         return inner;
     }
     split::apply(&mut found, block, &several, &read);
-    // With `--form rows` the caller has said that four rows are one table.
+    // With an arrangement the caller has said that four rows are one table.
     if !found.is_several && options.answers(Question::Arrangement) {
         found.parts.clear();
     }
