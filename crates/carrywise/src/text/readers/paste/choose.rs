@@ -7,6 +7,7 @@ use super::names::key;
 use super::reading::{Options, Question, Reading};
 use super::shape::Fit;
 use super::survey::Survey;
+use super::thresholds::{FEWEST_AMID_CODE, FEWEST_NAMED, STRAY_NUMBERS};
 use super::weigh::{Claim, Found, Table};
 use crate::error::{Hint, Message, brief, ensure, hinted, message};
 use crate::{Error, Result};
@@ -176,8 +177,9 @@ fn unaided<'f>(survey: &'f Survey, tables: &[&'f Found], options: Options) -> Re
     } - largest.numbers.min(survey.numbers);
     let is_shuffled =
         largest.traits.is_some_and(|traits| traits.fit == Fit::Permutation && traits.entries > 2);
-    let is_bulk = 4 * rest < largest.numbers || is_shuffled && rest < largest.numbers;
-    let is_in_code = largest.numbers < 16
+    let is_bulk =
+        !STRAY_NUMBERS.is_reached(rest, largest.numbers) || is_shuffled && rest < largest.numbers;
+    let is_in_code = largest.numbers < FEWEST_AMID_CODE
         && 2 * largest.numbers < survey.numbers
         && largest.syntax == Syntax::Array;
     if largest.traits.is_none() || is_bulk && !is_in_code {
@@ -196,7 +198,8 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
         Some((name, Err(_))) => by_name(survey, &tables, name, options),
     }?;
     let is_other = |other: &&Found| {
-        other.traits.is_some_and(|traits| traits.entries >= 4) && other.claim < found.claim
+        other.traits.is_some_and(|traits| traits.entries >= FEWEST_NAMED)
+            && other.claim < found.claim
     };
     let others = Vec::from_iter(
         leaves(&survey.found).into_iter().filter(is_other).take(LISTED).map(mention),

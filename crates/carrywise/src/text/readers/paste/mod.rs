@@ -11,11 +11,15 @@
 //! too, unless they are the table. So readings are ranked by
 //!
 //! 1. their [`Fit`](shape::Fit): a permutation, then a row of permutations, then anything else;
-//! 2. the numbers that they explain as indices, labels and sizes, once those are more than chance
-//!    would give.
+//! 2. the numbers that they explain as indices, labels and sizes, if there are at least
+//!    [`CONVINCING`](thresholds::CONVINCING).
 //!
 //! The converse guards against slips: if numbers all but count up, or are named as inputs, and no
 //! layout explains them, the text is refused rather than read with its indices as entries.
+//!
+//! Of several blocks, the one that looks like an S-box or is called one is taken. A block that only
+//! has the length of a table must hold most of the text's numbers. [`thresholds`] says how many
+//! are "most", "all but" and "enough".
 //!
 //! # The stages
 //!
@@ -43,6 +47,7 @@ mod names;
 mod reading;
 mod shape;
 mod survey;
+mod thresholds;
 mod weigh;
 
 use crate::Result;

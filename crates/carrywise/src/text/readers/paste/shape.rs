@@ -1,6 +1,7 @@
 //! Regularities of a list of values that chance would not give.
 
 use super::reading::Options;
+use super::thresholds::FEWEST_TYPICAL;
 
 /// How much of the values their being an S-box explains.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +39,7 @@ impl Fit {
             |part: &[u64]| tally(part, options).is_some_and(|counts| counts.len() == range);
         match range {
             _ if range == values.len() => Self::Permutation,
-            8.. if values.chunks(range).all(is_permutation) => Self::Permutations,
+            FEWEST_TYPICAL.. if values.chunks(range).all(is_permutation) => Self::Permutations,
             _ => Self::Plain,
         }
     }
@@ -46,7 +47,7 @@ impl Fit {
 
 /// Whether the values look like an S-box, and not like a key, a mask or a list of indices.
 pub(super) fn is_typical(values: &[u64]) -> bool {
-    values.len() >= 8
+    values.len() >= FEWEST_TYPICAL
         && values.iter().all(|&value| value < values.len() as u64)
         && !values.is_sorted()
 }

@@ -2,10 +2,10 @@
 
 use super::block::{Block, Syntax};
 use super::find;
-use super::layout::CONVINCING;
 use super::lex::{self, Kind};
 use super::reading::Options;
 use super::shape::Fit;
+use super::thresholds::CONVINCING;
 use super::weigh::{self, Claim, Found};
 use crate::Result;
 

@@ -2,6 +2,7 @@
 
 use super::super::lex::Cell;
 use super::super::reading::Reading;
+use super::super::thresholds::{CONVINCING, EVEN_STEPS};
 
 /// The values in each radix that they could be in.
 pub(super) fn in_each_radix(cells: &[Cell]) -> impl Iterator<Item = Vec<u64>> {
@@ -34,13 +35,13 @@ impl Counter {
     }
 }
 
-/// Whether three steps in four are 1, or `stride`: a counter, if perhaps with a slip in it.
+/// Whether most steps are 1, or `stride`: a counter, if perhaps with a slip in it.
 pub(super) fn mostly_counts(cells: &[Cell], stride: usize) -> bool {
     let follows = |values: &[u64], step: u64| {
         let steps = values.windows(2).filter(|pair| pair[1].checked_sub(pair[0]) == Some(step));
-        4 * steps.count() >= 3 * (values.len() - 1)
+        EVEN_STEPS.is_reached(steps.count(), values.len() - 1)
     };
-    cells.len() >= 7
+    cells.len() >= CONVINCING - 1
         && in_each_radix(cells).any(|values| follows(&values, 1) || follows(&values, stride as u64))
 }
 

@@ -4,8 +4,9 @@ use super::super::block::{Block, Syntax};
 use super::super::lex::Cell;
 use super::super::names::{Role, subscript};
 use super::super::reading::{Options, Reading};
+use super::super::thresholds::CONVINCING;
 use super::counters::{Index, in_each_radix};
-use super::{CONVINCING, Entries, Layout, Series, Side};
+use super::{Entries, Layout, Series, Side};
 use crate::error::{Message, message};
 
 const ORDERS: [Reading; 2] = [Reading::HighFirst, Reading::LowFirst];

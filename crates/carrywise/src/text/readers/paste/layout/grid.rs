@@ -3,8 +3,9 @@
 use super::super::block::{Block, Row, Syntax};
 use super::super::lex::Cell;
 use super::super::reading::{Options, Reading};
+use super::super::thresholds::CONVINCING;
 use super::counters::Counter;
-use super::{CONVINCING, Entries, Layout};
+use super::{Entries, Layout};
 
 /// The number of rows after which the labels start again, if they label rows of this width.
 fn label_period(labels: &[Cell], width: usize) -> Option<(usize, Counter)> {

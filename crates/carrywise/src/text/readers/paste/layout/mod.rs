@@ -14,9 +14,6 @@ use super::reading::{Options, Reading};
 use crate::Error;
 use crate::error::{Message, hinted};
 
-/// So many numbers do not count up by chance.
-pub(super) const CONVINCING: usize = 8;
-
 #[derive(Clone)]
 pub(super) enum Entries<'a> {
     /// Numbers whose radix is still open.

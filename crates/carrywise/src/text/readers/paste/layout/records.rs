@@ -4,8 +4,9 @@ use super::super::block::Block;
 use super::super::lex::Cell;
 use super::super::names::Role;
 use super::super::reading::{Options, Reading};
+use super::super::thresholds::CONVINCING;
 use super::counters::{Index, in_each_radix};
-use super::{CONVINCING, Entries, Layout, Layouts, Series, Side, digits};
+use super::{Entries, Layout, Layouts, Series, Side, digits};
 use crate::Result;
 use crate::error::{brief, ensure, error, message};
 

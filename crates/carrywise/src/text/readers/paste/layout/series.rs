@@ -5,11 +5,9 @@ use std::collections::HashMap;
 use super::super::block::{Block, Row};
 use super::super::names;
 use super::super::reading::Options;
+use super::super::thresholds::MOST_SERIES;
 use super::counters::Counter;
 use super::{Layouts, Series, Side, digits, records};
-
-/// Room for 16 bits of input, 16 of output, and their values.
-const MOST_SERIES: usize = 36;
 
 fn columns<'a>(block: &Block<'a>, rows: &[Row<'a>]) -> Option<Vec<Series<'a>>> {
     let width = rows.first()?.cells.len();

@@ -1,10 +1,11 @@
 //! The tables that the layouts of a block give, and the best of them.
 
 use super::super::block::Block;
-use super::super::layout::{CONVINCING, Entries, Layout};
+use super::super::layout::{Entries, Layout};
 use super::super::lex::Cell;
 use super::super::reading::{Options, Question, Reading};
 use super::super::shape::{Fit, is_onto};
+use super::super::thresholds::{CONVINCING, FEWEST_FROM_ONE};
 use super::radix;
 use crate::cipher::SBox;
 use crate::error::{Hint, Message, ensure, hinted, message};
@@ -72,7 +73,7 @@ impl Candidate {
         let has_room = options
             .output_length
             .is_some_and(|length| u64::from(options.base).saturating_pow(length) > largest);
-        let is_possible = size >= 16
+        let is_possible = size >= FEWEST_FROM_ONE
             && (largest == size
                 || largest >= 8 && is_onto(&values, options)
                 || largest < size && layout.has_indices_from_one);

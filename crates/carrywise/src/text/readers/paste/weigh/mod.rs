@@ -7,11 +7,14 @@ mod split;
 use std::collections::HashSet;
 
 use super::block::{Block, Row, Syntax};
-use super::layout::{self, CONVINCING, Entries, Layout};
+use super::layout::{self, Entries, Layout};
 use super::lex::Cell;
 use super::names::says_sbox;
 use super::reading::{Options, Question, Reading};
 use super::shape::{Fit, is_balanced, is_typical};
+use super::thresholds::{
+    CONVINCING, DAMAGED_COUNT, DAMAGED_DISTINCT, FEWEST_NAMED, MOST_CUTS, MOST_SERIES,
+};
 use crate::cipher::SBox;
 use crate::error::error;
 use crate::{Error, Result};
@@ -68,13 +71,16 @@ fn seems_damaged(block: &Block, options: Options) -> bool {
         (entries().count(), HashSet::<_>::from_iter(entries().map(|cell| cell.digits)).len());
     // A grid's labels make it up to a half larger.
     let size = options.size_for(count - count / 3);
-    let is_near = 8 * count >= 7 * size && (block.syntax == Syntax::Lines || 8 * count <= 9 * size);
+    let [least, most] = DAMAGED_COUNT;
+    let is_near = least.is_reached(count, size)
+        && (block.syntax == Syntax::Lines || !most.is_passed(count, size));
     let is_small = |cell: &Cell| {
         Reading::RADICES
             .iter()
             .any(|&radix| cell.magnitude(radix).is_some_and(|value| value <= size as u64))
     };
-    let looks_so = is_near && 4 * distinct >= 3 * size && entries().all(is_small);
+    let looks_so =
+        is_near && DAMAGED_DISTINCT.is_reached(distinct, size) && entries().all(is_small);
     count >= CONVINCING - 1
         && (looks_so || says_sbox(&block.name) && !entries().any(|cell| cell.is_long()))
 }
@@ -130,7 +136,7 @@ fn weigh(block: &Block, layouts: &[Layout], objection: Option<Error>, options: O
     let looks_so =
         |found: &&Candidate| is_typical(&found.values) && (!is_word || found.fit > Fit::Plain);
     let is_called_so = says_sbox(&block.name)
-        && entries >= if block.syntax == Syntax::Lines { CONVINCING } else { 4 };
+        && entries >= if block.syntax == Syntax::Lines { CONVINCING } else { FEWEST_NAMED };
     let is_likely =
         likely.iter().chain(&allowed).all(looks_so) || is_called_so && !best.values.is_sorted();
 
@@ -194,9 +200,8 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
             error!(Mismatch, "the array is declared with {declared} entries, but has {count}")
         })
     });
-    // No layout explains more than 32 digits and two values for each entry.
     let fault = fault.or_else(|| {
-        (count > 36 * SBox::MAX_SIZE)
+        (count > MOST_SERIES * SBox::MAX_SIZE)
             .then(|| error!(Limit, "{count} numbers are past the limit of 2^16 entries"))
     });
     let (mut found, several) = match fault {
@@ -225,7 +230,7 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
 }
 
 pub(super) fn read(block: &Block, options: Options) -> Found {
-    let mut found = read_within(block, options, 3);
+    let mut found = read_within(block, options, MOST_CUTS);
     split::name_parts(&mut found);
     found
 }

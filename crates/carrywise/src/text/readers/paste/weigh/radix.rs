@@ -3,6 +3,7 @@
 use super::super::block::{Block, Syntax};
 use super::super::lex::Cell;
 use super::super::reading::Reading;
+use super::super::thresholds::HEX_LETTERS;
 
 /// The radices that the look of the entries suggests.
 pub(super) fn likely(cells: &[Cell], block: &Block) -> Vec<Reading> {
@@ -19,7 +20,8 @@ pub(super) fn likely(cells: &[Cell], block: &Block) -> Vec<Reading> {
     let lettered =
         bare.iter().filter(|digits| digits.contains(|c: char| c.is_ascii_alphabetic())).count();
     // In hex, a third of all digits are letters. A few among many are slips, or names in code.
-    let is_slip = 16 * lettered < bare.len() && bare.iter().any(|digits| digits.len() > 1)
+    let is_slip = !HEX_LETTERS.is_reached(lettered, bare.len())
+        && bare.iter().any(|digits| digits.len() > 1)
         || is_code && has_hex_marks;
     if lettered > 0 {
         return vec![if is_slip { Reading::Decimal } else { Reading::Hex }];

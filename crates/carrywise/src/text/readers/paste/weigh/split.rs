@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::super::block::{Block, Row, Syntax};
 use super::super::names::Role;
 use super::super::shape::Fit;
+use super::super::thresholds::{FEWEST_TYPICAL, RIVAL_SIZE};
 use super::{Claim, Found, Traits};
 use crate::error::brief;
 
@@ -48,8 +49,8 @@ fn are_tables(whole: &Found, parts: &[Found], block: &Block) -> bool {
     let size = all.entries / parts.len();
     let are_narrow = each(&|part| (2..part.entries as u64).contains(&part.largest));
     let are_even = each(&|part| part.entries == parts[0].traits.map_or(0, |first| first.entries));
-    let is_better =
-        each(&|part| part.is_balanced) || !all.is_balanced && !all.is_indexed && size >= 8;
+    let is_better = each(&|part| part.is_balanced)
+        || !all.is_balanced && !all.is_indexed && size >= FEWEST_TYPICAL;
     are_set_apart && (size, parts.len()) != (4, 4) && are_narrow && are_even && is_better
 }
 
@@ -60,7 +61,8 @@ pub(in super::super) fn mark_rivals(siblings: &mut [Found]) {
         siblings.iter().filter(|found| found.traits.is_some() && found.claim == Claim::Likely);
     if let Some(least) = tables.map(size).min() {
         // A constant is no piece of anything, and has its own claim.
-        let is_rival = |found: &&mut Found| 4 * found.numbers >= least && found.numbers > 1;
+        let is_rival =
+            |found: &&mut Found| RIVAL_SIZE.is_reached(found.numbers, least) && found.numbers > 1;
         siblings.iter_mut().filter(is_rival).for_each(|found| found.claim = Claim::Likely);
     }
 }

@@ -1,0 +1,48 @@
+//! The numbers by which the reader tells a table from a coincidence. They are judgements, which the
+//! generated pastes of the tests hold in place.
+
+/// A part of a whole, as a numerator and a denominator.
+#[derive(Clone, Copy)]
+pub(super) struct Share(usize, usize);
+
+impl Share {
+    pub(super) fn is_reached(self, part: usize, whole: usize) -> bool {
+        part * self.1 >= whole * self.0
+    }
+
+    pub(super) fn is_passed(self, part: usize, whole: usize) -> bool {
+        part * self.1 > whole * self.0
+    }
+}
+
+/// So many numbers do not count up by chance. Fewer indices or labels do not add to a reading's rank.
+pub(super) const CONVINCING: usize = 8;
+
+/// So many entries, not in order and all below their count, look like an S-box whatever their name.
+pub(super) const FEWEST_TYPICAL: usize = 8;
+/// The fewest entries of an array that its name makes an S-box, or that a reading mentions as passed
+/// over.
+pub(super) const FEWEST_NAMED: usize = 4;
+/// From so many entries on, values that lack 0 may be numbered from 1 without being a permutation.
+pub(super) const FEWEST_FROM_ONE: u64 = 16;
+
+/// A block that only has the length of a table is refused if other numbers reach this share of it.
+pub(super) const STRAY_NUMBERS: Share = Share(1, 4);
+/// Below so many entries, such an array must also hold half of the numbers of the code around it.
+pub(super) const FEWEST_AMID_CODE: usize = 16;
+/// A block beside a likely table is its rival from this share of its size on.
+pub(super) const RIVAL_SIZE: Share = Share(1, 4);
+
+/// A block without a reading is a table with a slip if its count is this near to a table's size …
+pub(super) const DAMAGED_COUNT: [Share; 2] = [Share(7, 8), Share(9, 8)];
+/// … and this share of that size is distinct values.
+pub(super) const DAMAGED_DISTINCT: Share = Share(3, 4);
+/// Numbers are indices with a slip if this share of their steps is even.
+pub(super) const EVEN_STEPS: Share = Share(3, 4);
+/// Below this share of entries with letters, the letters are slips and not hex.
+pub(super) const HEX_LETTERS: Share = Share(1, 16);
+
+/// The most rows or columns for one entry: 16 bits of input, 16 of output, and their values.
+pub(super) const MOST_SERIES: usize = 36;
+/// How often a block may be cut into parts, and those again.
+pub(super) const MOST_CUTS: usize = 3;
