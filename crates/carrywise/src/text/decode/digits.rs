@@ -1,7 +1,7 @@
 //! Runs of digits, sixteen at a time.
 //!
 //! The plain loop is `value = value * radix + digit` up to the first other byte. Here one comparison
-//! finds that byte, a shuffle moves the digits to the end of a vector, and each of three
+//! finds that byte, a shuffle moves the digits to the end of a register, and each of three
 //! multiplications joins all neighbours: into pairs, fours and eights.
 //!
 //! Each function returns the value and the number of digits, or `None` if there are none, if the
@@ -20,11 +20,19 @@ const TO_END: [u8; 32] = {
     indices
 };
 
+fn join_plainly(digits: &[u8], radix: u16) -> u64 {
+    digits.iter().fold(0, |value, &digit| value * u64::from(radix) + u64::from(digit))
+}
+
 /// The value and length of the run at the start of `digits`, in a radix up to 16.
 #[inline(always)]
 fn join<S: Simd>(simd: S, digits: u8x16<S>, is_digit: mask8x16<S>, radix: u16) -> (u64, usize) {
     let count = (!is_digit.to_bitmask() as u16).trailing_zeros() as usize;
     let digits = digits.swizzle_dyn_precise(u8x16::from_slice(simd, &TO_END[count..][..16]));
+    // The multiplications take the first of two neighbours for the low half of a wider lane.
+    if cfg!(target_endian = "big") {
+        return (join_plainly(digits.as_slice(), radix), count);
+    }
     let (square, fourth) = (u32::from(radix).pow(2), u64::from(radix).pow(4));
     let pairs = (digits.bitcast::<u16x8<S>>() * (radix << 8 | 1)) >> 8;
     let fours = (pairs.bitcast::<u32x4<S>>() * (square << 16 | 1)) >> 16;
@@ -70,4 +78,25 @@ pub(super) fn narrow(bytes: &[u8], bits: usize) -> Option<(u64, usize)> {
     let append = |(value, count), digit| (value << bits | u64::from(digit), count + 1);
     let run = digits.take_while(|digit| digit >> bits == 0).fold((0, 0), append);
     (1..=64).contains(&(run.1 * bits)).then_some(run)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::level::dispatch_narrow;
+
+    #[test]
+    fn both_byte_orders_join_alike() {
+        for (text, radix) in [("9876543210123456", 10), ("fedcba9876543210", 16)] {
+            for len in 1..=16 {
+                let expected = u64::from_str_radix(&text[..len], radix).unwrap();
+                let line = format!("{:40}", &text[..len]).into_bytes();
+                let run = dispatch_narrow!(simd => if radix == 10 { decimal(simd, &line) } else { hex(simd, &line) });
+                assert_eq!(run, Some((expected, len)));
+                let digits = format!("{:0>16}", &text[..len]);
+                let digits = Vec::from_iter(digits.chars().map(|c| c.to_digit(16).unwrap() as u8));
+                assert_eq!(join_plainly(&digits, radix as u16), expected);
+            }
+        }
+    }
 }
