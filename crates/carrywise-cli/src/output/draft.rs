@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result};
 use atomic_write_file::AtomicWriteFile;
 
+use super::signals::HeldSignals;
+
 /// atomic-write-file passes through a longer name than it is given. Past this many bytes, that may
 /// be more than a file system allows.
 const LONG_NAME: usize = 128;
@@ -62,6 +64,11 @@ impl Draft {
 /// Names the finished files. New ones go first, since they can be taken back if a later one fails.
 pub fn publish() -> Result<()> {
     let (mut drafts, mut made) = (std::mem::take(&mut *finished()), Vec::new());
+    if drafts.is_empty() {
+        return Ok(());
+    }
+    // A file passes through a hidden name, where Ctrl-C would leave it.
+    let _held = HeldSignals::start().context("cannot hold back Ctrl-C while naming the output")?;
     drafts.sort_by_key(|draft| !draft.is_new);
     for draft in drafts {
         let (path, is_new) = (draft.path.clone(), draft.is_new);
