@@ -1,12 +1,12 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
 mod draft;
+mod signals;
 mod target;
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
 use carrywise::text::Format;
@@ -14,13 +14,6 @@ use carrywise::text::Format;
 use self::draft::Draft;
 use self::target::Target;
 use crate::input::{Usage, extension, is_dash};
-
-static READER_LEFT: AtomicBool = AtomicBool::new(false);
-
-/// Whether a write met a closed pipe, which ends a command quietly.
-fn reader_has_left() -> bool {
-    READER_LEFT.load(Relaxed)
-}
 
 #[derive(clap::Args)]
 pub struct Output {
@@ -34,11 +27,16 @@ struct Named<'a, W> {
     inner: W,
     name: &'a str,
     is_terminal: bool,
+    has_lost_reader: bool,
 }
 
-impl<W> Named<'_, W> {
-    fn explain(&self, cause: io::Error) -> io::Error {
-        READER_LEFT.fetch_or(cause.kind() == io::ErrorKind::BrokenPipe, Relaxed);
+impl<'a, W> Named<'a, W> {
+    fn new(inner: W, name: &'a str, is_terminal: bool) -> Self {
+        Self { inner, name, is_terminal, has_lost_reader: false }
+    }
+
+    fn explain(&mut self, cause: io::Error) -> io::Error {
+        self.has_lost_reader |= cause.kind() == io::ErrorKind::BrokenPipe;
         io::Error::new(cause.kind(), format!("cannot write {}: {cause}", self.name))
     }
 }
@@ -56,19 +54,21 @@ impl<W: Write> Write for Named<'_, W> {
     }
 }
 
+/// A reader that leaves a pipe ends this output quietly. The command goes on to its other outputs.
 fn fill(
     target: Named<'_, impl Write>,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let mut buffered =
         BufWriter::with_capacity(if target.is_terminal { 0 } else { 64 << 10 }, target);
-    write(&mut buffered)?;
-    Ok(buffered.flush()?)
+    let written = write(&mut buffered).and_then(|()| Ok(buffered.flush()?));
+    if buffered.get_ref().has_lost_reader { Ok(()) } else { written }
 }
 
 fn fill_stdout(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let inner = io::stdout().lock();
-    fill(Named { is_terminal: inner.is_terminal(), inner, name: "standard output" }, write)
+    let is_terminal = inner.is_terminal();
+    fill(Named::new(inner, "standard output", is_terminal), write)
 }
 
 fn target(path: &Path) -> Result<Target> {
@@ -98,8 +98,7 @@ fn open_stream(path: &Path) -> io::Result<File> {
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let name = &*path.to_string_lossy();
     let context = || format!("cannot write {name}");
-    let fill =
-        |inner: &mut dyn Write, write| fill(Named { inner, name, is_terminal: false }, write);
+    let fill = |inner: &mut dyn Write, write| fill(Named::new(inner, name, false), write);
     match target(path)? {
         Target::Stdout => fill_stdout(write),
         Target::Stderr => fill(&mut io::stderr(), write),
@@ -128,11 +127,11 @@ impl std::error::Error for Incomplete {}
 pub fn conclude(result: Result<()>) -> Result<()> {
     match result {
         Err(error) if error.is::<Incomplete>() => draft::publish().and(Err(error)),
-        Err(error) if !reader_has_left() => {
+        Err(error) => {
             draft::discard();
             Err(error)
         }
-        _ => draft::publish(),
+        Ok(()) => draft::publish(),
     }
 }
 

@@ -110,3 +110,13 @@ fn a_title_stays_text() {
         assert!(shown.contains(name), "{shown}");
     }
 }
+
+#[test]
+fn a_plot_whose_reader_leaves_does_not_lose_the_output() {
+    let folder = Folder::new();
+    // The picture is larger than a pipe holds, so the write meets the closed end.
+    let script = "mkfifo p.svg; head -c 1 p.svg > /dev/null & \
+                  carrywise sbox aes --table ddt --plot p.svg -o ddt.txt";
+    assert!(folder.shell(script).status.success());
+    assert_eq!(folder.read("ddt.txt"), folder.ok("sbox aes --table ddt").into_bytes());
+}
