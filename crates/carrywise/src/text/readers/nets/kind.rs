@@ -47,7 +47,11 @@ fn claim_of(comment: &str) -> Option<Claim> {
             let base = bases.find_map(|pair| pair[1].parse().ok());
             Some(Claim { kind, base: base.or(Some(2)), is_formal: true })
         }
-        ["initial", "direction", "numbers", ..] => {
+        // As `Parameters m_{j,c} for Sobol points`. The body shows whether it has polynomials.
+        ["parameters", ..] if words.contains(&"sobol") => {
+            Some(Claim { kind: Kind::Directions, base: None, is_formal: false })
+        }
+        ["initial", "direction", "numbers", ..] | ["direction", "numbers", ..] => {
             Some(Claim { kind: Kind::Directions, base: None, is_formal: false })
         }
         [first, ref more @ ..] => {
