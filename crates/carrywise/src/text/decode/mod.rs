@@ -5,6 +5,7 @@ mod colours;
 pub(super) mod column;
 pub(super) mod digits;
 mod encoding;
+pub(super) mod entities;
 pub(super) mod lines;
 pub(super) mod numeral;
 pub(super) mod plain;

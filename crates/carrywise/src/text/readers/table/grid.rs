@@ -86,6 +86,11 @@ impl Grid {
         Ok(code)
     }
 
+    /// The code of an empty cell, if there is one.
+    pub(super) fn blank(&self) -> Option<u32> {
+        self.codes.get("").copied()
+    }
+
     pub(super) fn label(&self, code: u32) -> String {
         code.checked_sub(NAMED)
             .map_or_else(|| code.to_string(), |index| self.names[index as usize].clone())

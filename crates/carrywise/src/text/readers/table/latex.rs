@@ -1,5 +1,6 @@
 //! LaTeX's `tabular`, `array` and matrices, or their bare rows.
 
+use super::blanks::fill_zeros;
 use super::grid::Grid;
 use super::page::Page;
 use crate::Result;
@@ -133,5 +134,6 @@ pub(super) fn cut(page: &Page) -> Result<Option<Grid>> {
         return Err(error.at(format_args!("line {}", line + breaks(&after[..second]))));
     }
     (line..).zip(after.lines()).try_for_each(|(line, text)| grid.skip_around(line, text))?;
+    fill_zeros(&mut grid);
     Ok(Some(grid))
 }

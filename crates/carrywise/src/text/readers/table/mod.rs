@@ -4,7 +4,7 @@
 //!
 //! 1. A **cut** divides the text into rows of cells. [`latex`] and [`lists`] follow markup, and
 //!    apply where they find theirs. The shared reader of rows cuts a spreadsheet. [`names`] cuts
-//!    lines whose cells hold brackets, commas or spaces.
+//!    lines whose cells hold brackets, commas or spaces, and [`blanks`] those whose zeros are blank.
 //! 2. A **frame** ([`frame`]) gives each cell its role: a title, a label or an entry.
 //!
 //! A reading must account for everything: n labels, and n rows of n entries, each of them one of
@@ -13,6 +13,7 @@
 //! passes, the error is that of the cut which the text looks written for. Each cut is one pass over
 //! the text.
 
+mod blanks;
 mod frame;
 mod grid;
 mod latex;
@@ -57,16 +58,17 @@ fn spreadsheet(page: &Page) -> Result<Option<Grid>> {
 
 fn first_reading(page: &Page, header: Option<bool>) -> Result<(Table, Vec<Message>)> {
     // The flag says whether the cut's error is worth reporting, should every cut fail.
-    let mut cuts: [(Cut, bool); 5] = [
+    let mut cuts: [(Cut, bool); 6] = [
         (latex::cut, true),
         (lists::cut, true),
+        (blanks::cut, false),
         (spreadsheet, !page.is_mostly_with(&['<', '$', '`'])),
         (names::cut_at_blanks, true),
         (names::cut_at_bars, false),
     ];
     // A spreadsheet's cut drops round brackets, and would take the pair (1,0) for the number 1.
     if page.is_mostly_with(&['(']) {
-        cuts.swap(2, 3);
+        cuts.swap(3, 4);
     }
     let mut complaint = None;
     for (cut, is_meant) in cuts {

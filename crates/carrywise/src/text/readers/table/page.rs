@@ -1,11 +1,13 @@
 //! The text of a table, held so that several cuts can be tried on it.
 
+use std::borrow::Cow;
 use std::io::{Cursor, Read};
 use std::rc::Rc;
 
 use super::grid::{MAX_ROWS, past_limit};
 use crate::Result;
 use crate::error::{brief, error};
+use crate::text::decode::entities::unescaped;
 use crate::text::decode::lines::Lines;
 use crate::text::decode::rows::is_spreadsheet_error;
 
@@ -24,7 +26,7 @@ impl AsRef<[u8]> for Shared {
     }
 }
 
-/// The text without what a terminal added to it. Lines keep their numbers.
+/// The text without what a terminal or a web page added to it. Lines keep their numbers.
 pub(super) struct Page {
     text: Shared,
     pub(super) notes: Vec<String>,
@@ -33,10 +35,13 @@ pub(super) struct Page {
 impl Page {
     pub(super) fn read(lines: &mut Lines) -> Result<Self> {
         let (mut text, mut line) = (String::new(), String::new());
-        // What was typed at prompts, with its line numbers kept likewise.
+        // What was typed at prompts. It keeps its line numbers too, in case it is the table.
         let (mut typed, mut first_typed, mut after_prompt) = (String::new(), None, false);
         let (mut joined, mut plain_rows, mut has_markup) = (0, 0, false);
         while lines.read(&mut line)? {
+            if let Cow::Owned(plain) = unescaped(&line) {
+                line = plain;
+            }
             // Without markup a line is a row, so too long a table shows at once.
             has_markup = has_markup || line.contains(['[', '{', '(', '&', '\\']);
             plain_rows += usize::from(line.trim_start().starts_with(char::is_alphanumeric));

@@ -8,6 +8,8 @@ mod tokens;
 pub(super) use literal::Cell;
 pub(super) use tokens::{Kind, Token, tokens};
 
+use crate::text::decode::entities::unescaped;
+
 /// Ends a row without ending the line.
 const ROW_END: char = '\u{1}';
 /// Ends a line without ending the row.
@@ -26,7 +28,9 @@ fn usual(c: char) -> char {
 
 /// The text without comments and markup. Every line keeps its number.
 pub(super) fn plain(text: &str) -> String {
-    let text = String::from_iter(markup::without_page_breaks(text).chars().map(usual));
+    // In HTML itself, `&lt;` must not turn into the start of a tag.
+    let text = if text.contains("</tr>") { text.into() } else { unescaped(text) };
+    let text = String::from_iter(markup::without_page_breaks(&text).chars().map(usual));
     let is_latex = markup::is_latex(&text);
     let text = comments::without_comments(&text, is_latex);
     let text = markup::without_html(text);
