@@ -125,19 +125,24 @@ impl Report {
         self.line(&key.replace('_', " "), text);
         self.key(key, value);
     }
+
+    fn text(&self) -> String {
+        let lines = [columns(&self.lines, "<<")];
+        join(lines.iter().chain(&self.paragraphs).filter(|part| !part.is_empty()), "\n\n")
+    }
 }
 
 impl Printer {
     pub fn print(&self, report: Report) -> Result<()> {
+        let text = if self.json { Value::Object(report.json).to_string() } else { report.text() };
+        self.output.write(|out| Ok(writeln!(out, "{text}")?))
+    }
+
+    /// Prints reports with an empty line between them, or as a JSON array.
+    pub fn print_all(&self, reports: Vec<Report>) -> Result<()> {
         let text = match self.json {
-            true => Value::Object(report.json).to_string(),
-            false => join(
-                [columns(&report.lines, "<<")]
-                    .iter()
-                    .chain(&report.paragraphs)
-                    .filter(|part| !part.is_empty()),
-                "\n\n",
-            ),
+            true => Value::from_iter(reports.into_iter().map(Report::into_keys)).to_string(),
+            false => join(reports.iter().map(Report::text), "\n\n"),
         };
         self.output.write(|out| Ok(writeln!(out, "{text}")?))
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use carrywise::qmc::{Discrepancy, Points, SpectralTest, System, digits_hint};
 use carrywise::text::{self, PointRows};
 use serde_json::Value;
@@ -24,7 +24,8 @@ Examples:
 Smaller is more uniform. Without weights, the diaphony and the spectral test run from 0 to 1."
 )]
 pub struct Uniformity {
-    /// A point in each row, as text or .npy; `-` is standard input
+    /// A point in each row, as text or .npy; `-` is standard input. A line with only `#` starts
+    /// another set, which gets its own report
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
     /// walsh:B for digital nets, adic:B for Halton, trig for lattices and Kronecker, or a law. Give
@@ -68,18 +69,38 @@ impl Uniformity {
         );
         let systems =
             self.system.iter().map(|system| system.parse()).collect::<Result<Vec<System>, _>>()?;
-        let rows = text::read_points(input::open(&file)?)?;
+        // Only a discrepancy is defined at a coordinate of 1.
+        let sets = text::read_point_sets(input::open(&file)?, systems.is_empty())?;
+        if let [only] = &sets[..] {
+            return self.printer.print(self.report(only, &systems)?);
+        }
+        let count = sets.len();
+        ensure!(
+            !self.picture.is_wanted(),
+            Usage(format!("`--plot` is for one point set, and the file has {count}"))
+        );
+        crate::progress::tell(format_args!(
+            "note: {}: measured each of its {count} point sets, which lines with only `#` part",
+            file.display()
+        ));
+        let report = |(number, rows)| {
+            self.report(rows, &systems).with_context(|| format!("point set {number}"))
+        };
+        self.printer.print_all((1..).zip(&sets).map(report).collect::<Result<_>>()?)
+    }
+
+    fn report(&self, rows: &PointRows, systems: &[System]) -> Result<Report> {
         let (mut report, count) = (Report::default(), rows.values.len() / rows.dimension);
         report.both("points", count, count);
         report.both("dimension", rows.dimension, rows.dimension);
         if !systems.is_empty() {
-            self.measure(&rows, &systems, &mut report)?;
+            self.measure(rows, systems, &mut report)?;
         }
         if let Some(method) = &self.discrepancy {
             let value = method.parse::<Discrepancy>()?.of(&rows.values, rows.dimension)?;
             report.both("discrepancy", format_args!("{} ({method})", significant(value)), value);
         }
-        self.printer.print(report)
+        Ok(report)
     }
 
     fn measure(&self, rows: &PointRows, systems: &[System], report: &mut Report) -> Result<()> {
@@ -128,6 +149,11 @@ impl Uniformity {
 
         report.both("diaphony", significant(diaphony), diaphony);
         let (value, bound) = (significant(test.value), significant(test.upper_bound));
+        if !test.is_proved() {
+            crate::progress::tell(format_args!(
+                "note: the spectral test ran out of budget, so {value} is only a lower bound: raise `--budget` from {budget}"
+            ));
+        }
         let verdict = match test.is_proved() {
             true => format!("{value}, proved"),
             false => format!(

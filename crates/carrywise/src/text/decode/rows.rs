@@ -18,12 +18,21 @@ use crate::{Error, Result};
 /// More rows than this without a number are no header.
 pub(super) const MAX_HEADER_ROWS: u32 = 16;
 
+/// A line between rows of data that has no cells, from the least marked to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::text) enum Pause {
+    Empty,
+    Comment,
+    /// A `#` with no words after it.
+    BareHash,
+}
+
 pub(in crate::text) struct Rows {
     pub(in crate::text) lines: Lines,
     pub(super) cells: Cells,
     pub(super) colours: Colours,
     /// Once data has come with semicolons, commas are decimal commas.
-    semicolons: bool,
+    pub(super) semicolons: bool,
     pub(super) in_data: bool,
     /// The sum of the places of the first data row's empty fields between tabs.
     pub(super) gaps: OnceCell<usize>,
@@ -42,6 +51,8 @@ pub(in crate::text) struct Rows {
     open_first_row: Cell<Option<u64>>,
     /// The first empty line after the start of the data.
     pub(in crate::text) first_empty_row: Option<u64>,
+    /// The most marked line between the last two rows of data, and its number.
+    pub(in crate::text) pause: Option<(Pause, u64)>,
     has_noted_comment: bool,
     has_noted_total: bool,
 }
@@ -63,6 +74,7 @@ impl Rows {
             colours: Colours::Never,
             heading_separator: Separator::Blank,
             first_empty_row: None,
+            pause: None,
             has_noted_comment: false,
             has_noted_total: false,
         })
@@ -149,6 +161,20 @@ impl Rows {
     #[cfg(feature = "fourier")]
     pub(in crate::text) fn has_decimal_commas(&self) -> bool {
         self.semicolons
+    }
+
+    /// The names of so many columns: those of the header, or of the comment in which
+    /// `numpy.savetxt` writes one.
+    #[cfg(feature = "fourier")]
+    pub(in crate::text) fn column_names(&self, width: usize) -> Vec<String> {
+        let comment = self.preamble.last().map_or(String::new(), |line| line.to_lowercase());
+        let words = comment.split(['#', '/', ',', ';', ' ', '\t']).filter(|word| !word.is_empty());
+        let names = if self.headings.is_empty() {
+            words.map(String::from).collect()
+        } else {
+            self.headings.clone()
+        };
+        if names.len() == width { names } else { Vec::new() }
     }
 
     pub(in crate::text) fn is_spaced(&self) -> bool {
@@ -268,10 +294,18 @@ impl Rows {
                 return Ok(true);
             }
             let comment = if self.len() > 0 { self.cell(0) } else { &self.comment };
+            let pause = match comment.trim_end_matches([' ', '\t', ',', ';']) {
+                "" => Pause::Empty,
+                text if text.bytes().all(|c| c == b'#') => Pause::BareHash,
+                _ => Pause::Comment,
+            };
             if comment.is_empty() {
                 self.pass_empty_row();
             } else if self.colours.doubts(comment) {
                 self.note_doubtful_comment();
+            }
+            if self.in_data {
+                self.pause = self.pause.max(Some((pause, self.lines.number)));
             }
             if !self.in_data
                 && self.preamble.len() < MAX_HEADER_ROWS as usize
@@ -296,6 +330,7 @@ impl Rows {
     /// Moves to the next row of data. Headers before the first are skipped, with a note.
     pub(in crate::text) fn next_data(&mut self) -> Result<bool> {
         let mut missing = None;
+        self.pause = None;
         while self.advance()? {
             if self.len() == 0 {
                 // Above a header it is only a spacer.

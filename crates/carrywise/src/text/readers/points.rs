@@ -3,19 +3,19 @@
 use std::io::Write;
 
 use super::npy::{Class, Dtype, Element, MAGIC, Npy, tuple, write_header};
-use crate::Result;
 use crate::error::{ensure, error, reserve, zeros};
 use crate::progress::Meter;
 use crate::qmc::{Engine, Points};
 use crate::text::decode::numeral::{Shortest, real};
-use crate::text::decode::rows::Rows;
+use crate::text::decode::rows::{Pause, Rows};
 use crate::text::{Format, Source};
+use crate::{Error, Result};
 
 /// The points of a file, row by row.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct PointRows {
-    /// The coordinates, all in [0, 1).
+    /// The coordinates, all in [0, 1), or in [0, 1] if the closed cube was asked for.
     pub values: Vec<f64>,
     /// The coordinates in a row.
     pub dimension: usize,
@@ -24,49 +24,90 @@ pub struct PointRows {
 }
 
 impl PointRows {
-    fn push(&mut self, value: f64) -> Result<()> {
+    fn push(&mut self, value: f64, is_closed: bool) -> Result<()> {
         reserve(&mut self.values, 1)?;
-        Points::check_value(value).map(|value| self.values.push(value))
+        if !is_closed {
+            Points::check_value(value)?;
+        } else if !(0.0..=1.0).contains(&value) {
+            return Err(Error::out_of_range(format!("value {value:?}"), "is not in [0, 1]".into()));
+        }
+        self.values.push(value);
+        Ok(())
     }
+}
+
+fn read_npy(source: Source, is_closed: bool) -> Result<PointRows> {
+    let mut npy = Npy::open(source)?;
+    let dimension = match npy.header.shape[..] {
+        [_] => 1,
+        [_, dimension] => dimension as usize,
+        ref shape => return Err(error!(Mismatch, "shape {} is no list of points", tuple(shape))),
+    };
+    let mut points =
+        PointRows { values: Vec::new(), dimension, single: npy.header.dtype.size == 4 };
+    npy.for_each(|element| match element {
+        Element::Integer(value) => points.push(value as f64, is_closed),
+        Element::Real(value, _) => points.push(value, is_closed),
+        Element::Complex(..) => Err(error!(Invalid, "a coordinate cannot be complex")),
+    })?;
+    Ok(points)
+}
+
+fn read_text(source: Source, is_closed: bool) -> Result<Vec<PointRows>> {
+    let (mut rows, mut width, mut has_noted) = (Rows::new(source)?, None, false);
+    let (mut sets, mut points) = (Vec::new(), PointRows::default());
+    while rows.next_data()? {
+        match rows.pause {
+            Some((Pause::BareHash, _)) => {
+                reserve(&mut sets, 1)?;
+                sets.push(std::mem::take(&mut points));
+                width = None;
+            }
+            // gnuplot parts its sets by empty lines, and people by comments.
+            Some((_, line)) if !std::mem::replace(&mut has_noted, true) => rows.lines.source.note(
+                format_args!("read the points before and after line {line} as one set: a line with only `#` would part them"),
+            ),
+            _ => {}
+        }
+        rows.check_width(&mut width)?;
+        points.dimension = rows.len();
+        (0..rows.len())
+            .try_for_each(|i| rows.parse(i, |cell| points.push(real(cell)?, is_closed)))?;
+    }
+    sets.push(points);
+    Ok(sets)
 }
 
 /// Reads a point from each row of text or of a `.npy` file.
 ///
 /// # Errors
 ///
-/// For rows of unequal length, a value outside [0, 1), and a file without points.
-pub fn read_points(mut source: Source) -> Result<PointRows> {
-    let (mut points, name) = (PointRows::default(), source.name().to_owned());
-    if source.peek()?.starts_with(MAGIC) {
-        let mut npy = Npy::open(source)?;
-        points.single = npy.header.dtype.size == 4;
-        points.dimension = match npy.header.shape[..] {
-            [_] => 1,
-            [_, dimension] => dimension as usize,
-            ref shape => {
-                return Err(
-                    error!(Mismatch, "shape {} is no list of points", tuple(shape)).within(name)
-                );
-            }
-        };
-        npy.for_each(|element| match element {
-            Element::Integer(value) => points.push(value as f64),
-            Element::Real(value, _) => points.push(value),
-            Element::Complex(..) => Err(error!(Invalid, "a coordinate cannot be complex")),
-        })?;
-    } else {
-        let (mut rows, mut width) = (Rows::new(source)?, None);
-        while rows.next_data()? {
-            rows.check_width(&mut width)?;
-            (0..rows.len()).try_for_each(|i| rows.parse(i, |cell| points.push(real(cell)?)))?;
-        }
-        points.dimension = width.unwrap_or(0);
+/// As [`read_point_sets`] in [0, 1), and for a file with several sets.
+pub fn read_points(source: Source) -> Result<PointRows> {
+    let name = source.name().to_owned();
+    let sets = <[PointRows; 1]>::try_from(read_point_sets(source, false)?);
+    sets.map(|[points]| points).map_err(|sets| {
+        error!(Mismatch, "it has {} point sets, parted by lines with only `#`", sets.len())
+            .within(name)
+    })
+}
+
+/// Reads the point sets of a file, with a point in each row. In text, a line with only `#` starts the
+/// next set, as UTK writes them. If `is_closed`, a coordinate may be 1, as for a discrepancy.
+///
+/// # Errors
+///
+/// For rows of unequal length in a set, a value outside the cube, and a file without points.
+pub fn read_point_sets(mut source: Source, is_closed: bool) -> Result<Vec<PointRows>> {
+    let name = source.name().to_owned();
+    let sets = match source.peek()?.starts_with(MAGIC) {
+        true => vec![read_npy(source, is_closed).map_err(|error| error.within(&name))?],
+        false => read_text(source, is_closed)?,
+    };
+    if sets[0].values.is_empty() {
+        return Err(error!(Invalid, "there are no points in it").within(name));
     }
-    if points.values.is_empty() {
-        Err(error!(Invalid, "there are no points in it").within(name))
-    } else {
-        Ok(points)
-    }
+    Ok(sets)
 }
 
 /// The numbers that stand for coordinates.
