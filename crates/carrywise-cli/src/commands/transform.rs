@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use carrywise::fourier::{Complex, Norm, Order};
-use carrywise::text::{self, Signal, Values};
+use carrywise::text::{self, Column, Signal, Values};
 use serde_json::Value;
 
 use crate::input::{self, Integer};
@@ -17,6 +17,7 @@ use crate::report::{Destination, Report, shorten};
 Examples:
   echo 1 2 3 4 | carrywise transform 1+1 -
   echo 1 2 3 4 | carrywise transform xor - --order sequency
+  carrywise transform xor sales.csv --column count
   carrywise transform 3+2+1 signal.npy -o spectrum.npy --plot spectrum.png
 
 Text holds numbers such as 3, 0.5 or 1-2j: one signal in a column or a row, or a signal in each row.")]
@@ -26,6 +27,9 @@ pub struct Transform {
     law: String,
     /// The signal, as text or .npy; `-` is standard input
     file: PathBuf,
+    /// The column that holds the signal, by its heading or counted from 1
+    #[arg(long, value_name = "NAME|N")]
+    column: Option<Column>,
     /// Take the inverse transform
     #[arg(long)]
     inverse: bool,
@@ -59,6 +63,10 @@ pub struct Convolve {
     a: PathBuf,
     /// Another of the same shape
     b: PathBuf,
+    /// The column that holds each signal, by its heading or counted from 1. One of the files may be
+    /// a plain list
+    #[arg(long, value_name = "NAME|N")]
+    column: Option<Column>,
     /// Give the result modulo this number, from 2 to 2^63
     #[arg(long, value_name = "P")]
     modulus: Option<Integer>,
@@ -105,7 +113,11 @@ fn deliver(
 
 impl Transform {
     pub fn run(self) -> Result<()> {
-        let (signal, law) = text::read_signal_under(input::open(&self.file)?, &self.law)?;
+        let source = input::open(&self.file)?;
+        let (signal, law) = match &self.column {
+            Some(column) => text::read_signal_column(source, &self.law, column),
+            None => text::read_signal_under(source, &self.law),
+        }?;
         ensure!(
             self.order.is_none() || law.is_xor(),
             "`--order` is for XOR, and `{}` is not XOR",
@@ -126,7 +138,10 @@ impl Convolve {
     pub fn run(self) -> Result<()> {
         let (modulus, (a, b)) =
             (Integer::given(&self.modulus, "modulus")?, input::open_both(&self.a, &self.b)?);
-        let ([a, b], law) = text::read_signal_pair_under(a, b, &self.law)?;
+        let ([a, b], law) = match &self.column {
+            Some(column) => text::read_signal_column_pair(a, b, &self.law, column),
+            None => text::read_signal_pair_under(a, b, &self.law),
+        }?;
         let labels = [&format!("Convolution under {law}"), "z", "(A*B)[z]"];
         deliver(&a.convolve(b, &law, modulus)?, &self.picture, labels, &self.destination)
     }

@@ -333,6 +333,7 @@ impl Chosen {
                 rows.note_total();
             }
             rows.in_data = true;
+            rows.semicolons = self.separator == Separator::Semicolon;
             return Ok(true);
         }
         Ok(false)

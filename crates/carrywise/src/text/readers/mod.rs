@@ -1,5 +1,7 @@
 //! One reader for each format.
 
+#[cfg(feature = "fourier")]
+mod axis;
 pub(super) mod batch;
 pub(super) mod format;
 mod headings;
