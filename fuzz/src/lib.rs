@@ -33,7 +33,8 @@ pub fn numerals(bytes: &[u8]) {
     }
     vectors::files(bytes);
     let _ = text::read_signal_pair(source(bytes), source(bytes), &Law::carry(1, 2).unwrap());
-    let _ = text::read_points(source(bytes));
+    let _ = text::read_signal_column(source(bytes), "xor", &text::Column::Number(2));
+    let _ = text::read_point_sets(source(bytes), true);
     let _ = text::read_sums(source(bytes), 2, 10);
     let _ = text::read_key(source(bytes));
 }
@@ -52,6 +53,14 @@ pub fn sbox(bytes: &[u8]) {
             assert!(!second.is_err_and(|error| error.to_string().contains("there is no table 1")));
         }
         Err(_) => {}
+    }
+    for (name, table) in
+        text::read_sboxes(source(bytes), &[], 2, None).into_iter().flatten().take(2)
+    {
+        let selected = text::select_sbox(source(bytes), &name, &[], 2, None);
+        assert!(
+            table.into_iter().zip(selected).all(|(table, selected)| table.sbox == selected.sbox)
+        );
     }
     // The length picks the options, so that seeds stay plain text.
     let forms = ["hex", "indexed", "des", "bits", "bytes", "index-last", "low-first", "from-one"];

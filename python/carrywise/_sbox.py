@@ -1,6 +1,7 @@
 """S-boxes under any addition."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -133,15 +134,23 @@ class SBox:
     ) -> dict[str, Self]:
         """All tables of a text, by name or else by number. One with a fault gives a warning.
 
+        In a list with a table on each line, such as `name,hex` or CSV, every line gives a table or
+        a warning. A guess gives one warning for all tables.
+
         >>> list(SBox.parse_all("s = [0, 1, 3, 6, 7, 4, 5, 2]; t = [7, 2, 4, 5, 1, 6, 3, 0]"))
         ['s', 't']
         """
         tables, faults = _core.SBox.parse_all(*_text_and_shape(text, form, base, output_length))
         for fault in faults:
             warnings.warn(fault, stacklevel=2)
-        found = {}
+        found, guessed = {}, defaultdict(list)
         for name, (table, reading, guesses) in tables:
-            found[name] = cls._read(table, reading, [f"{name}: {guess}" for guess in guesses])
+            found[name] = cls._read(table, reading, [])
+            for guess in guesses:
+                guessed[guess].append(name)
+        for guess, (first, *others) in guessed.items():
+            more = f" and {len(others)} more" if others else ""
+            warnings.warn(f"{first}{more}: {guess}", stacklevel=2)
         return found
 
     @classmethod

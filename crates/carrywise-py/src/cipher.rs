@@ -103,7 +103,8 @@ impl SBox {
         jobs::run(py, content.len(), || {
             let ((source, forms), mut tables, mut faults) =
                 (text_and_forms(content, &forms)?, Vec::new(), Vec::new());
-            for (name, table) in text::read_sboxes(source, &forms, base, output_length)? {
+            for row in text::stream_sboxes(source, &forms, base, output_length)? {
+                let (name, table) = row?;
                 match table {
                     Ok(pasted) => tables.push((name, parsed(pasted))),
                     Err(error) => {

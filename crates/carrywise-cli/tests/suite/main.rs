@@ -13,7 +13,11 @@ mod outputs;
 mod packed_fields;
 mod point_sets;
 mod saved_text;
+mod sbox_lists;
 mod sbox_select;
+mod signals;
+mod tables;
+mod uniformity;
 mod vectors;
 
 use std::path::Path;
@@ -62,6 +66,14 @@ impl Folder {
     #[track_caller]
     fn json(&self, arguments: &str) -> serde_json::Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// What a command that succeeds writes to standard error.
+    #[track_caller]
+    fn notes(&self, arguments: &str) -> String {
+        let output = self.shell(&format!("carrywise {arguments}"));
+        assert!(output.status.success(), "{arguments}: {}", text(&output.stderr));
+        text(&output.stderr)
     }
 
     /// Runs under a cap of 1 GiB, so that a refusal must come before the allocation.

@@ -33,12 +33,13 @@ pub use readers::keys::read_key;
 #[cfg(feature = "qmc")]
 pub use readers::nets::{read_engine, read_lattice};
 #[cfg(feature = "cipher")]
-pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox};
+pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox, stream_sboxes};
 #[cfg(feature = "qmc")]
-pub use readers::points::{PointRows, Precision, read_points, write_points};
+pub use readers::points::{PointRows, Precision, read_point_sets, read_points, write_points};
 #[cfg(feature = "fourier")]
 pub use readers::signal::{
-    read_signal, read_signal_pair, read_signal_pair_under, read_signal_under, write_signal,
+    read_signal, read_signal_column, read_signal_column_pair, read_signal_pair,
+    read_signal_pair_under, read_signal_under, write_signal,
 };
 pub use readers::sums::{Sums, read_sums};
 pub use readers::table::{Table, read_table};

@@ -1,10 +1,12 @@
 //! Several tables, a row for each.
 
+use std::io::Write;
+
 use anyhow::Result;
 use serde_json::{Map, Value};
 
 use crate::output::Incomplete;
-use crate::report::{Printer, Report, columns, join, significant};
+use crate::report::{Report, columns, join, significant};
 
 /// The keys that a row shows if any table has them, each with a short heading for the text.
 const COLUMNS: [(&str, &str); 16] = [
@@ -35,11 +37,46 @@ fn csv_text(text: &str) -> String {
     }
 }
 
-#[derive(Default)]
-pub struct Comparison(Vec<Map<String, Value>>);
+/// How many of `COLUMNS` a report has without `--all`.
+const BASIC_COLUMNS: usize = 6;
+/// So many rows are held, to fit the columns to them. Past that, they are printed in pages.
+const PAGE: usize = 4096;
 
-impl Comparison {
-    pub fn push(&mut self, name: String, report: Result<Report>) {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Text,
+    Csv,
+    Json,
+}
+
+pub struct Comparison<'a> {
+    out: &'a mut dyn Write,
+    style: Style,
+    has_all_figures: bool,
+    /// The rows not yet printed, with a cell for each of `COLUMNS` and one for the error.
+    held: Vec<Vec<Option<String>>>,
+    /// The places of the cells that are printed, once the heading is.
+    shown: Option<Vec<usize>>,
+    count: usize,
+    failed: usize,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn new(out: &'a mut dyn Write, style: Style, has_all_figures: bool) -> Self {
+        Self { out, style, has_all_figures, held: Vec::new(), shown: None, count: 0, failed: 0 }
+    }
+
+    fn cell(&self, value: &Value) -> String {
+        match (value, self.style) {
+            (Value::String(text), Style::Csv) => csv_text(text),
+            (Value::String(text), _) => text.replace(char::is_control, "\u{fffd}"),
+            (_, Style::Text) if value.is_f64() => significant(value.as_f64().unwrap_or_default()),
+            _ => value.to_string(),
+        }
+    }
+
+    /// Fails only if the output does. A table's own error becomes its row.
+    pub fn push(&mut self, name: String, report: Result<Report>) -> Result<()> {
         let mut row = Map::from_iter([("name".into(), name.as_str().into())]);
         match report {
             Ok(report) => row.extend(report.into_keys()),
@@ -48,46 +85,57 @@ impl Comparison {
                 let message = message.strip_prefix(&format!("{name}: ")).unwrap_or(&message);
                 crate::progress::tell(format_args!("error: {name}: {message}"));
                 row.insert("error".into(), message.into());
+                self.failed += 1;
             }
         }
-        self.0.push(row);
+        self.count += 1;
+        if self.style == Style::Json {
+            let before = if self.count == 1 { '[' } else { ',' };
+            return Ok(write!(self.out, "{before}\n{}", Value::Object(row))?);
+        }
+        if self.held.len() == PAGE {
+            self.print_held(true)?;
+        }
+        let keys = COLUMNS.iter().map(|column| column.0).chain(["error"]);
+        self.held.push(keys.map(|key| row.get(key).map(|value| self.cell(value))).collect());
+        Ok(())
     }
 
-    pub fn print(self, printer: &Printer, csv: bool) -> Result<()> {
-        let rows = self.0;
-        let is_used = |column: &(&str, &str)| rows.iter().any(|row| row.contains_key(column.0));
-        let shown =
-            Vec::from_iter(COLUMNS.into_iter().chain(csv.then_some(("error", ""))).filter(is_used));
-        let cell = |value: Option<&Value>| match value {
-            Some(Value::String(text)) if csv => csv_text(text),
-            Some(Value::String(text)) => text.replace(char::is_control, "\u{fffd}"),
-            Some(value) if value.is_f64() && !csv => {
-                significant(value.as_f64().unwrap_or_default())
-            }
-            Some(value) => value.to_string(),
-            None => if csv { "" } else { "-" }.into(),
-        };
-        let mut lines = vec![Vec::from_iter(
-            shown.iter().map(|&(key, short)| if csv { key } else { short }.into()),
-        )];
-        lines.extend(
-            rows.iter().map(|row| shown.iter().map(|column| cell(row.get(column.0))).collect()),
-        );
-        if printer.json {
-            printer.list(rows.iter().map(Ok), |_| String::new(), |&row| row.clone().into())?;
-        } else {
-            let text = match csv {
-                true => join(lines.iter().map(|line| line.join(",")), "\n"),
-                false => columns(&lines, &format!("<{}", ">".repeat(shown.len() - 1))),
+    /// If rows are still to come, the heading has every column that they could need.
+    fn print_held(&mut self, has_more: bool) -> Result<()> {
+        let (is_csv, held) = (self.style == Style::Csv, std::mem::take(&mut self.held));
+        let mut lines = Vec::new();
+        let shown = self.shown.get_or_insert_with(|| {
+            let may_come = |i| self.has_all_figures || i < BASIC_COLUMNS || i == COLUMNS.len();
+            let is_used =
+                |&i: &usize| has_more && may_come(i) || held.iter().any(|row| row[i].is_some());
+            let shown = Vec::from_iter((0..COLUMNS.len() + usize::from(is_csv)).filter(is_used));
+            let heading = |&i: &usize| {
+                COLUMNS.get(i).map_or("error", |&(key, short)| if is_csv { key } else { short })
             };
-            printer.output.write(|out| Ok(writeln!(out, "{text}")?))?;
+            lines.push(shown.iter().map(heading).map(String::from).collect());
+            shown
+        });
+        let blank = if is_csv { "" } else { "-" };
+        for mut row in held {
+            lines
+                .push(Vec::from_iter(shown.iter().map(|&i| row[i].take().unwrap_or(blank.into()))));
         }
-        match rows.iter().filter(|row| row.contains_key("error")).count() {
-            0 => Ok(()),
-            failed => {
-                Err(Incomplete(format!("{failed} of the {} tables gave no figures", rows.len()))
-                    .into())
-            }
+        let text = match is_csv {
+            true => join(lines.iter().map(|line| line.join(",")), "\n"),
+            false => columns(&lines, &format!("<{}", ">".repeat(shown.len().saturating_sub(1)))),
+        };
+        Ok(writeln!(self.out, "{text}")?)
+    }
+
+    /// Prints the rest, and says how many tables gave no figures, if any.
+    pub fn finish(mut self) -> Result<Option<Incomplete>> {
+        match self.style {
+            Style::Json => writeln!(self.out, "{}", if self.count == 0 { "[]" } else { "\n]" })?,
+            _ => self.print_held(false)?,
         }
+        let Self { failed, count, .. } = self;
+        Ok((failed > 0)
+            .then(|| Incomplete(format!("{failed} of the {count} tables gave no figures"))))
     }
 }

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod figures;
+mod readings;
 mod scan;
 mod tables;
 
@@ -12,13 +13,14 @@ use carrywise::Law;
 use carrywise::cipher::SBox;
 use carrywise::text::{self, Reading};
 
-use self::comparison::Comparison;
+use self::comparison::{Comparison, Style};
+use self::readings::Readings;
 use self::scan::ScanOptions;
 use self::tables::{Entries, Table};
 use crate::hints;
 use crate::input::{self, Base, Integer, Usage};
 use crate::plot::Picture;
-use crate::report::{Printer, join};
+use crate::report::{Printer, Report, join};
 
 const FORMS: &[&str] = &[
     "decimal",
@@ -70,7 +72,7 @@ pub struct Sbox {
     /// One of several tables in the file, by name or counted from 0
     #[arg(long, value_name = "NAME|I")]
     select: Option<String>,
-    /// Give a row for each table in the files
+    /// Give a row for each table in the files. A list may have any number, one on each line
     #[arg(long, conflicts_with = "select")]
     each: bool,
     /// Print the rows as CSV [default: if there are several, and the output's name ends so]
@@ -129,18 +131,49 @@ impl Sbox {
         Ok((SBox::new(&values, base, length)?, "the built-in table".into()))
     }
 
-    /// The tables that are asked for from one file or name, each with the name of its row.
-    fn read_rows(&self, path: &Path) -> Result<Vec<(String, Read)>> {
-        if !(self.each && is_file(path)) {
-            return Ok(vec![(path.display().to_string(), self.read(path))]);
-        }
-        let (base, length) = self.shape()?;
-        let tables = text::read_sboxes(input::open(path)?, &self.form, base, length)?;
-        let row = |(name, table): (String, carrywise::Result<text::Pasted>)| {
-            let table = table.map(|pasted| (pasted.sbox, hints::worded(&pasted.reading_message)));
-            (format!("{}:{name}", path.display()), table.map_err(Into::into))
+    /// Gives each table of a file its row, and all of them one note.
+    fn add_each(&self, path: &Path, comparison: &mut Comparison) -> Result<()> {
+        let (file, (base, length)) = (path.display().to_string(), self.shape()?);
+        let tables = input::open(path)
+            .and_then(|source| Ok(text::stream_sboxes(source, &self.form, base, length)?));
+        let tables = match tables {
+            Ok(tables) => tables,
+            Err(error) => return comparison.push(file, Err(error)),
         };
-        Ok(tables.into_iter().map(row).collect())
+        let mut readings = Readings::default();
+        for row in tables {
+            let (name, table) = row.map_or_else(
+                |error| (file.clone(), Err(error)),
+                |(name, table)| (format!("{file}:{name}"), table),
+            );
+            let report = table.map_err(Into::into).and_then(|pasted| {
+                let reading = hints::worded(&pasted.reading_message);
+                readings.add(&reading);
+                self.figures(&pasted.sbox, &reading)
+            });
+            comparison.push(name, report)?;
+        }
+        if let Some(summary) = readings.summary().filter(|_| !self.printer.json) {
+            crate::progress::tell(format_args!("note: {file}: read {summary}"));
+        }
+        Ok(())
+    }
+
+    fn add_rows(&self, path: &Path, comparison: &mut Comparison) -> Result<()> {
+        if self.each && is_file(path) {
+            return self.add_each(path, comparison);
+        }
+        let report = self.read(path).and_then(|(sbox, reading)| {
+            if is_file(path) && !self.printer.json {
+                crate::progress::tell(format_args!("note: {}: read {reading}", path.display()));
+            }
+            self.figures(&sbox, &reading)
+        });
+        comparison.push(path.display().to_string(), report)
+    }
+
+    fn figures(&self, sbox: &SBox, reading: &str) -> Result<Report> {
+        figures::report(sbox, reading, &self.laws(sbox)?, self.all)
     }
 
     fn compare(&self) -> Result<()> {
@@ -150,24 +183,20 @@ impl Sbox {
                 "`--table`, `--scan` and `--plot` are for one table, not for rows of them".into()
             )
         );
-        let mut comparison = Comparison::default();
-        for path in &self.paths {
-            let rows = self
-                .read_rows(path)
-                .unwrap_or_else(|error| vec![(path.display().to_string(), Err(error))]);
-            for (name, table) in rows {
-                let report = table.and_then(|(sbox, reading)| {
-                    if is_file(path) && !self.printer.json {
-                        crate::progress::tell(format_args!("note: {name}: read {reading}"));
-                    }
-                    figures::report(&sbox, &reading, &self.laws(&sbox)?, self.all)
-                });
-                comparison.push(name, report);
-            }
-        }
         let is_named_csv =
             self.printer.output.path().is_some_and(|path| input::extension(path) == "csv");
-        comparison.print(&self.printer, self.csv || is_named_csv)
+        let style = match (self.printer.json, self.csv || is_named_csv) {
+            (true, _) => Style::Json,
+            (_, true) => Style::Csv,
+            _ => Style::Text,
+        };
+        let mut failure = None;
+        self.printer.output.write(|out| {
+            let mut comparison = Comparison::new(out, style, self.all);
+            self.paths.iter().try_for_each(|path| self.add_rows(path, &mut comparison))?;
+            comparison.finish().map(|incomplete| failure = incomplete)
+        })?;
+        failure.map_or(Ok(()), |failure| Err(failure.into()))
     }
 
     pub fn run(self) -> Result<()> {

@@ -29,7 +29,8 @@ pub(in crate::text) struct Batch {
 struct Limits<'a> {
     words: Limit,
     has_colours: bool,
-    /// As long as the file has had no note on zeros in front.
+    /// The law, until the file has had its note on leading zeros. Lines that would earn the note are
+    /// left to the reader of rows.
     unnoted: Option<&'a Twisted>,
 }
 

@@ -45,6 +45,8 @@ pub(super) struct Block<'a> {
     pub(super) name: String,
     /// The line of words above, which may name the columns.
     pub(super) heading: &'a str,
+    /// Whether every line ends in a separator, with no cell after it.
+    pub(super) has_empty_last_column: bool,
     /// None is empty, unless it is damaged.
     pub(super) rows: Vec<Row<'a>>,
     pub(super) declaration: Declaration,
@@ -84,6 +86,7 @@ impl<'a> Block<'a> {
             syntax: self.syntax,
             name,
             heading: "",
+            has_empty_last_column: false,
             lines: (first, lines.next_back().unwrap_or(first)),
             rows,
             declaration: Declaration { size: 0, ..self.declaration },

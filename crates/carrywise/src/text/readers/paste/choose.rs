@@ -6,22 +6,14 @@ use super::block::Syntax;
 use super::names::key;
 use super::reading::{Options, Question, Reading};
 use super::shape::Fit;
-use super::survey::Survey;
+use super::survey::{Survey, leaves};
 use super::thresholds::{FEWEST_AMID_CODE, FEWEST_NAMED, STRAY_NUMBERS};
-use super::weigh::{Claim, Found, Table};
+use super::weigh::{Claim, Found, Table, Traits};
 use crate::error::{Hint, Message, brief, ensure, hinted, message};
 use crate::{Error, Result};
 
 /// The most tables that a message lists.
-const LISTED: usize = 20;
-
-/// The blocks, with those that are several tables replaced by these.
-fn leaves(found: &[Found]) -> Vec<&Found> {
-    found
-        .iter()
-        .flat_map(|found| if found.is_several { leaves(&found.parts) } else { vec![found] })
-        .collect()
-}
+pub(super) const LISTED: usize = 20;
 
 fn tree(found: &[Found]) -> Vec<&Found> {
     found.iter().flat_map(|found| [found].into_iter().chain(tree(&found.parts))).collect()
@@ -82,16 +74,53 @@ fn ask(tables: &[&Found], all: &[&Found], whole: Option<&Found>) -> Error {
     )
 }
 
-/// The outcome, with a hint where four rows could as well be four tables.
-fn outcome(found: &Found) -> Result<Table> {
-    found.outcome.clone().map_err(|error| match found.parts.len() {
-        count @ 1.. if !found.is_several => error.advise(message![
-            "; or ",
-            Hint::Select(None),
-            format!(" for one of its {count} rows, counted from 0")
-        ]),
-        _ => error,
+/// The outcome, with a hint where four rows could as well be four tables. `selector` leads to the
+/// block; without one, it is the text's only table.
+fn outcome(found: &Found, selector: Option<&str>) -> Result<Table> {
+    let count = if found.is_several { 0 } else { found.parts.len() };
+    found.outcome.clone().map_err(|error| {
+        let hint = Hint::Select(selector.map(|selector| format!("{selector}[0]")));
+        let rows = match selector {
+            Some(_) => format!(" for the first of its {count} rows, and so on"),
+            None => format!(" for one of its {count} rows, counted from 0"),
+        };
+        if count == 0 { error } else { error.advise(message!["; or ", hint, rows]) }
     })
+}
+
+/// The tables that have a number: the contenders, and after them the blocks that are as large and
+/// could be tables too, such as an identity. A lone contender with rows gives its numbers to those.
+fn numbered(survey: &Survey) -> Vec<&Found> {
+    let mut tables = contenders(leaves(&survey.found));
+    let least = tables.iter().filter_map(|found| found.traits).map(|traits| traits.entries).min();
+    if let Some(least) = least.filter(|_| !matches!(tables[..], [only] if !only.parts.is_empty())) {
+        let claim = tables[0].claim;
+        tables.extend(leaves(&survey.found).into_iter().filter(|found| {
+            let is_alike =
+                |traits: Traits| traits.entries >= least && traits.largest < traits.entries as u64;
+            found.claim < claim && found.traits.is_some_and(is_alike)
+        }));
+    }
+    tables
+}
+
+/// The block that a selector names: a number, a name, or either with `[i]` for one of its rows.
+fn selected<'f>(
+    survey: &'f Survey,
+    tables: &[&'f Found],
+    selector: &str,
+    options: Options,
+) -> Result<&'f Found> {
+    let whole = |selector: &str| match selector.parse() {
+        Ok(number) => by_number(tables, number),
+        Err(_) => by_name(survey, tables, selector, options),
+    };
+    let row = || {
+        let (owner, row) = selector.strip_suffix(']')?.rsplit_once('[')?;
+        whole(owner).ok()?.parts.get(row.parse::<usize>().ok()?)
+    };
+    let is_name = tree(&survey.found).iter().any(|found| found.name == selector);
+    (!is_name).then(row).flatten().map_or_else(|| whole(selector), Ok)
 }
 
 fn by_number<'f>(tables: &[&'f Found], number: usize) -> Result<&'f Found> {
@@ -191,12 +220,17 @@ fn unaided<'f>(survey: &'f Survey, tables: &[&'f Found], options: Options) -> Re
 
 pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) -> Result<Table> {
     ensure!(!survey.found.is_empty(), Syntax, "there is no row or array of numbers in it");
-    let tables = contenders(leaves(&survey.found));
-    let found = match select.map(|name| (name.trim(), name.trim().parse())) {
-        None => unaided(survey, &tables, options),
-        Some((_, Ok(number))) => by_number(&tables, number),
-        Some((name, Err(_))) => by_name(survey, &tables, name, options),
+    let tables = numbered(survey);
+    let found = match select {
+        None => unaided(survey, &contenders(tables.clone()), options),
+        Some(selector) => selected(survey, &tables, selector.trim(), options),
     }?;
+    let number = tables.iter().position(|&other| std::ptr::eq(other, found));
+    let selector = match select {
+        _ if matches!(tables[..], [only] if std::ptr::eq(only, found)) => None,
+        Some(selector) => Some(selector.trim().to_owned()),
+        None => number.map(|number| number.to_string()),
+    };
     let is_other = |other: &&Found| {
         other.traits.is_some_and(|traits| traits.entries >= FEWEST_NAMED)
             && other.claim < found.claim
@@ -205,7 +239,7 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
         leaves(&survey.found).into_iter().filter(is_other).take(LISTED).map(mention),
     );
     let is_one_of_many = select.is_some() || survey.found.len() > 1;
-    let mut table = outcome(found).map_err(|error| match is_one_of_many {
+    let mut table = outcome(found, selector.as_deref()).map_err(|error| match is_one_of_many {
         true => Error::hinted(error.kind(), message![mention(found), ": ", error.message()]),
         false => error,
     })?;
@@ -224,11 +258,15 @@ pub(super) fn choose(survey: &Survey, select: Option<&str>, options: Options) ->
     Ok(table)
 }
 
-/// Every table that has a number, with its name, or else its number.
+/// Every table that has a number, with what selects it: its name, or else that number.
 pub(super) fn each(survey: &Survey, options: Options) -> Result<Vec<(String, Result<Table>)>> {
-    let tables = contenders(leaves(&survey.found));
+    // Rows that read well as one table are tables all the same. Those of DES have their own question.
+    let has_rows = |found: &Found| !found.parts.is_empty() && found.outcome.is_ok();
+    let tables = numbered(survey);
     let tables = match (&tables[..], choose(survey, None, options)) {
-        ([only], Err(_)) if !only.parts.is_empty() => Vec::from_iter(&only.parts),
+        ([only], alone) if has_rows(only) || alone.is_err() && !only.parts.is_empty() => {
+            Vec::from_iter(&only.parts)
+        }
         ([] | [_], alone) => {
             let name = tables.first().map_or("", |only| &only.name);
             return Ok(vec![(if name.is_empty() { "0" } else { name }.into(), Ok(alone?))]);
@@ -237,16 +275,36 @@ pub(super) fn each(survey: &Survey, options: Options) -> Result<Vec<(String, Res
     };
     let mut uses = HashMap::<_, usize>::new();
     tables.iter().for_each(|found| *uses.entry(&found.name).or_default() += 1);
-    let row = |(number, found): (usize, &&Found)| {
-        let is_named = !found.name.is_empty() && uses[&found.name] == 1;
-        let table = outcome(found).map(|table| Table { reading: told(&table, None), ..table });
-        (if is_named { found.name.clone() } else { number.to_string() }, table)
+    let row = |name: String, found: &Found| {
+        let table = outcome(found, Some(&name));
+        (name, table.map(|table| Table { reading: told(&table, None), ..table }))
     };
-    Ok(tables.iter().enumerate().map(row).collect())
+    let mut rows = Vec::new();
+    for (number, found) in tables.iter().enumerate() {
+        let is_named = !found.name.is_empty()
+            && uses[&found.name] == 1
+            && found.name.parse::<usize>().is_err();
+        let name = if is_named { found.name.clone() } else { number.to_string() };
+        match has_rows(found) {
+            true => rows
+                .extend((0..).zip(&found.parts).map(|(i, part)| row(format!("{name}[{i}]"), part))),
+            false => rows.push(row(name, found)),
+        }
+    }
+    Ok(rows)
+}
+
+/// Whether the survey has lost none of the `count` rows of a list: it takes each for a contender, or
+/// all for one table.
+pub(super) fn accounts_for(survey: &Survey, count: usize) -> bool {
+    match contenders(leaves(&survey.found))[..] {
+        [only] => only.traits.is_some() && (only.lines.1 - only.lines.0) as usize + 1 >= count,
+        ref tables => tables.len() == count,
+    }
 }
 
 /// How a table was read, with all that was guessed or skipped.
-fn told(table: &Table, skipped: Option<String>) -> Message {
+pub(super) fn told(table: &Table, skipped: Option<String>) -> Message {
     let parts = [&table.reading].into_iter().chain(&table.guesses).cloned();
     Message::joined(parts.chain(skipped.map(Message::from)), "; ")
 }

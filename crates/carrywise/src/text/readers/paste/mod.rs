@@ -34,15 +34,19 @@
 //! | [`survey`] | all the blocks of the text, with pieces joined across page breaks | which is meant |
 //! | [`choose`] | the block that the caller selects, or that alone has the best [`Claim`](weigh::Claim) | |
 //!
+//! A text with a table on each line goes to [`list`] instead, where several tables are asked for.
+//!
 //! A new notation for numbers belongs in `lex`, and a new arrangement in `layout`, where it has to
 //! compete with the others. A block has a bounded number of layouts and is cut a bounded number of
 //! times, so reading is linear in the text.
 
 mod block;
 mod choose;
+mod feed;
 mod find;
 mod layout;
 mod lex;
+mod list;
 mod names;
 mod reading;
 mod shape;
@@ -50,20 +54,20 @@ mod survey;
 mod thresholds;
 mod weigh;
 
-use crate::Result;
+use std::cell::LazyCell;
+use std::ops::Deref;
+
 use crate::cipher::SBox;
-use crate::error::{Message, ensure};
+use crate::error::Message;
 use crate::law::shape::check_base;
 use crate::text::Source;
-use crate::text::decode::lines::Lines;
-use crate::text::readers::npy::{MAGIC, Npy};
+use crate::{Error, Result};
+use feed::Feed;
+use list::List;
 use reading::Options;
 pub use reading::Reading;
 use survey::Survey;
 use weigh::Table;
-
-/// Room for 2^16 entries with a comment each.
-const MAX_TEXT: usize = 4 << 20;
 
 /// A table, and how its text was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,46 +85,6 @@ pub struct Pasted {
     pub guess_messages: Vec<Message>,
 }
 
-fn whole_text(mut source: Source) -> Result<String> {
-    let mut text = String::new();
-    let mut append = |part: &str, end: char| {
-        ensure!(
-            text.len() + part.len() < MAX_TEXT,
-            Limit,
-            "the table is past the limit of 2^16 entries or 4 MiB of text"
-        );
-        text.extend(part.chars().chain([end]));
-        Ok(())
-    };
-    if source.peek()?.starts_with(MAGIC) {
-        let mut npy = Npy::open(source)?;
-        let (width, mut count) = (npy.header.shape.last().copied().unwrap_or(1), 0u64);
-        npy.for_each(|element| {
-            count += 1;
-            append(
-                &element.integer()?.to_string(),
-                if count.is_multiple_of(width) { '\n' } else { ' ' },
-            )
-        })?;
-    } else {
-        let (mut lines, mut line) = (Lines::new(source)?, String::new());
-        while lines.read(&mut line)? {
-            append(&line, '\n')?;
-        }
-    }
-    Ok(text)
-}
-
-fn read_with<R>(
-    source: Source,
-    options: Options,
-    pick: impl FnOnce(&Survey) -> Result<R>,
-) -> Result<R> {
-    let name = source.name().to_owned();
-    let survey = check_base(options.base).and_then(|()| Survey::of(&whole_text(source)?, options));
-    survey.and_then(|survey| pick(&survey)).map_err(|error| error.within(name))
-}
-
 fn pasted(Table { sbox, reading, guesses }: Table) -> Pasted {
     Pasted {
         sbox,
@@ -131,8 +95,35 @@ fn pasted(Table { sbox, reading, guesses }: Table) -> Pasted {
     }
 }
 
+/// The text as a list, if it is one, and its survey, which is made only if it is looked at.
+fn open(
+    source: Source,
+    options: Options,
+) -> Result<(Option<List>, impl Deref<Target = Result<Survey>>)> {
+    check_base(options.base)?;
+    let feed = Feed::open(source)?;
+    let text = feed.whole().map(String::from);
+    let survey = LazyCell::new(move || Survey::of(&text?, options));
+    let scheme = list::scheme(feed.head(), || survey.as_ref().ok(), options);
+    Ok((scheme.map(|scheme| List::new(feed, scheme, options)), survey))
+}
+
 fn read(source: Source, select: Option<&str>, options: Options) -> Result<Pasted> {
-    read_with(source, options, |survey| choose::choose(survey, select, options).map(pasted))
+    let name = source.name().to_owned();
+    let table = open(source, options).and_then(|(list, survey)| {
+        match (list, select) {
+            (Some(list), Some(select)) => return list.select(select.trim()),
+            (Some(list), None) => {
+                let (count, question) = list.ask()?;
+                if !survey.as_ref().is_ok_and(|survey| choose::accounts_for(survey, count)) {
+                    return Err(question);
+                }
+            }
+            (None, _) => {}
+        }
+        choose::choose(survey.as_ref().map_err(Error::clone)?, select, options)
+    });
+    table.map(pasted).map_err(|error| error.within(name))
 }
 
 /// Reads an S-box from source code, a standard's grid, LaTeX or Markdown rows, a truth table, a hex
@@ -187,7 +178,8 @@ pub fn select_sbox(
 }
 
 /// As [`read_sbox`], for all tables of a text. Each comes with what [`select_sbox`] takes for it: its
-/// name, or else its number. One with a fault does not lose the others.
+/// name, or else its number. One with a fault does not lose the others. Rows that could each be an
+/// S-box are a table each.
 ///
 /// # Errors
 ///
@@ -198,7 +190,41 @@ pub fn read_sboxes(
     base: u32,
     output_length: Option<u32>,
 ) -> Result<Vec<(String, Result<Pasted>)>> {
-    let options = Options { forms, base, output_length };
-    let tables = read_with(source, options, |survey| choose::each(survey, options))?;
-    Ok(tables.into_iter().map(|(name, table)| (name, table.map(pasted))).collect())
+    stream_sboxes(source, forms, base, output_length)?.collect()
+}
+
+/// As [`read_sboxes`], one table at a time. A list with a table on each line may be of any length:
+/// only its names are kept.
+///
+/// ```
+/// use carrywise::text::{Source, stream_sboxes};
+///
+/// let list = Source::from_reader("list", &b"one,1,0,3,2\nshort,1,0,3,2,0\nflat,0,2,2,2"[..]);
+/// for row in stream_sboxes(list, &[], 2, None)? {
+///     let (name, table) = row?;
+///     assert_eq!(table.is_ok(), name != "short");
+/// }
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// For a text that has no table. An item is an error, and the last, if the rest cannot be read.
+pub fn stream_sboxes(
+    source: Source,
+    forms: &[Reading],
+    base: u32,
+    output_length: Option<u32>,
+) -> Result<impl Iterator<Item = Result<(String, Result<Pasted>)>>> {
+    let (options, file) = (Options { forms, base, output_length }, source.name().to_owned());
+    let (list, survey) = open(source, options).map_err(|error| error.within(&file))?;
+    let surveyed = match list {
+        Some(_) => Ok(Vec::new()),
+        None => {
+            survey.as_ref().map_err(Error::clone).and_then(|survey| choose::each(survey, options))
+        }
+    };
+    let surveyed = surveyed.map_err(|error| error.within(&file))?.into_iter().map(Ok);
+    let listed = list.into_iter().flatten().map(|row| row.map(|row| (row.name, row.table)));
+    Ok(surveyed.chain(listed).map(|row| row.map(|(name, table)| (name, table.map(pasted)))))
 }

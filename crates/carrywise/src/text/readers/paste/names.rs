@@ -36,11 +36,26 @@ impl Role {
         let last = words.next_back().and_then(role);
         last.or(words.next().and_then(role)).filter(|_| words.count() < 2).unwrap_or(Self::Unknown)
     }
+
+    /// Whether the name is one for inputs and no more, as `x` is and `x^3` is not.
+    pub(super) fn names_input(name: &str) -> bool {
+        Self::of(name) == Self::Input
+            && name.chars().all(|c| c.is_alphabetic() || " -_\"'$".contains(c))
+    }
+}
+
+/// What parts the names in a heading.
+const MARKS: [char; 6] = [',', ';', '|', '&', '\t', '\u{2502}'];
+
+/// The names in a heading, however many columns there are below it. Blanks part only two.
+pub(super) fn headings(heading: &str) -> Vec<&str> {
+    let names = Vec::from_iter(heading.split(MARKS).map(str::trim).filter(|name| !name.is_empty()));
+    let words = Vec::from_iter(heading.split_whitespace());
+    if names.len() == 1 && words.len() == 2 { words } else { names }
 }
 
 /// The names of so many columns, if the heading has as many. pandas leaves its own unnamed.
 pub(super) fn columns(heading: &str, width: usize) -> Vec<&str> {
-    const MARKS: [char; 6] = [',', ';', '|', '&', '\t', '\u{2502}'];
     let is_name = |name: &&str| name.contains(char::is_alphanumeric);
     let cells = Vec::from_iter(heading.split(MARKS).map(str::trim).filter(is_name));
     let words =

@@ -3,6 +3,7 @@
 use super::block::{Block, Syntax};
 use super::find;
 use super::lex::{self, Kind};
+use super::names::Role;
 use super::reading::Options;
 use super::shape::Fit;
 use super::thresholds::CONVINCING;
@@ -17,6 +18,14 @@ pub(super) struct Survey {
     /// The lines inside tables that were passed over, as at a page break.
     gaps: Vec<(u32, u32)>,
     pub(super) numbers: usize,
+}
+
+/// The blocks, each of those that hold several tables replaced by its tables.
+pub(super) fn leaves(found: &[Found]) -> Vec<&Found> {
+    found
+        .iter()
+        .flat_map(|found| if found.is_several { leaves(&found.parts) } else { vec![found] })
+        .collect()
 }
 
 /// Whether two blocks could be pieces of one table that something interrupts.
@@ -36,10 +45,13 @@ fn joined(blocks: &[Block], options: Options) -> Option<Found> {
     };
     let found = weigh::read(&whole, options);
     let is_filled = found.outcome.as_ref().is_ok_and(|table| !table.guesses.is_empty());
-    let is_vouched_for = found
-        .traits
-        .filter(|traits| traits.entries >= CONVINCING)
-        .is_some_and(|traits| traits.fit == Fit::Permutation || traits.is_indexed && !is_filled);
+    // An identity among named arrays is a table, and not the index of its neighbour.
+    let may_have_index = first.syntax != Syntax::Array
+        || blocks.iter().any(|block| block.name.is_empty() || Role::names_input(&block.name));
+    let is_vouched_for =
+        found.traits.filter(|traits| traits.entries >= CONVINCING).is_some_and(|traits| {
+            traits.fit == Fit::Permutation || traits.is_indexed && may_have_index && !is_filled
+        });
     (is_vouched_for && !found.is_several).then_some(found)
 }
 

@@ -46,3 +46,10 @@ pub(super) const HEX_LETTERS: Share = Share(1, 16);
 pub(super) const MOST_SERIES: usize = 36;
 /// How often a block may be cut into parts, and those again.
 pub(super) const MOST_CUTS: usize = 3;
+
+/// The first so many lines decide whether a text is a list with a table on each, and how it is written.
+pub(super) const LIST_SAMPLE: usize = 256;
+/// Up to so many lines with `=` are source code, in which keys and constants are passed over.
+pub(super) const MOST_ASSIGNMENTS: usize = 64;
+/// A long word with this share of hex digits is a table, if perhaps with a slip.
+pub(super) const HEX_DIGITS: Share = Share(7, 8);

@@ -153,9 +153,12 @@ pub(super) fn find<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Block<'a>> {
         );
         // Rows in brackets are elements of their own, as in an array.
         group += usize::from(first.kind == Kind::Open && last.kind == Kind::Close);
+        let ends_open = text[..last.end()].trim_end_matches('"').ends_with([',', ';'])
+            || text[last.end()..].starts_with([',', ';', '\t']);
         match blocks.last_mut().filter(|block| is_open && block.syntax == syntax) {
             Some(block) => {
                 block.lines.1 = last.line;
+                block.has_empty_last_column &= ends_open;
                 block.rows.push(row);
             }
             None => {
@@ -165,6 +168,7 @@ pub(super) fn find<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Block<'a>> {
                     syntax,
                     name,
                     heading,
+                    has_empty_last_column: ends_open,
                     rows: vec![row],
                     lines,
                     ..Block::default()

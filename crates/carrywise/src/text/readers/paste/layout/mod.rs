@@ -120,6 +120,36 @@ fn seems_indexed(block: &Block) -> bool {
         && (is_named || counts() || has_header())
 }
 
+/// Whether the block has inputs, by their name, and no entries: those were never filled in.
+pub(super) fn has_only_inputs(block: &Block) -> bool {
+    let (rows, width) = (&block.rows, block.width());
+    let counts = |cells: Vec<Cell>| counters::Counter::of(&cells).is_some();
+    if rows.iter().all(|row| Role::names_input(row.label)) {
+        return block.syntax == Syntax::Lines && counts(block.cells().copied().collect());
+    }
+    let names = names::headings(block.heading);
+    let has_output = names.iter().any(|name| Role::of(name) >= Role::Output);
+    let column = |place| rows.iter().filter_map(|row| row.cells.get(place).copied()).collect();
+    let all_count = rows.iter().all(|row| row.cells.len() == width)
+        && (0..width).all(|place| counts(column(place)));
+    let lacks_column = match names[..] {
+        // With two names over one column, nothing says that the column is the outputs.
+        [first, second] if width == 1 => {
+            all_count
+                || has_output
+                    && !first.contains(' ')
+                    && !second.contains(' ')
+                    && block.heading.contains(|c| ",;|\t".contains(c))
+        }
+        // The first of two columns that count may be the row numbers of pandas.
+        [_, _] => all_count && has_output && block.has_empty_last_column,
+        _ => all_count && (!has_output && names.len() == width || names.len() > width),
+    };
+    block.syntax == Syntax::Lines
+        && lacks_column
+        && names.iter().any(|name| Role::names_input(name))
+}
+
 pub(super) fn layouts<'a>(block: &Block<'a>, options: Options) -> Layouts<'a> {
     let mut found = Layouts::default();
     let mut cells = Vec::from_iter(block.cells().copied());

@@ -165,7 +165,7 @@ pub(super) fn add<'a>(
             }
             found.whole.push(layout);
         }
-        // Whole entries of the smallest table are digits too.
+        // Outputs that are all digits spell one entry, unless the table is so small that entries are digits.
         _ if (x.is_none() || series[0].cells.len() > options.base as usize)
             && outputs.iter().all(|series| digits::are_digits(series, options)) =>
         {

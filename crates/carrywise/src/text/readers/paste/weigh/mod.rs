@@ -16,7 +16,7 @@ use super::thresholds::{
     CONVINCING, DAMAGED_COUNT, DAMAGED_DISTINCT, FEWEST_NAMED, MOST_CUTS, MOST_SERIES,
 };
 use crate::cipher::SBox;
-use crate::error::error;
+use crate::error::{error, hinted};
 use crate::{Error, Result};
 use candidates::Candidate;
 pub(super) use candidates::{Table, took_one};
@@ -203,6 +203,12 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
     let fault = fault.or_else(|| {
         (count > MOST_SERIES * SBox::MAX_SIZE)
             .then(|| error!(Limit, "{count} numbers are past the limit of 2^16 entries"))
+    });
+    let fault = fault.or_else(|| {
+        (!options.wants(Reading::Rows) && layout::has_only_inputs(block)).then(|| {
+            let cause = "the column or row of outputs is empty, and the inputs are no S-box: fill in S(x), or give ";
+            hinted!(Syntax, cause, Reading::Rows.hint(), " if these numbers are its entries")
+        })
     });
     let (mut found, several) = match fault {
         Some(error) => (failed(block, error, options), Vec::new()),

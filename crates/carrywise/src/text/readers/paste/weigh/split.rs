@@ -54,6 +54,15 @@ fn are_tables(whole: &Found, parts: &[Found], block: &Block) -> bool {
     are_set_apart && (size, parts.len()) != (4, 4) && are_narrow && are_even && is_better
 }
 
+/// Whether most elements of an array could be tables, though one table accounts for all as well.
+fn could_be_tables(whole: &Found, parts: &[Found], block: &Block) -> bool {
+    let is_narrow =
+        |traits: Traits| traits.entries >= FEWEST_TYPICAL && traits.largest < traits.entries as u64;
+    block.syntax == Syntax::Array
+        && whole.traits.is_some_and(|traits| !traits.is_indexed)
+        && 2 * parts.iter().filter(|part| part.traits.is_some_and(is_narrow)).count() > parts.len()
+}
+
 /// Among blocks that belong together, none of a table's size is passed over in favour of another.
 pub(in super::super) fn mark_rivals(siblings: &mut [Found]) {
     let size = |found: &Found| found.numbers.max(found.traits.map_or(0, |traits| traits.entries));
@@ -86,6 +95,9 @@ pub(super) fn apply(
     } else {
         parts = read_all(&by_groups(block));
         if parts.is_empty() || !are_tables(found, &parts, block) {
+            if found.parts.is_empty() && could_be_tables(found, &parts, block) {
+                found.parts = parts;
+            }
             return;
         }
         // Four rows of DES stay one table, which has its own question.
