@@ -33,7 +33,9 @@ def test_a_guess_warns_until_it_is_confirmed():
 
 
 def test_every_line_of_a_list_gives_a_table_or_a_warning():
-    text = "one,C56B90AD3EF84712\nlossy,01123358D5279099\nshort,C56B90AD3EF8471\ntwo,1A4C6F392DB7508E"
+    text = (
+        "one,C56B90AD3EF84712\nlossy,01123358D5279099\nshort,C56B90AD3EF8471\ntwo,1A4C6F392DB7508E"
+    )
     with pytest.warns(UserWarning, match="left out table short: line 3") as caught:
         tables = SBox.parse_all(text)
     assert len(caught) == 1 and list(tables) == ["one", "lossy", "two"]
@@ -42,6 +44,6 @@ def test_every_line_of_a_list_gives_a_table_or_a_warning():
 
 def test_a_guess_about_a_list_warns_once_in_pythons_words():
     text = "\n".join(" ".join(str(value + 1) for value in sbox) for sbox in (PRESENT, GIFT, GIFT))
-    with pytest.warns(UserWarning, match='0 and 2 more: .*`form="from-zero"`') as caught:
+    with pytest.warns(UserWarning, match=r'0 and 2 more: .*`form="from-zero"`') as caught:
         tables = SBox.parse_all(text)
     assert len(caught) == 1 and tables == {"0": PRESENT, "1": GIFT, "2": GIFT}

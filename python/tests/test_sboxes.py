@@ -127,11 +127,11 @@ def test_two_readings_need_a_form():
     des = SBox.named("des_s1")
     rows = [[des.values[row // 2 * 32 + 2 * i + row % 2] for i in range(16)] for row in range(4)]
     text = "\n".join(joined(row, "2d", " ") for row in rows)
-    with pytest.raises(ValueError, match='form="des".*form="rows"'):
+    with pytest.raises(ValueError, match=r'form="des".*form="rows"'):
         SBox.parse(text)
     assert SBox.parse(text, "des") == des
     assert SBox.parse(text, "rows").values == tuple(np.ravel(rows))
-    with pytest.raises(ValueError, match='form="nibbles".*form="bytes"'):
+    with pytest.raises(ValueError, match=r'form="nibbles".*form="bytes"'):
         SBox.parse("0011223344556677")
     assert SBox.parse("00 01 10 10", "hex").values == (0, 1, 16, 16)
     assert SBox.parse("1248509736", base=10).is_permutation
