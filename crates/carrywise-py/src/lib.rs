@@ -7,7 +7,6 @@ mod arrays;
 mod census;
 mod cipher;
 mod conversions;
-mod direct;
 mod fourier;
 mod jobs;
 mod mask;
@@ -16,7 +15,7 @@ mod operation;
 mod plans;
 mod qmc;
 mod raw;
-mod shortcut;
+mod routes;
 mod ufunc;
 
 use pyo3::prelude::*;

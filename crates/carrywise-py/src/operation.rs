@@ -13,10 +13,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::arrays::{self, Array, by_size};
-use crate::direct::{self, Input};
 use crate::jobs::{self, Result};
 use crate::plans::{Layout, Plans};
-use crate::{shortcut, ufunc};
+use crate::routes::slices::{self, Input};
+use crate::routes::strided;
+use crate::ufunc;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -100,12 +101,12 @@ impl Operation {
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
         if let Some(layout) = Layout::named(layout) {
-            if let Some(result) = direct::call(&this.get().plans, (op, layout), [x, y], out)? {
+            if let Some(result) = slices::call(&this.get().plans, (op, layout), [x, y], out)? {
                 return Ok(result);
             }
-            if shortcut::applies(&this.get().plans, layout, [x, y], out)
+            if strided::applies(&this.get().plans, layout, [x, y], out)
                 && let ufunc = this.get().private_ufunc(this.py(), Some(op), layout)?
-                && let Some(result) = shortcut::call(&ufunc, [x, y], out)?
+                && let Some(result) = strided::call(&ufunc, [x, y], out)?
             {
                 return Ok(result);
             }
@@ -223,7 +224,7 @@ impl Operation {
         out: Option<&Object<'py>>,
     ) -> Result<Option<Object<'py>>> {
         let Some(layout) = Layout::named(layout) else { return Ok(None) };
-        direct::call(&self.plans, (op.parse()?, layout), [x, y], out)
+        slices::call(&self.plans, (op.parse()?, layout), [x, y], out)
     }
 
     /// `guard` gets the arguments and the keywords of a call, and returns the arguments to use.
@@ -285,7 +286,7 @@ impl Operation {
 
     fn _bits_into(&self, op: &str, x: &Array<'_>, y: &Array<'_>, out: &Array<'_>) -> Result<()> {
         let inputs = [Input::Array(x), Input::Array(y)];
-        match direct::run(self.plans.bits()?, op.parse()?, &inputs, out)? {
+        match slices::run(self.plans.bits()?, op.parse()?, &inputs, out)? {
             true => Ok(()),
             false => Err(PyValueError::new_err("the output overlaps an operand").into()),
         }

@@ -1,174 +1,20 @@
-//! NumPy's C interface, and with it all of the `unsafe` code: an array's memory, and ufuncs.
-//!
-//! Two things are taken on trust, as by every extension of NumPy: that Python code does not free
-//! memory that is in use (`resize(refcheck=False)`), and that another thread does not write where
-//! a call reads or writes. If one does, values are arbitrary; but all that gets these slices is
-//! safe code, which checks every index that it derives from them.
+//! Making a ufunc.
 
-#![allow(unsafe_code)]
-
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr;
 use std::sync::OnceLock;
-use std::{ptr, slice};
 
-use bytemuck::Pod;
 use numpy::PyUntypedArray;
-use numpy::npyffi::{
-    _PyArray_GET_ITEM_DATA, NPY_ARRAY_WRITEABLE, NpyTypes, PY_UFUNC_API, PyUFuncObject,
-    get_type_object, npy_intp,
-};
+use numpy::npyffi::{NpyTypes, PY_UFUNC_API, PyUFuncObject, get_type_object, npy_intp};
 use numpy::prelude::*;
 use pyo3::ffi::{self, PyObject};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-pub type Array<'py> = Bound<'py, PyUntypedArray>;
-
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
-    a.start < b.end && b.start < a.end
-}
-
-/// The addresses of an array that is contiguous and holds no objects.
-pub fn span(array: &Array<'_>) -> Result<Range<usize>, &'static str> {
-    if !array.is_contiguous() || array.dtype().has_object() {
-        return Err("it is no contiguous array of numbers");
-    }
-    // SAFETY: the pointer is that of a live array, and the thread is attached.
-    let start = unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).data }.expose_provenance();
-    Ok(start..start + array.len() * array.dtype().itemsize())
-}
-
-thread_local! {
-    /// What this thread has lent, and whether for writing. Unlike a table for the whole process, it
-    /// holds nothing of another thread's after a `fork`, and does not look at an array again.
-    static LOANS: RefCell<Vec<(Range<usize>, bool)>> = const { RefCell::new(Vec::new()) };
-}
-
-fn lend<R>(
-    array: &Array<'_>,
-    writes: bool,
-    work: impl FnOnce(*mut u8, usize) -> R,
-) -> Result<R, &'static str> {
-    struct Loan;
-    impl Drop for Loan {
-        fn drop(&mut self) {
-            LOANS.with_borrow_mut(Vec::pop);
-        }
-    }
-    let span = span(array)?;
-    let clashes = |(lent, written): &(_, bool)| (writes || *written) && overlap(lent, &span);
-    if LOANS.with_borrow(|loans| loans.iter().any(clashes)) {
-        return Err("the output overlaps an operand");
-    }
-    LOANS.with_borrow_mut(|loans| loans.push((span.clone(), writes)));
-    let _loan = Loan;
-    let dangling = ptr::dangling_mut::<u128>().cast();
-    let start =
-        if span.is_empty() { dangling } else { ptr::with_exposed_provenance_mut(span.start) };
-    Ok(work(start, span.len()))
-}
-
-pub fn read<R>(array: &Array<'_>, work: impl FnOnce(&[u8]) -> R) -> Result<R, &'static str> {
-    // SAFETY: `array` keeps these bytes alive, and the loan keeps a `&mut` to them from being made.
-    lend(array, false, |start, len| work(unsafe { slice::from_raw_parts(start, len) }))
-}
-
-pub fn write<R>(array: &Array<'_>, work: impl FnOnce(&mut [u8]) -> R) -> Result<R, &'static str> {
-    // SAFETY: as in `span`.
-    if unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).flags } & NPY_ARRAY_WRITEABLE == 0 {
-        return Err("it is read-only");
-    }
-    // SAFETY: as in `read`; this loan keeps any other reference from being made.
-    lend(array, true, |start, len| work(unsafe { slice::from_raw_parts_mut(start, len) }))
-}
-
-/// One argument of a ufunc's inner loop. NumPy vouches for `len` aligned elements of the loop's
-/// type, `stride` bytes apart, which live during the call; those of the output may be written.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Strided<'a> {
-    start: *mut c_char,
-    pub stride: isize,
-    len: usize,
-    size: usize,
-    call: PhantomData<&'a ()>,
-}
-
-impl Strided<'_> {
-    pub fn address(self) -> usize {
-        self.start.addr()
-    }
-
-    pub fn part(self, range: Range<usize>) -> Self {
-        assert!(range.start < range.end && range.end <= self.len);
-        let start = self.start.wrapping_offset(range.start as isize * self.stride);
-        Self { start, len: range.len(), ..self }
-    }
-
-    /// The addresses from its lowest byte to its highest.
-    pub fn span(self) -> Range<usize> {
-        let ends = [self.address(), self.part(self.len - 1..self.len).address()];
-        ends[0].min(ends[1])..ends[0].max(ends[1]) + self.size
-    }
-
-    fn elements<T: Pod>(self) -> impl Iterator<Item = *mut T> {
-        assert!(size_of::<T>() == self.size);
-        (0..self.len as isize).map(move |i| self.start.wrapping_offset(i * self.stride).cast())
-    }
-
-    fn contiguous<T: Pod>(self) -> Option<*mut [T]> {
-        let start = self.start.cast::<T>();
-        (self.size == size_of::<T>() && self.stride == self.size as isize && start.is_aligned())
-            .then(|| ptr::slice_from_raw_parts_mut(start, self.len))
-    }
-}
-
-/// The arguments of one call of an inner loop. Each method reads or writes under a borrow of the
-/// whole, so no two of them alias.
-pub struct Arguments<'a> {
-    inputs: [Strided<'a>; 2],
-    out: Strided<'a>,
-}
-
-impl<'a> Arguments<'a> {
-    /// The inputs and the output. A single input stands twice.
-    pub fn places(&self) -> ([Strided<'a>; 2], Strided<'a>) {
-        (self.inputs, self.out)
-    }
-
-    pub fn len(&self) -> usize {
-        self.out.len
-    }
-
-    pub fn part(&mut self, range: Range<usize>) -> Arguments<'_> {
-        let inputs = self.inputs.map(|input| input.part(range.clone()));
-        Arguments { inputs, out: self.out.part(range) }
-    }
-
-    pub fn read<T: Pod>(&self, input: usize) -> impl Iterator<Item = T> {
-        // SAFETY: NumPy vouches for each element, and any bits are a `T`.
-        self.inputs[input].elements::<T>().map(|element| unsafe { element.read_unaligned() })
-    }
-
-    pub fn write<T: Pod>(&mut self, values: &[T]) {
-        let pairs = self.out.elements::<T>().zip(values);
-        // SAFETY: as in `read`; `values` cannot be of the arguments, which are borrowed mutably.
-        pairs.for_each(|(element, &value)| unsafe { element.write_unaligned(value) });
-    }
-
-    /// Those arguments that are contiguous, but no input that overlaps the output.
-    pub fn slices<T: Pod>(&mut self) -> ([Option<&[T]>; 2], Option<&mut [T]>) {
-        let apart = |input: &Strided<'_>| !overlap(&input.span(), &self.out.span());
-        // SAFETY: NumPy vouches for the elements, and the one mutable slice overlaps no other.
-        unsafe {
-            let inputs = self.inputs.map(|input| Some(&*Some(input).filter(apart)?.contiguous()?));
-            (inputs, self.out.contiguous().map(|out| &mut *out))
-        }
-    }
-}
+use super::{Arguments, Strided};
 
 /// An inner loop. Its error becomes a `ValueError`.
 pub type Body = Box<dyn Fn(Arguments<'_>) -> Result<(), String> + Send + Sync>;

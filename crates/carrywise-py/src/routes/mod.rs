@@ -1,0 +1,4 @@
+//! The routes of `add` and its kin.
+
+pub mod slices;
+pub mod strided;
