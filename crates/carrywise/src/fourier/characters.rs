@@ -9,7 +9,11 @@ use super::Complex;
 use crate::error::ensure;
 use crate::law::check_output;
 use crate::number::{from_digits, power};
+use crate::progress::Meter;
 use crate::{Law, Result, Value, Word};
+
+/// Values between two reports of progress.
+const BETWEEN_REPORTS: usize = 1 << 10;
 
 /// exp(2πi·`turns`/`whole`), for `turns < whole < 2^126`. The angle is reduced in integers, so the
 /// symmetries of the circle hold exactly.
@@ -49,14 +53,16 @@ pub fn character<V: Value>(law: &Law, k: V, x: V) -> Result<Complex<f64>> {
     let k = shape.sorted_digits::<u32>(&k.into_big()).map_err(|error| error.within("k"))?;
     let x = shape.sorted_digits::<u32>(&x.into_big()).map_err(|error| error.within("x"))?;
     // Fractions of a turn, in units of 2^-120.
-    let mut turns = 0u128;
+    let (mut turns, meter) = (0u128, Meter::start(shape.length.into()));
     for (start, run) in shape.placed_runs() {
         let (modulus, width) = (power(base, run.width), run.width as usize);
         let blocks = k[start as usize..].chunks(width).zip(x[start as usize..].chunks(width));
-        let products = blocks
-            .take(run.count as usize)
-            .map(|(k, x)| from_digits(k, base.into()) * from_digits(x, base.into()));
-        let fraction = ((products.sum::<BigUint>() % &modulus) << 120u32) / modulus;
+        let mut products = BigUint::ZERO;
+        for (k, x) in blocks.take(run.count as usize) {
+            meter.advance(width as u64)?;
+            products += from_digits(k, base.into()) * from_digits(x, base.into());
+        }
+        let fraction = ((products % &modulus) << 120u32) / modulus;
         turns = turns.wrapping_add(fraction.to_u128().unwrap_or(0));
     }
     // Rounding to 2^-90 gives back the quarter turns that thirds or fifths added up to.
@@ -74,9 +80,10 @@ pub fn characters<T: Word>(law: &Law, k: &[T], x: &[T], out: &mut [Complex<f64>]
     let adder = law.words::<T>()?;
     adder.check(k).map_err(|error| error.within("k"))?;
     adder.check(x).map_err(|error| error.within("x"))?;
-    let pairs = k.iter().zip(x).zip(out);
+    let (meter, pairs) = (Meter::start(k.len() as u64), k.iter().zip(x).zip(out));
     if law.word_bits().is_none_or(|bits| bits > 63) {
         for ((&k, &x), out) in pairs {
+            meter.advance(1)?;
             *out = character::<u128>(law, k.into(), x.into())?;
         }
         return Ok(());
@@ -84,7 +91,10 @@ pub fn characters<T: Word>(law: &Law, k: &[T], x: &[T], out: &mut [Complex<f64>]
     let (shape, base) = (&law.shape, u64::from(law.base()));
     let places: Vec<_> = (0..shape.length as usize).map(|i| base.pow(shape.position(i))).collect();
     let whole = u128::from(base.pow(law.blocks().max().unwrap_or(1)));
-    for ((&k, &x), out) in pairs {
+    for (done, ((&k, &x), out)) in pairs.enumerate() {
+        if done % BETWEEN_REPORTS == 0 {
+            meter.advance(BETWEEN_REPORTS as u64)?;
+        }
         let turns = shape.blocks().map(|block| {
             let (places, modulus) = (&places[block.range()], base.pow(block.width));
             let part = |word: T| match (word.into() as u64, &shape.order) {
