@@ -79,6 +79,6 @@ def random_key(rng: Seed) -> bytes:
         return os.urandom(32)
     if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
         return np.random.default_rng(rng).bytes(32)
-    if not isinstance(rng, int | np.integer):
+    if not isinstance(rng, SupportsIndex):
         raise TypeError(f"rng must be a seed or a NumPy Generator, not {type(rng).__name__}")
     return natural("seed", rng, 256).to_bytes(32, "little")
