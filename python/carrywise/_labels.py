@@ -1,4 +1,4 @@
-"""What pandas and xarray attach to an array. Neither is imported."""
+"""What pandas, polars and xarray attach to an array. None of them is imported."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 class MissingValueError(TypeError, ValueError):
-    """Both, since it is the gap that makes NumPy give floats or objects for integers."""
+    """A gap is a bad value, but it also turns integers into floats or objects, a bad type."""
 
 
 def _axes(value: Any) -> list[tuple[Any, Any]]:
@@ -34,10 +34,11 @@ def check_aligned(operands: dict[str, Any]) -> None:
 
 
 def check_complete(name: str, value: Any) -> None:
-    """Names the first missing value of a pandas object."""
-    if not callable(getattr(value, "isna", None)):
+    """Names the first missing value of a pandas object, or of a column of polars or Arrow."""
+    find_gaps = getattr(value, "isna", None) or getattr(value, "is_null", None)
+    if not callable(find_gaps):
         return
-    places = np.asarray(value.isna()).nonzero()
+    places = np.atleast_1d(find_gaps()).nonzero()
     if places[0].size:
         index = tuple(int(axis[0]) for axis in places)
         raise MissingValueError(
