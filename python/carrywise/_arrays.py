@@ -2,6 +2,8 @@
 
 import math
 import re
+import sys
+import warnings
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any, TypeAlias
@@ -57,16 +59,19 @@ def _distinct(array: Array) -> Array:
     return array[(..., *(slice(1 if stride == 0 else None) for stride in array.strides))]
 
 
-def first_fault(array: Array, is_wrong: Callable[[Array], Array]) -> tuple[int, str | None] | None:
-    """The value and the place of the first element that is wrong."""
+def first_true(flags: Array) -> int | None:
+    return int(flags.argmax()) if flags.any() else None
+
+
+def first_fault(array: Array, find: Callable[[Array], int | None]) -> tuple[int, str | None] | None:
+    """The value and the place of the first wrong element. `find` gives its index in a piece."""
     array, before = _distinct(array), 0
     flags = ["external_loop", "buffered", "refs_ok", "zerosize_ok"]
     for part in _iterate(array, flags, order="C", buffersize=PIECE):
-        wrong = is_wrong(part)
-        if wrong.any():
-            index = tuple(map(int, np.unravel_index(before + wrong.argmax(), array.shape)))
+        if (found := find(part)) is not None:
+            index = tuple(map(int, np.unravel_index(before + found, array.shape)))
             place = f"index {index[0] if len(index) == 1 else index}" if index else None
-            return int(part[wrong.argmax()]), place
+            return int(part[found]), place
         before += part.size
     return None
 
@@ -80,7 +85,7 @@ def check_range(name: str, array: Array, bound: int | None, noun: str, described
     too_large = may_be_large and bound is not None and int(array.max()) >= bound
     if not too_large and (array.dtype.kind == "u" or int(array.min()) >= 0):
         return
-    if fault := first_fault(array, lambda part: (part < 0) | (too_large and part >= bound)):
+    if fault := first_fault(array, lambda p: first_true((p < 0) | (too_large and p >= bound))):
         value, place = fault
         at = f" at {place}" if place else ""
         complaint = "is negative" if value < 0 else f"is not below {described}"
@@ -161,13 +166,6 @@ def is_same_view(a: Array, b: Array) -> bool:
     return layouts[0] == layouts[1]
 
 
-def apart_from(out: Array, operand: Array) -> Array:
-    """A copy if writing `out` piece by piece could change what is still to be read."""
-    if np.may_share_memory(out, operand) and not is_same_view(out, operand):
-        return operand.copy()
-    return operand
-
-
 def contiguous(array: Array, dtype: DTypeLike) -> Array:
     """Converts only if it must. The result has at least one axis."""
     array = np.ascontiguousarray(array, dtype)
@@ -183,18 +181,16 @@ def map_pieces(
     loop: Callable[..., object],
     operands: Sequence[Array],
     out: Array,
-    dtypes: tuple[DTypeLike, DTypeLike],
+    dtypes: Sequence[DTypeLike],
     row: int = 1,
 ) -> None:
-    """Calls `loop(*operands, out)` on contiguous pieces, with `dtypes` for operands and output.
+    """Calls `loop(*operands, out)` on contiguous pieces, with a dtype for each argument.
 
     The operands broadcast to `out`. A piece holds whole rows, if the last axis is one `row`.
     """
-    if is_ready(out, dtypes[1]) and all(
-        array.shape == out.shape
-        and is_ready(array, dtypes[0])
-        and not np.may_share_memory(array, out)
-        for array in operands
+    if is_ready(out, dtypes[-1]) and all(
+        array.shape == out.shape and is_ready(array, dtype) and not np.may_share_memory(array, out)
+        for array, dtype in zip(operands, dtypes, strict=False)
     ):
         loop(*operands, out)
         return
@@ -203,19 +199,19 @@ def map_pieces(
         [*operands, out],
         ["external_loop", "buffered", "refs_ok", "zerosize_ok", "copy_if_overlap"],
         [["readonly", *common]] * len(operands) + [["writeonly", *common]],
-        [dtypes[0]] * len(operands) + [dtypes[1]],
+        dtypes,
         order="K" if row == 1 else "C",
         casting="unsafe",
         buffersize=max(min(PIECE, out.size) // row, 1) * row,
     ) as pieces:
         for *parts, target in pieces:
             # Before NumPy 2.3, a piece may have strides in spite of "contig".
-            inputs = [contiguous(part, dtypes[0]) for part in parts]
+            inputs = [*map(contiguous, parts, dtypes)]
             is_apart = not any(np.may_share_memory(target, part) for part in inputs)
             result = (
                 target
                 if is_apart and target.flags.c_contiguous
-                else np.empty_like(inputs[0], dtypes[1])
+                else np.empty_like(inputs[0], dtypes[-1])
             )
             loop(*inputs, result)
             if result is not target:
@@ -252,6 +248,36 @@ def byte_view(name: str, buffer: Any) -> Array:
     if "O" in re.sub(":[^:]*:", "", view.format):
         raise TypeError(f"{name} holds Python objects, not bytes")
     return np.frombuffer(view if view.c_contiguous and view.nbytes else view.tobytes(), np.uint8)
+
+
+def bit_stream(name: str, buffer: Any) -> Array:
+    """As `byte_view`, for vectors back to back. Numbers meant as bytes are not read in silence."""
+    octets, view = byte_view(name, buffer), memoryview(buffer)
+    if view.format == "B":
+        return octets
+    codes = re.sub(":[^:]*:", "", view.format)
+    if re.search("[efdg]", codes):
+        raise TypeError(
+            f"{name} holds floats, not bytes: use `.astype(np.uint8)` for their values, or "
+            "`.view(np.uint8)` for their memory"
+        )
+    if codes.lstrip("@=<>!") in ("i", "l", "q") and octets.size:
+        numbers = np.asarray(view)
+        if 0 <= numbers.flat[0] < 256 and numbers.min() >= 0 and numbers.max() < 256:
+            _warn(
+                f"{name} has dtype {numbers.dtype.name} and is read as {view.itemsize} bytes for "
+                "each element, though every element fits one byte: use `.astype(np.uint8)` for "
+                "its values, or `.view(np.uint8)` for its memory"
+            )
+    return octets
+
+
+def _warn(message: str) -> None:
+    """Warns at the line that called this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def byte_output(out: Any) -> Array:

@@ -1,6 +1,9 @@
-"""The methods' way to their loops: they choose the result's dtype and word the errors, and NumPy
-does the broadcasting, casting, strides and reductions."""
+"""The route of calls whose arguments need converting, and the wording of every route's errors.
 
+This module chooses the dtype and shape of a result. NumPy then broadcasts, casts and reduces.
+"""
+
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _core, _labels
-from ._arguments import natural, one_of
+from ._arguments import check_room, natural, one_of
 from ._arrays import Array
 from ._elements import BY_LAYOUT, LAYOUTS, Elements, Words
 
@@ -17,7 +20,7 @@ Loop = Callable[[list[Array], Array, np.dtype[Any]], object]
 
 
 def refuse_dtypes(elements: Elements, value: Any) -> None:
-    """Past 64 bits, an array that has a dtype would not give one."""
+    """Past 64 bits a result holds Python ints, which an array of a dtype should not turn into."""
     if isinstance(value, np.ndarray) and value.ndim and value.dtype != object:
         raise elements.too_long()
 
@@ -34,6 +37,23 @@ def _read(elements: Elements, given: dict[str, Any]) -> tuple[dict[str, Array], 
         if type(value) is int and 0 <= value < elements.bound <= 1 << 64:
             arrays[name] = np.array(value, dtype)
     return arrays, dtype
+
+
+def explain(operation: _core.Operation, layout: str, given: dict[str, Any], out: Any) -> None:
+    """Raises the first fault of the arguments of a call that has failed, if it finds one."""
+    elements = BY_LAYOUT[layout](operation)
+    try:
+        arrays = {name: elements.convert(name, value) for name, value in given.items()}
+        shape = _arrays.common_shape(**{name: array.shape for name, array in arrays.items()})
+        if out is None:
+            check_room(math.prod(shape), max(array.itemsize for array in arrays.values()))
+        else:
+            target = _arrays.integer_output(out, elements.bound)
+            _arrays.check_fit(target, shape, elements.vector_axes)
+        for name, array in arrays.items():
+            elements.check(name, array)
+    except (ValueError, MemoryError) as fault:
+        raise fault from None
 
 
 def _elementwise(
@@ -83,7 +103,7 @@ def _by_rows(operation: _core.Operation, op: str) -> Loop:
             raise ValueError("an operand was changed while it was being added")
 
     def loop(operands: list[Array], out: Array, work: np.dtype[Any]) -> None:
-        _arrays.map_pieces(piece, operands, out, (work, work), operation.length)
+        _arrays.map_pieces(piece, operands, out, [work] * (len(operands) + 1), operation.length)
 
     return loop
 
@@ -96,78 +116,70 @@ def combine(operation: _core.Operation, op: str, layout: str, x: Any, y: Any, ou
     if one_of("layout", layout, LAYOUTS) == "bits":
         return _combine_bits(operation, op, x, y, out)
     elements, given = BY_LAYOUT[layout](operation), {"x": x, "y": y}
-    if isinstance(x, int) and isinstance(y, int) and out is None and layout != "digits":
-        if min(x, y) < 0 or layout == "packed":
-            elements.read("x", x), elements.read("y", y)
-        return elements.apply(op, x, y)
     _labels.check_aligned(given)
     return _elementwise(elements, given, out, _loop(elements, op))
 
 
 def _combine_bits(operation: _core.Operation, op: str, x: Any, y: Any, out: Any) -> Any:
-    left, right = _arrays.byte_view("x", x), _arrays.byte_view("y", y)
+    left, right = _arrays.bit_stream("x", x), _arrays.bit_stream("y", y)
+    if left.size != right.size:
+        raise ValueError(
+            f"the operands differ in length: x has {left.size} bytes and y has {right.size}"
+        )
     if out is None:
         return operation._bits(op, left, right)
     target = _arrays.byte_output(out)
-    left, right = (_arrays.apart_from(target, side) for side in (left, right))
+    if target.size != left.size:
+        raise ValueError(f"the output has {target.size} bytes, but the result has {left.size}")
     operation._bits_into(op, left, right, target)
     return out
 
 
 def negate(operation: _core.Operation, layout: str, x: Any, out: Any) -> Any:
-    result = operation._direct("sub", layout, 0, x, out)
+    try:
+        result = operation._direct("sub", layout, 0, x, out)
+    except (ValueError, OverflowError):
+        explain(operation, layout, {"x": x}, out)
+        raise
     if result is not None:
         return result
     if one_of("layout", layout, LAYOUTS) == "bits":
-        return _combine_bits(operation, "sub", np.zeros_like(_arrays.byte_view("x", x)), x, out)
+        stream = _arrays.bit_stream("x", x)
+        return _combine_bits(operation, "sub", np.zeros_like(stream), stream, out)
     elements = BY_LAYOUT[layout](operation)
-    if isinstance(x, int) and out is None:
-        elements.read("x", x)
-        return elements.apply("sub", 0, x)
     return _elementwise(elements, {"x": x}, out, _loop(elements, "neg"))
 
 
 def scale(operation: _core.Operation, x: Any, k: Any, out: Any) -> Any:
-    if out is None and (result := _core.scale_directly(operation, x, k)) is not None:
-        return result
+    try:
+        if out is None and (result := _core.scale_directly(operation, x, k)) is not None:
+            return result
+    except ValueError:
+        explain(operation, "words", {"x": x}, None)
+        raise
     factors = _arrays.integers("k", k)
     if isinstance(x, int) and out is None and not factors.ndim:
         return _core.scale_int(operation, natural("x: value", x, None), int(factors))
     _labels.check_aligned({"x": x, "k": k})
-
-    def loop(operands: list[Array], out: Array, work: np.dtype[Any]) -> None:
-        words, k = operands
-        if work.kind == "O":
-            np.frompyfunc(lambda x, k: _core.scale_int(operation, int(x), int(k)), 2, 1)(
-                words, k, out=out
-            )
-        elif k.ndim:
-            _arrays.map_pieces(
-                partial(_core.scale_each, operation),
-                [words, _reduced(operation, k)],
-                out,
-                (work, work),
-            )
-        else:
-            _arrays.map_pieces(
-                partial(_core.scale_words, operation, int(k)), [words], out, (work, work)
-            )
-
-    return _elementwise(Words(operation), {"x": x}, out, loop, k=factors)
+    return _elementwise(Words(operation), {"x": x}, out, partial(_scale, operation), k=factors)
 
 
-def _reduced(operation: _core.Operation, k: Array) -> Array:
-    """Factors with the same effect that survive a cast to a word."""
-    if k.dtype != object and operation.base.bit_count() == 1:
-        # The cast itself takes them modulo a multiple of the group's exponent.
-        return k
-    exponent = operation._exponent()
-    wide = np.uint64 if k.dtype.kind in "ub" else np.int64
-    is_narrow = k.dtype != object and _arrays.holds(np.dtype(wide), exponent + 1)
-    reduced: Array = (
-        k % wide(exponent) if is_narrow else (k.astype(object) % exponent).astype(np.uint64)
-    )
-    return reduced
+def _scale(
+    operation: _core.Operation, operands: list[Array], out: Array, work: np.dtype[Any]
+) -> None:
+    words, k = operands
+    if work.kind == "O":
+        each = np.frompyfunc(lambda x, k: _core.scale_int(operation, int(x), int(k)), 2, 1)
+        each(words, k, out=out)
+    elif not k.ndim:
+        _arrays.map_pieces(partial(_core.scale_words, operation, int(k)), [words], out, [work] * 2)
+    else:
+        if k.dtype == object:
+            reduce = np.frompyfunc(partial(_core.reduce_factor, operation), 1, 1)
+            k = np.asarray(reduce(k), np.uint64)
+        size = work.itemsize if k.itemsize <= work.itemsize else 8
+        dtypes = work, "i8" if k.dtype.kind == "i" else f"u{size}", work
+        _arrays.map_pieces(partial(_core.scale_each, operation), [words, k], out, dtypes)
 
 
 def _has_short_rows(x: Array) -> bool:
@@ -185,7 +197,8 @@ def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
                 return totals
             return getattr(operation._ufunc("add", "words"), method)(x, axis)
         except (ValueError, TypeError):
-            pass  # The checks below word it.
+            explain(operation, "words", {"x": x}, None)
+            # The axis is at fault, which the checks below word.
     words = Words(operation)
     arrays, dtype = _read(words, {"x": list(x) if hasattr(x, "__next__") else x})
     array = arrays["x"]
@@ -194,7 +207,7 @@ def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
     elif axis is not None:
         axis = _arrays.axis_of(array, axis)
     if dtype.kind == "O":
-        add: Any = np.frompyfunc(partial(operation._combine_ints, "add"), 2, 1, identity=0)
+        add: Any = np.frompyfunc(partial(words.apply, "add"), 2, 1, identity=0)
     else:
         add = operation._ufunc("add", "words")
     work = words.work_dtype(dtype)
@@ -202,4 +215,7 @@ def fold(operation: _core.Operation, method: str, x: Any, axis: Any) -> Any:
         if method == "accumulate" and array.shape[axis] == 1:
             # NumPy copies the first element without calling the loop.
             words.check("x", array)
+        if method == "accumulate" and array.dtype.kind != work.kind:
+            # It needs one dtype throughout, and NumPy would choose a loop of two.
+            array = array.astype(work)
         return getattr(add, method)(array, axis, work)

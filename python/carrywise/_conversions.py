@@ -157,11 +157,12 @@ class Conversions(_core.Operation):
         """The first `count` words of a buffer in the bits layout, or all whole ones.
 
         Below 8 bits, the zeros that fill the last byte may make whole vectors: `count` drops them.
+        An array is read as its memory, so one of floats is refused.
 
         >>> Law("12").from_bits(bytes.fromhex("bc3a12"))
         array([2748,  291], dtype=uint16)
         """
-        bits, octets = self._vector_bits(), _arrays.byte_view("data", data)
+        bits, octets = self._vector_bits(), _arrays.bit_stream("data", data)
         whole = 8 * octets.size // bits
         count = whole if count is None else natural("count", count, None)
         if count > whole:

@@ -36,9 +36,9 @@ class Elements:
         """For an array of a dtype, where an element is past 64 bits."""
         return _arrays.too_long(self.operation)
 
-    def apply(self, op: str, x: int, y: int) -> int:
+    def apply(self, op: str, x: Any, y: Any) -> Any:
         """For one pair of elements that have been checked."""
-        return self.operation._combine_ints(op, x, y)
+        return self.operation._direct(op, self.layout, int(x), int(y), None)
 
     def read(self, name: str, value: Any) -> Array:
         array = self.convert(name, value)
@@ -153,25 +153,15 @@ class Packed(Elements):
             "dtype holds: past 64 bits, use Python ints, or arrays in the digits layout"
         )
 
-    def apply(self, op: str, x: int, y: int) -> int:
-        values = (_core.from_packed(self.operation, int(word)) for word in (x, y))
-        return _core.to_packed(self.operation, super().apply(op, *values))
-
     def check(self, name: str, array: Array) -> None:
         _arrays.check_range(name, array, None, "packed value", "")
-        operation, bits = self.operation, self.operation._packed_bits
-        code, mask = bits // operation.length, (1 << bits) - 1
-        ones = mask // ((1 << code) - 1)
-        bias = ones * ((1 << code) - operation.base)
-        tops = ones << (code - 1) if bias else 0
+        operation, is_big = self.operation, array.dtype == object or self.bound > 1 << 64
 
-        def is_wrong(part: Array) -> Array:
-            # With the bias, a field that is no digit overflows and loses its top bit.
-            words = part.astype(object if bits > 64 or part.dtype == object else np.uint64)
-            wrong: Array = (words > mask) | (words & tops & ~(words + bias) != 0)
-            return wrong
+        def find(part: Array) -> int | None:
+            words = part.tolist() if is_big else _arrays.contiguous(part, np.uint64)
+            return _core.first_bad_packed(operation, words)
 
-        if fault := _arrays.first_fault(array, is_wrong):
+        if fault := _arrays.first_fault(array, find):
             _core.check_packed(operation, fault[0], name, fault[1])
 
 

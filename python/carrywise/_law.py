@@ -89,8 +89,12 @@ class _Operation(Conversions):
         return _ufuncs.public(self, name)
 
     def _combine(self, op: str, layout: str, x: Any, y: Any, out: Any) -> Any:
-        """`add` and its kin call this for whatever they cannot take as it is."""
+        """`add` and its kin call this for arguments that need converting."""
         return _calls.combine(self, op, layout, x, y, out)
+
+    def _explain(self, layout: str, x: Any, y: Any, out: Any) -> None:
+        """`add` and its kin call this after an error, to have it named with its place."""
+        _calls.explain(self, layout, {"x": x, "y": y}, out)
 
     def add_bits(self, x: Any, y: Any, out: Any = None) -> Any:
         r"""x + y, for buffers that hold vectors back to back, least significant bit first.
@@ -305,10 +309,15 @@ def wrap(operation: _core.Operation) -> Law | Twisted:
 
 
 def _warm_up() -> None:
-    """The extension looks up parts of NumPy on first use, under a lock that a `fork` by another
-    thread would leave locked in the child. These calls make it look them up now."""
-    law, array = Law("1"), np.zeros(1, np.uint8)
-    law.add(array, array[0]), law.add(array, array[None], array[None].copy()), law.add([0], 0)
+    """Makes the extension look up now the parts of NumPy that it needs.
+
+    On first use it would be too late in two cases: a `fork` by another thread would leave the
+    lookup's lock held in the child, and a `__del__` at exit can import nothing.
+    """
+    law, array = Law("1"), np.zeros(4, np.uint8)
+    law.add(array, array[0]), law.add(array[::2], 0, array[1::2]), law.add([0], 0)
+    # NumPy imports a module for each of these.
+    array.min(), array.max(), array.any(), array.all(), str(array.dtype), array.dtype.name
 
 
 _warm_up()

@@ -1,13 +1,12 @@
 """Operations as NumPy ufuncs."""
 
-import functools
-from collections.abc import Callable
-from typing import Any
+import warnings
 
 import numpy as np
 
 from . import _arrays, _core
 from ._arguments import one_of
+from ._guard import Guard
 
 FORMULAS = {
     "add": "x + y",
@@ -49,83 +48,16 @@ def named(title: str) -> np.ufunc | None:
 def _make(operation: _core.Operation, name: str, title: str) -> np.ufunc:
     if not operation._fits_u64:
         raise _arrays.too_long(operation)
-    inputs, bound = 1 if name == "neg" else 2, operation.size
-
-    safe = {
-        dtype
-        for code in np.typecodes["AllInteger"]
-        if _arrays.holds(dtype := np.dtype(code), bound)
-    }
-
-    def check(out: Any, role: str = "out") -> None:
-        for array in out if isinstance(out, tuple) else [out]:
-            dtype = getattr(array, "dtype", None)
-            if isinstance(dtype, np.dtype) and dtype not in safe and not _keeps(dtype, bound):
-                raise ValueError(f"{role} has dtype {dtype}, which cannot hold {bound - 1}")
-
-    def guard(arguments: tuple[Any, ...], keywords: tuple[str, ...] | None) -> tuple[Any, ...]:
-        if keywords and "out" in keywords:
-            check(arguments[keywords.index("out") - len(keywords)])
-        elif len(arguments) - len(keywords or ()) > inputs:
-            check(arguments[inputs])
-        for value in arguments[:inputs]:
-            if type(value) is not np.ndarray and isinstance(value, np.ndarray):
-                return (*map(_clear_masked, arguments[:inputs]), *arguments[inputs:])
-        return arguments
-
     doc = _DOC.format(formula=FORMULAS[name], operation=operation)
-    ufunc = operation._guarded_ufunc(name, (title, doc), guard)
-    # A ufunc takes attributes from NumPy 2.2 on.
+    ufunc = operation._named_ufunc(name, title, doc)
     if hasattr(ufunc, "__dict__"):
-        attributes = vars(ufunc)
-        attributes["__module__"] = "carrywise"
-        for method, place in _OUTPUT_PLACES.items():
-            attributes[method] = _checking(getattr(ufunc, method), place, check)
-        if not _arrays.holds(np.dtype(np.int64), bound):
-            for method in ("accumulate", "reduceat"):
-                attributes[method] = _unsigning(attributes[method], bound)
+        vars(ufunc)["__module__"] = "carrywise"
+    if not Guard(operation).install(ufunc):
+        warnings.warn(
+            f"carrywise does not know NumPy {np.__version__}, so a call of {title} cannot refuse "
+            "a narrow `out` or `dtype`, nor skip what lies under missing values: the methods of "
+            "the law still check everything",
+            RuntimeWarning,
+            stacklevel=4,
+        )
     return ufunc
-
-
-def _unsigning(method: Callable[..., Any], bound: int) -> Any:
-    """These methods need one dtype throughout, and no signed one holds a law that fills 64 bits."""
-
-    @functools.wraps(method)
-    def unsigned(array: Any, *arguments: Any, **keywords: Any) -> Any:
-        values = np.asarray(array)
-        if values.dtype.kind == "i":
-            _arrays.check_range("x", values, bound, "value", str(bound))
-            array = (array if hasattr(array, "astype") else values).astype(np.uint64)
-        return method(array, *arguments, **keywords)
-
-    return unsigned
-
-
-# Where the methods take the array that they write to. They cast to it without any check.
-_OUTPUT_PLACES = {"at": 0, "reduce": 3, "accumulate": 3, "reduceat": 4, "outer": 2}
-
-
-def _checking(method: Callable[..., Any], place: int, check: Callable[[Any, str], None]) -> Any:
-    @functools.wraps(method)
-    def checked(*arguments: Any, **keywords: Any) -> Any:
-        out = arguments[place] if place < len(arguments) else keywords.get("out")
-        check(out, "out" if place else "the array")
-        return method(*arguments, **keywords)
-
-    return checked
-
-
-def _keeps(dtype: np.dtype[Any], bound: int) -> bool:
-    """Whether every number below `bound` survives a cast to `dtype`."""
-    if dtype.kind in "fc":
-        return bool(bound <= 2 << np.finfo(dtype).nmant)
-    return _arrays.holds(dtype, bound) or dtype.kind not in "iub" or bound <= 2
-
-
-def _clear_masked(value: Any) -> Any:
-    """NumPy computes under a mask too, where a value such as -999 is no fault."""
-    if not isinstance(value, np.ma.MaskedArray) or value is np.ma.masked or not value.mask.any():
-        return value
-    cleared = value.copy()
-    cleared.data[value.mask] = 0
-    return cleared

@@ -257,7 +257,8 @@ def character(law: LawLike, k: ArrayLike, x: ArrayLike) -> Any:
     shape = _arrays.common_shape(k=words[0].shape, x=words[1].shape)
     words, result = [np.broadcast_to(w, shape) for w in words], _arrays.empty(shape, complex)
     if law._fits_u64:
-        _arrays.map_pieces(partial(_core.characters, law), words, result, (np.uint64, complex))
+        dtypes = np.uint64, np.uint64, complex
+        _arrays.map_pieces(partial(_core.characters, law), words, result, dtypes)
     else:
         for index in np.ndindex(shape):
             result[index] = character(law, int(words[0][index]), int(words[1][index]))

@@ -1,29 +1,36 @@
 //! NumPy arrays as slices.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
-use numpy::{Element, PyArrayDyn};
+use numpy::prelude::*;
+use numpy::{Element, PyArrayDyn, PyUntypedArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::PyType;
 
 use crate::jobs::{self, Result};
+use crate::plans::Plans;
 use crate::raw;
 pub use crate::raw::Array;
 
-fn refusal(cause: &str) -> PyErr {
+pub fn refusal(cause: &str) -> PyErr {
     PyValueError::new_err(format!("an array cannot be used: {cause}"))
 }
 
 /// A subclass may give its elements another meaning, as a masked array does.
 pub fn is_plain(array: &Array<'_>) -> bool {
-    static NDARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    NDARRAY.import(array.py(), "numpy", "ndarray").is_ok_and(|plain| array.get_type().is(plain))
+    array.is_exact_instance_of::<PyUntypedArray>()
 }
 
-pub fn empty_like<'py>(model: &Array<'py>) -> PyResult<Array<'py>> {
-    static EMPTY_LIKE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    Ok(EMPTY_LIKE.import(model.py(), "numpy", "empty_like")?.call1((model,))?.cast_into()?)
+/// The value as an array, if it is plain and has an axis.
+pub fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Array<'py>> {
+    let is_array = value.is_exact_instance_of::<PyUntypedArray>();
+    is_array.then(|| value.cast::<PyUntypedArray>().ok())?.filter(|array| array.ndim() > 0)
+}
+
+/// The addresses of a contiguous array.
+pub fn span(array: &Array<'_>) -> PyResult<Range<usize>> {
+    raw::span(array).map_err(refusal)
 }
 
 /// Reads an array's bytes as `T`, whatever its dtype.
@@ -65,13 +72,16 @@ type Conversion<'a, A, B> = &'a (dyn Fn(&[A], &mut [B]) -> carrywise::Result<()>
 
 /// Runs a job from the bytes of one array to those of another.
 pub fn convert<A: Pod + Sync, B: Pod + Send>(
+    plans: &Plans,
     from: &Array<'_>,
     to: &Array<'_>,
     job: Conversion<'_, A, B>,
 ) -> Result<()> {
     read_as(from, |source| {
         write_as(to, |target| {
-            jobs::run(to.py(), size_of_val(source) + size_of_val(target), || job(source, target))
+            jobs::run(to.py(), plans.work(size_of_val(source) + size_of_val(target)), || {
+                job(source, target)
+            })
         })
     })
 }

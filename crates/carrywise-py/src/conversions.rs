@@ -9,6 +9,7 @@ use pyo3::types::PyBytes;
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
+use crate::plans::Layout;
 
 #[pyfunction]
 fn to_digits<'py>(
@@ -42,6 +43,17 @@ of_one_vector! {
     from_packed(BigUint) -> BigUint;
 }
 
+/// The index of the first packed word that is no vector, in an array of uint64 or a list of ints.
+#[pyfunction]
+fn first_bad_packed(operation: &Operation, words: &Bound<'_, PyAny>) -> Result<Option<usize>> {
+    if let Some(array) = arrays::plain(words) {
+        let adder = operation.plans.adder::<u64>(Layout::Packed)?;
+        return arrays::read(array, |words| Ok(adder.check(words).err().and_then(|e| e.index())));
+    }
+    let words: Vec<BigUint> = words.extract()?;
+    Ok(words.iter().position(|word| operation.inner.from_packed(word).is_err()))
+}
+
 /// Raises the error for a packed word that is no vector, with its operand and its place.
 #[pyfunction]
 fn check_packed(operation: &Operation, x: BigUint, name: &str, place: Option<&str>) -> Result<()> {
@@ -55,7 +67,7 @@ macro_rules! of_arrays {
         #[pyfunction]
         fn $name(operation: &Operation, source: &Array<'_>, out: &Array<'_>) -> Result<()> {
             by_size!(source.dtype().itemsize(), A => by_size!(out.dtype().itemsize(), B => {
-                arrays::convert(source, out, &|from: &[A], to: &mut [B]| operation.inner.$name(from, to))
+                arrays::convert(&operation.plans, source, out, &|from: &[A], to: &mut [B]| operation.inner.$name(from, to))
             }))
         }
     )*};
@@ -67,14 +79,14 @@ of_arrays!(to_digit_rows, from_digit_rows, to_block_rows, from_block_rows);
 #[pyfunction]
 fn to_packed_words(operation: &Operation, words: &Array<'_>, out: &Array<'_>) -> Result<()> {
     by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(words, out, &|from: &[T], to| operation.inner.to_packed_words(from, to))
+        arrays::convert(&operation.plans, words, out, &|from: &[T], to| operation.inner.to_packed_words(from, to))
     })
 }
 
 #[pyfunction]
 fn from_packed_words(operation: &Operation, packed: &Array<'_>, out: &Array<'_>) -> Result<()> {
     by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(packed, out, &|from: &[T], to| operation.inner.from_packed_words(from, to))
+        arrays::convert(&operation.plans, packed, out, &|from: &[T], to| operation.inner.from_packed_words(from, to))
     })
 }
 
@@ -83,7 +95,7 @@ fn to_bits<'py>(operation: &Operation, words: &Array<'py>) -> Result<Bound<'py, 
     let (py, inner) = (words.py(), &operation.inner);
     let fill = |out: &mut [u8]| {
         by_size!(words.dtype().itemsize(), T => arrays::read_as::<T, _>(words, |words| {
-            jobs::run(py, size_of_val(words), || inner.to_bits(words, out))
+            jobs::run(py, operation.plans.work(size_of_val(words)), || inner.to_bits(words, out))
         }))
     };
     let len = (words.len() * inner.packed_bits() as usize).div_ceil(8);
@@ -93,7 +105,7 @@ fn to_bits<'py>(operation: &Operation, words: &Array<'py>) -> Result<Bound<'py, 
 #[pyfunction]
 fn from_bits(operation: &Operation, bytes: &Array<'_>, out: &Array<'_>) -> Result<()> {
     by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(bytes, out, &|from, to: &mut [T]| operation.inner.from_bits(from, to))
+        arrays::convert(&operation.plans, bytes, out, &|from, to: &mut [T]| operation.inner.from_bits(from, to))
     })
 }
 
@@ -103,7 +115,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     }
     add!(to_digits, from_digits, to_digit_rows, from_digit_rows);
     add!(to_blocks, from_blocks, to_block_rows, from_block_rows);
-    add!(to_packed, from_packed, to_packed_words, from_packed_words, check_packed);
+    add!(to_packed, from_packed, to_packed_words, from_packed_words);
+    add!(first_bad_packed, check_packed);
     add!(to_bits, from_bits);
     Ok(())
 }

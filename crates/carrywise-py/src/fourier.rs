@@ -149,9 +149,13 @@ fn character(py: Python<'_>, law: &Operation, k: BigUint, x: BigUint) -> Result<
 
 #[pyfunction]
 fn characters(law: &Operation, k: &Array<'_>, x: &Array<'_>, out: &Array<'_>) -> Result<()> {
+    // Each digit may cost a few divisions, which take as long as reading about 256 bytes.
+    let (py, work) = (k.py(), k.len().saturating_mul(256 * (law.inner.length() as usize + 4)));
     arrays::read::<u64, _>(k, |k| {
         arrays::read(x, |x| {
-            in_place::<Complex64>(out, |out| fourier::characters(&law.law()?, k, x, out))
+            arrays::write::<Complex64, _>(out, |out| {
+                jobs::run(py, work, || fourier::characters(&law.law()?, k, x, out))
+            })
         })
     })
 }

@@ -5,7 +5,9 @@ use std::thread;
 use std::time::Duration;
 
 use carrywise::{ErrorKind, Progress};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError};
+use pyo3::exceptions::{
+    PyKeyboardInterrupt, PyMemoryError, PyOSError, PyOverflowError, PyTypeError, PyValueError,
+};
 use pyo3::prelude::*;
 
 /// An exception, into which `?` turns the errors of both sides.
@@ -31,6 +33,15 @@ impl From<PyErr> for Raised {
     }
 }
 
+impl Raised {
+    /// Whether an argument is at fault, and not memory or a signal.
+    pub fn blames_an_argument(&self, py: Python<'_>) -> bool {
+        self.0.is_instance_of::<PyValueError>(py)
+            || self.0.is_instance_of::<PyTypeError>(py)
+            || self.0.is_instance_of::<PyOverflowError>(py)
+    }
+}
+
 impl From<Raised> for PyErr {
     fn from(raised: Raised) -> Self {
         raised.0
@@ -39,7 +50,7 @@ impl From<Raised> for PyErr {
 
 /// Below this much work, taking the GIL back can cost more than the job.
 const RELEASE_FROM: usize = 16 << 10;
-/// Below this much, a job ends before anyone reaches for Ctrl-C, and a thread would show in its time.
+/// Below this much, a job ends within a moment, and starting a thread would slow it noticeably.
 const WATCH_FROM: usize = 256 << 20;
 
 /// Runs a job whose `work` is about that of reading so many bytes.

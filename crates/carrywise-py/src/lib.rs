@@ -27,11 +27,15 @@ fn simd_level() -> jobs::Result<&'static str> {
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    // Python is running, so this only tells PyO3 so. Else PyO3 asks on first need, which may be in
+    // a `__del__` at exit, when Python answers no and PyO3 panics.
+    Python::initialize();
     simd_level()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_class::<operation::Operation>()?;
     module.add_class::<mask::Mask>()?;
+    raw::register(module)?;
     conversions::register(module)?;
     multiples::register(module)?;
     census::register(module)?;

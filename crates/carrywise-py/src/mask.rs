@@ -8,9 +8,14 @@ use pyo3::types::PyBytes;
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
+use crate::plans::Plans;
 
 #[pyclass(frozen, module = "carrywise._core")]
-pub struct Mask(cipher::Mask);
+pub struct Mask {
+    inner: cipher::Mask,
+    /// See [`Plans::cost`].
+    cost: usize,
+}
 
 #[pymethods]
 impl Mask {
@@ -25,11 +30,14 @@ impl Mask {
         let key = arrays::read(key, |bytes| Ok(Key::new(bytes)?))?;
         let operation = operation
             .map_or_else(|| key.operation(length, base), |given| Ok(given.inner.clone()))?;
-        Ok(Self(cipher::Mask::new(&key, nonce, &operation)?))
+        Ok(Self {
+            inner: cipher::Mask::new(&key, nonce, &operation)?,
+            cost: Plans::new(operation).cost,
+        })
     }
 
     fn operation(&self) -> Operation {
-        self.0.operation().clone().into()
+        self.inner.operation().clone().into()
     }
 
     #[pyo3(signature = (data, offset, *, undo))]
@@ -42,9 +50,9 @@ impl Mask {
         let (py, run) = (data.py(), if undo { cipher::Mask::unmask } else { cipher::Mask::mask });
         let fill = |out: &mut [u8]| {
             arrays::read(data, |data| {
-                jobs::run(py, data.len(), || {
+                jobs::run(py, data.len().saturating_mul(self.cost), || {
                     out.copy_from_slice(data);
-                    run(&self.0, out, offset)
+                    run(&self.inner, out, offset)
                 })
             })
         };
@@ -56,7 +64,7 @@ impl Mask {
         let py = rows.py();
         by_size!(rows.dtype().itemsize(), T => arrays::write::<T, _>(rows, |rows| {
             let run = if undo { cipher::Mask::unmask_digits } else { cipher::Mask::mask_digits };
-            jobs::run(py, 32 * rows.len(), || run(&self.0, rows, offset))
+            jobs::run(py, rows.len().saturating_mul(32 * self.cost), || run(&self.inner, rows, offset))
         }))
     }
 }

@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use carrywise::{BigUint, Law, Op, Operand, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
-use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -15,13 +14,13 @@ use pyo3::types::PyBytes;
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::plans::{Layout, Plans};
-use crate::routes::slices::{self, Input};
-use crate::routes::strided;
-use crate::ufunc;
+use crate::routes::slices::{self, Input, Job};
+use crate::routes::{self, Call};
+use crate::{raw, ufunc};
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// No operation stands for `neg`.
+/// An `Op` of `None` stands for `neg`.
 type UfuncKey = (Option<Op>, Layout);
 
 /// Each value with how often it repeats: one big integer for each of 2^26 blocks would fill memory.
@@ -40,7 +39,7 @@ fn runs(values: impl Iterator<Item = BigUint>) -> Runs {
 #[pyclass(frozen, subclass, module = "carrywise._core")]
 pub struct Operation {
     pub inner: Twisted,
-    plans: Arc<Plans>,
+    pub plans: Arc<Plans>,
     /// The ufuncs behind the methods. No Python runs while it is locked.
     ufuncs: Mutex<Vec<(UfuncKey, Py<PyAny>)>>,
 }
@@ -62,9 +61,12 @@ impl Operation {
         py: Python<'_>,
         job: impl FnOnce() -> carrywise::Result<R> + Send,
     ) -> Result<R> {
+        // NumPy's loops over arrays of objects do not look for Ctrl-C.
+        py.check_signals()?;
         jobs::run(py, (self.inner.length() as usize).saturating_mul(64), job)
     }
 
+    /// The `Op` of this name, if the operation has it in this layout.
     fn ufunc_op(&self, name: &str, layout: Layout) -> carrywise::Result<Option<Op>> {
         let op = if name == "neg" { self.law().map(|_| None) } else { name.parse().map(Some) }?;
         self.plans.adder::<u64>(layout)?.apply(
@@ -76,7 +78,7 @@ impl Operation {
         Ok(op)
     }
 
-    fn private_ufunc<'py>(
+    pub fn private_ufunc<'py>(
         &self,
         py: Python<'py>,
         op: Option<Op>,
@@ -86,13 +88,12 @@ impl Operation {
         if let Some((_, ufunc)) = ufuncs().iter().find(|entry| entry.0 == (op, layout)) {
             return Ok(ufunc.bind(py).clone());
         }
-        let ufunc =
-            ufunc::make(py, (&self.plans, layout), op, [c"carrywise".into(), c"".into()], None)?;
+        let ufunc = ufunc::make(py, (&self.plans, layout), op, [c"carrywise".into(), c"".into()])?;
         ufuncs().push(((op, layout), ufunc.clone().unbind()));
         Ok(ufunc)
     }
 
-    /// Serves what needs no converting, and hands all else to the subclass.
+    /// Serves what needs no converting. The subclass converts all else, and words the errors.
     fn combine<'py>(
         this: &Bound<'py, Self>,
         (op, layout): (Op, &str),
@@ -100,19 +101,23 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        if let Some(layout) = Layout::named(layout) {
-            if let Some(result) = slices::call(&this.get().plans, (op, layout), [x, y], out)? {
-                return Ok(result);
+        let py = this.py();
+        let direct = Layout::named(layout).map_or(Ok(None), |layout| {
+            routes::run(this.get(), &Call { op, layout, inputs: [x, y], out })
+        });
+        match direct {
+            Ok(Some(result)) => Ok(result),
+            Ok(None) => {
+                let convert = this.getattr(intern!(py, "_combine"))?;
+                Ok(raw::call(&convert, (op.to_string(), layout, x, y, out))?)
             }
-            if strided::applies(&this.get().plans, layout, [x, y], out)
-                && let ufunc = this.get().private_ufunc(this.py(), Some(op), layout)?
-                && let Some(result) = strided::call(&ufunc, [x, y], out)?
-            {
-                return Ok(result);
+            Err(error) => {
+                if error.blames_an_argument(py) {
+                    raw::call(&this.getattr(intern!(py, "_explain"))?, (layout, x, y, out))?;
+                }
+                Err(error)
             }
         }
-        let arguments = (op.to_string(), layout, x, y, out);
-        Ok(this.call_method1(intern!(this.py(), "_combine"), arguments)?)
     }
 }
 
@@ -214,7 +219,7 @@ impl Operation {
         Self::combine(this, (op.parse()?, layout), x, y, out)
     }
 
-    /// The result, or None if the call needs converting or fails a range check.
+    /// The result, or None if the call needs converting. Errors are not worded for users.
     fn _direct<'py>(
         &self,
         op: &str,
@@ -224,24 +229,19 @@ impl Operation {
         out: Option<&Object<'py>>,
     ) -> Result<Option<Object<'py>>> {
         let Some(layout) = Layout::named(layout) else { return Ok(None) };
-        slices::call(&self.plans, (op.parse()?, layout), [x, y], out)
+        routes::run(self, &Call { op: op.parse()?, layout, inputs: [x, y], out })
     }
 
-    /// `guard` gets the arguments and the keywords of a call, and returns the arguments to use.
-    fn _guarded_ufunc<'py>(
+    /// A new ufunc on words.
+    fn _named_ufunc<'py>(
         &self,
+        py: Python<'py>,
         op: &str,
-        name_and_doc: (CString, CString),
-        guard: Object<'py>,
+        name: CString,
+        doc: CString,
     ) -> Result<Object<'py>> {
-        let (py, op) = (guard.py(), self.ufunc_op(op, Layout::Words)?);
-        Ok(ufunc::make(
-            py,
-            (&self.plans, Layout::Words),
-            op,
-            name_and_doc.into(),
-            Some(guard.unbind()),
-        )?)
+        let op = self.ufunc_op(op, Layout::Words)?;
+        Ok(ufunc::make(py, (&self.plans, Layout::Words), op, [name, doc])?)
     }
 
     /// The ufunc behind a method, which has checked its arguments.
@@ -251,12 +251,8 @@ impl Operation {
 
     /// Whether this is a plain array with an axis, whose dtype holds every word.
     pub fn _takes(&self, value: &Object<'_>) -> bool {
-        value.cast().is_ok_and(|array: &Array<'_>| {
-            let dtype = array.dtype();
-            arrays::is_plain(array)
-                && array.ndim() > 0
-                && self.plans.holds(Layout::Words, dtype.kind(), dtype.itemsize())
-        })
+        let dtype = arrays::plain(value).map(|array| array.dtype());
+        dtype.is_some_and(|dtype| self.plans.holds(Layout::Words, dtype.kind(), dtype.itemsize()))
     }
 
     /// Adds each row of `x` to `totals`, which has the same dtype.
@@ -265,7 +261,7 @@ impl Operation {
         by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| {
             let adder = self.plans.adder::<T>(Layout::Words)?;
             arrays::write_as(totals, |totals| {
-                jobs::run(py, size_of_val(x), || adder.fold(Op::Add, totals, x))
+                jobs::run(py, self.plans.work(size_of_val(x)), || adder.fold(Op::Add, totals, x))
             })
         }))
     }
@@ -275,7 +271,7 @@ impl Operation {
         let fill = |out: &mut [u8]| {
             arrays::read(x, |x| {
                 arrays::read(y, |y| {
-                    jobs::run(py, x.len(), || {
+                    jobs::run(py, self.plans.work(x.len()), || {
                         adder.apply(op, Operand::Slice(x), Operand::Slice(y), out)
                     })
                 })
@@ -284,17 +280,12 @@ impl Operation {
         Ok(PyBytes::new_with(py, x.len(), |out| Ok(fill(out)?))?)
     }
 
+    /// The three arrays of bytes are equally long.
     fn _bits_into(&self, op: &str, x: &Array<'_>, y: &Array<'_>, out: &Array<'_>) -> Result<()> {
-        let inputs = [Input::Array(x), Input::Array(y)];
-        match slices::run(self.plans.bits()?, op.parse()?, &inputs, out)? {
-            true => Ok(()),
-            false => Err(PyValueError::new_err("the output overlaps an operand").into()),
-        }
-    }
-
-    fn _combine_ints(&self, py: Python<'_>, op: &str, x: BigUint, y: BigUint) -> Result<BigUint> {
-        let op = op.parse()?;
-        self.on_vector(py, || self.inner.apply(op, &x, &y))
+        // Eight vectors fill whole bytes.
+        let grain = self.inner.packed_bits() as usize;
+        let job = Job { adder: self.plans.bits()?, op: op.parse()?, grain, cost: self.plans.cost };
+        slices::run(&job, &[Input::Array(x), Input::Array(y)], out)
     }
 
     fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {
@@ -371,7 +362,7 @@ impl Operation {
         self.on_vector(py, || Ok(self.inner.size()))
     }
 
-    /// The size as far as dtypes go.
+    /// The size, or 2**65 for any size past 64 bits.
     #[getter]
     fn _bound(&self) -> u128 {
         let size = || u128::from(self.inner.base()).pow(self.inner.length());

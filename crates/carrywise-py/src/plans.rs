@@ -39,6 +39,10 @@ type ByLayout<T> = [Plan<T>; 3];
 
 pub struct Plans {
     pub operation: Twisted,
+    /// Whether the blocks are plain bit fields, which a few masks add.
+    pub has_mask_formula: bool,
+    /// A rough bound on the time of a byte in bulk, as a multiple of that under the mask formula.
+    pub cost: usize,
     /// The bits of a word, or more than any has.
     word_bits: u32,
     elements: (ByLayout<u8>, ByLayout<u16>, ByLayout<u32>, ByLayout<u64>),
@@ -76,7 +80,19 @@ fn planned<T>(
 impl Plans {
     pub fn new(operation: Twisted) -> Self {
         let word_bits = operation.word_bits().unwrap_or(u32::MAX);
-        Self { operation, word_bits, elements: Default::default(), bits: Plan::new() }
+        let has_mask_formula = operation.is_group()
+            && operation.wiring().is_none()
+            && operation.base().is_power_of_two();
+        // A twist multiplies, which takes the longer for each byte the longer a block is.
+        let limbs = if operation.is_group() { 1 } else { operation.packed_bits().div_ceil(64) };
+        let cost = if has_mask_formula { 1 } else { 8 * limbs as usize };
+        let (elements, bits) = Default::default();
+        Self { operation, has_mask_formula, cost, word_bits, elements, bits }
+    }
+
+    /// The work of adding so many bytes, for [`crate::jobs::run`].
+    pub fn work(&self, bytes: usize) -> usize {
+        bytes.saturating_mul(self.cost)
     }
 
     /// The bits that an element needs.

@@ -76,6 +76,15 @@ impl<'a> Arguments<'a> {
         self.inputs[input].elements::<T>().map(|element| unsafe { element.read_unaligned() })
     }
 
+    /// Appends an input to `tile`, by one copy if it is contiguous.
+    pub fn gather<T: Pod>(&self, input: usize, tile: &mut Vec<T>) {
+        match self.inputs[input].contiguous() {
+            // SAFETY: as in `read`; nothing is written while the arguments are borrowed.
+            Some(elements) => tile.extend_from_slice(unsafe { &*elements }),
+            None => tile.extend(self.read::<T>(input)),
+        }
+    }
+
     pub fn write<T: Pod>(&mut self, values: &[T]) {
         let pairs = self.out.elements::<T>().zip(values);
         // SAFETY: as in `read`; `values` cannot be of the arguments, which are borrowed mutably.

@@ -1,4 +1,38 @@
-//! The routes of `add` and its kin.
+//! The routes of `add` and its kin that need no converting, and so no detour through Python.
+//!
+//! Each route takes or declines a call by the types, shapes and addresses of its arguments, before
+//! it computes anything. So a call runs once, and an error is final. `docs/architecture.md` has the
+//! drawing, and what each route saves.
 
+pub mod ints;
+mod overlap;
 pub mod slices;
-pub mod strided;
+mod strided;
+
+use carrywise::Op;
+use pyo3::prelude::*;
+
+use crate::jobs::Result;
+use crate::operation::Operation;
+use crate::plans::Layout;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// The arguments of `add` or one of its kin.
+pub struct Call<'a, 'py> {
+    pub op: Op,
+    pub layout: Layout,
+    pub inputs: [&'a Object<'py>; 2],
+    pub out: Option<&'a Object<'py>>,
+}
+
+/// The result, or `None` if the arguments need converting.
+pub fn run<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
+    if let Some(result) = ints::take(operation, call)? {
+        return Ok(Some(result));
+    }
+    if let Some(result) = slices::take(&operation.plans, call)? {
+        return Ok(Some(result));
+    }
+    strided::take(operation, call)
+}

@@ -1,90 +1,74 @@
-//! Calls that need no converting or broadcasting, served without a detour through Python.
+//! The route of contiguous arrays of one dtype and shape, perhaps with a constant: one call of the
+//! library on their memory.
 
-use carrywise::{Adder, ErrorKind, Op, Operand, Twisted};
-use numpy::PyArrayDescr;
+use carrywise::{Adder, Op, Operand, Twisted};
 use numpy::prelude::*;
-use pyo3::intern;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyInt, PyType};
 
+use super::ints::{Dtype, scalar_dtype, shared_dtype};
+use super::{Call, Object, overlap};
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::plans::{Element, Layout, Plans};
-use crate::raw::{overlap, span};
-
-type Object<'py> = Bound<'py, PyAny>;
-type Dtype<'py> = Bound<'py, PyArrayDescr>;
+use crate::raw;
 
 pub enum Input<'a, 'py> {
     Array(&'a Array<'py>),
     /// One row of digits, for all rows.
     Row(&'a Array<'py>),
-    /// A Python int has no dtype.
-    Word(u64, Option<Dtype<'py>>),
+    /// One word, for all words.
+    Word(&'a Object<'py>),
 }
 
 impl<'a, 'py> Input<'a, 'py> {
-    fn of(value: &'a Object<'py>, layout: Layout) -> Option<Self> {
-        static INTEGER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-        let py = value.py();
-        if value.is_exact_instance_of::<PyInt>() {
-            return Some(Self::Word(
-                value.extract().ok().filter(|_| layout != Layout::Digits)?,
-                None,
-            ));
+    fn of(value: &'a Object<'py>, layout: Layout) -> Option<(Self, Option<Dtype<'py>>)> {
+        match arrays::plain(value) {
+            Some(array) => Some((Self::Array(array), Some(array.dtype()))),
+            None if layout == Layout::Digits => None,
+            None => Some((Self::Word(value), scalar_dtype(value)?)),
         }
-        if let Ok(array) = value.cast::<numpy::PyUntypedArray>() {
-            return (arrays::is_plain(array) && array.ndim() > 0).then_some(Self::Array(array));
-        }
-        let integer = INTEGER.import(py, "numpy", "integer").ok()?;
-        if layout == Layout::Digits || !value.get_type().is_subclass(integer).ok()? {
-            return None;
-        }
-        let dtype = value.getattr(intern!(py, "dtype")).ok()?.cast_into().ok()?;
-        Some(Self::Word(value.extract().ok()?, Some(dtype)))
     }
 
-    fn array(&self) -> Option<&'a Array<'py>> {
+    pub fn array(&self) -> Option<&'a Array<'py>> {
         if let Self::Array(array) = self { Some(array) } else { None }
-    }
-
-    fn dtype(&self) -> Option<Dtype<'py>> {
-        match self {
-            Self::Array(array) | Self::Row(array) => Some(array.dtype()),
-            Self::Word(_, dtype) => dtype.clone(),
-        }
     }
 }
 
-/// The result, unless the call needs more than this module does, or fails a range check. The
-/// operands are then unchanged.
-pub fn call<'py>(
+/// What the library is to do with some slices.
+pub struct Job<'a, T> {
+    pub adder: &'a Adder<T, Twisted>,
+    pub op: Op,
+    /// The slices may be cut at multiples of so many elements.
+    pub grain: usize,
+    /// See [`Plans::cost`].
+    pub cost: usize,
+}
+
+pub fn take<'py>(plans: &Plans, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
+    let Some((inputs, model)) = lined_up(plans, call) else { return Ok(None) };
+    let out = match call.out.and_then(arrays::plain) {
+        Some(out) => out.clone(),
+        None => raw::empty_like(model)?,
+    };
+    let grain = if call.layout == Layout::Digits { plans.operation.length() as usize } else { 1 };
+    by_size!(model.dtype().itemsize(), T => {
+        let adder = plans.adder::<T>(call.layout)?;
+        run(&Job { adder, op: call.op, grain, cost: plans.cost }, &inputs, &out)?
+    });
+    Ok(Some(out.into_any()))
+}
+
+/// The inputs and an array that is laid out like the result, if this route takes the call.
+fn lined_up<'a, 'py>(
     plans: &Plans,
-    (op, layout): (Op, Layout),
-    [x, y]: [&Object<'py>; 2],
-    out: Option<&Object<'py>>,
-) -> Result<Option<Object<'py>>> {
-    let py = x.py();
-    let (Some(x), Some(y)) = (Input::of(x, layout), Input::of(y, layout)) else { return Ok(None) };
-    let dtype = match (x.dtype(), y.dtype()) {
-        (Some(left), Some(right)) if !left.is_equiv_to(&right) => return Ok(None),
-        (left, right) => left.or(right),
-    };
-    let is_usable = |dtype: &Dtype<'_>| {
-        plans.holds(layout, dtype.kind(), dtype.itemsize())
-            && dtype.is_native_byteorder() != Some(false)
-    };
-    if !dtype.as_ref().is_none_or(is_usable) {
-        return Ok(None);
-    }
-    if let (Input::Word(x, _), Input::Word(y, _), None) = (&x, &y, out) {
-        let Ok(word) = on_words(plans, (op, layout), *x, *y) else { return Ok(None) };
-        let word = PyInt::new(py, word).into_any();
-        return Ok(Some(dtype.map_or(Ok(word.clone()), |dtype| dtype.typeobj().call1((word,)))?));
-    }
-    let length = [plans.operation.length() as usize];
-    let is_row = |array: &Array<'_>| layout == Layout::Digits && array.shape() == length;
+    call: &Call<'a, 'py>,
+) -> Option<([Input<'a, 'py>; 2], &'a Array<'py>)> {
+    let (layout, [x, y]) = (call.layout, call.inputs);
+    let ((x, x_dtype), (y, y_dtype)) = (Input::of(x, layout)?, Input::of(y, layout)?);
+    let dtype = shared_dtype(plans, layout, [x_dtype, y_dtype])??;
+    let (has_rows, length) = (layout == Layout::Digits, [plans.operation.length() as usize]);
+    let is_row = |array: &Array<'_>| has_rows && array.shape() == length;
     let inputs = match (x, y) {
         (Input::Array(x), Input::Array(y)) if is_row(y) && x.ndim() > 1 => {
             [Input::Array(x), Input::Row(y)]
@@ -94,10 +78,8 @@ pub fn call<'py>(
         }
         (x, y) => [x, y],
     };
-    let (Some(model), Some(dtype)) = (inputs.iter().find_map(Input::array), dtype) else {
-        return Ok(None);
-    };
-    let by_columns = layout != Layout::Digits && !model.is_c_contiguous();
+    let model = inputs.iter().find_map(Input::array)?;
+    let by_columns = !has_rows && !model.is_c_contiguous();
     let lines_up = |array: &Array<'_>| {
         array.shape() == model.shape()
             && array.is_aligned()
@@ -106,73 +88,55 @@ pub fn call<'py>(
     let is_ready = |input: &Input<'_, '_>| match input {
         Input::Array(array) => lines_up(array),
         Input::Row(row) => row.is_aligned() && row.is_c_contiguous(),
-        Input::Word(..) => true,
+        Input::Word(_) => true,
     };
-    if !inputs.iter().all(is_ready) || layout == Layout::Digits && !model.shape().ends_with(&length)
-    {
-        return Ok(None);
-    }
-    let out = match out.map(|out| out.cast()) {
-        None => arrays::empty_like(model)?,
-        Some(Ok(out))
-            if arrays::is_plain(out) && lines_up(out) && out.dtype().is_equiv_to(&dtype) =>
-        {
-            out.clone()
-        }
-        Some(_) => return Ok(None),
-    };
-    let done = by_size!(dtype.itemsize(), T => run(plans.adder::<T>(layout)?, op, &inputs, &out))?;
-    Ok(done.then(|| out.into_any()))
+    let fits = |out: &Array<'_>| lines_up(out) && out.dtype().is_equiv_to(&dtype);
+    let is_taken = inputs.iter().all(is_ready)
+        && (!has_rows || model.shape().ends_with(&length))
+        && call.out.is_none_or(|out| arrays::plain(out).is_some_and(fits));
+    is_taken.then_some((inputs, model))
 }
 
-fn on_words(plans: &Plans, (op, layout): (Op, Layout), x: u64, y: u64) -> carrywise::Result<u64> {
-    if layout == Layout::Words {
-        return plans.operation.apply(op, x, y);
-    }
-    let mut word = [x];
-    plans
-        .adder(layout)?
-        .apply(op, Operand::Output, Operand::Slice(&[y]), &mut word)
-        .map(|()| word[0])
-}
-
-/// False, with the operands unchanged, for one out of range or one that `out` overlaps awkwardly.
+/// The arrays are contiguous, and all but a row are as long as `out`.
 pub fn run<T: Element>(
-    adder: &Adder<T, Twisted>,
-    op: Op,
-    [x, y]: &[Input<'_, '_>; 2],
+    job: &Job<'_, T>,
+    inputs: &[Input<'_, '_>; 2],
     out: &Array<'_>,
-) -> Result<bool> {
-    lend(x, out, &mut |x| {
-        lend(y, out, &mut |y| {
+) -> Result<()> {
+    let target = arrays::span(out)?;
+    let mut is_out = [false; 2];
+    for (input, is_out) in inputs.iter().zip(&mut is_out) {
+        let (Input::Array(array) | Input::Row(array)) = input else { continue };
+        let place = arrays::span(array)?;
+        *is_out = place == target && input.array().is_some();
+        if !*is_out && raw::overlap(&place, &target) {
+            return overlap::run(job, inputs, out);
+        }
+    }
+    lend(&inputs[0], is_out[0], &mut |x| {
+        lend(&inputs[1], is_out[1], &mut |y| {
             arrays::write_as(out, |elements: &mut [T]| {
-                jobs::run(out.py(), size_of_val(elements), || {
-                    match adder.apply(op, x, y, elements) {
-                        Err(error) if error.kind() == ErrorKind::OutOfRange => Ok(false),
-                        result => result.map(|()| true),
-                    }
-                })
+                let work = size_of_val(elements).saturating_mul(job.cost);
+                jobs::run(out.py(), work, || job.adder.apply(job.op, x, y, elements))
             })
         })
     })
 }
 
+pub fn word<T: Element>(value: &Object<'_>) -> Result<T> {
+    let word = T::try_from(value.extract::<u64>()?);
+    Ok(word.map_err(|_| PyValueError::new_err("a constant does not fit the dtype"))?)
+}
+
 fn lend<T: Element>(
     input: &Input<'_, '_>,
-    out: &Array<'_>,
-    work: &mut dyn FnMut(Operand<'_, T>) -> Result<bool>,
-) -> Result<bool> {
-    let array = match input {
-        Input::Word(word, _) => {
-            return T::try_from(*word).map_or(Ok(false), |word| work(Operand::Constant(&[word])));
-        }
-        Input::Array(array) | Input::Row(array) => array,
-    };
-    let (Ok(place), Ok(target)) = (span(array), span(out)) else { return Ok(false) };
+    is_out: bool,
+    work: &mut dyn FnMut(Operand<'_, T>) -> Result<()>,
+) -> Result<()> {
     match input {
-        Input::Array(_) if place == target => work(Operand::Output),
-        _ if overlap(&place, &target) => Ok(false),
-        Input::Array(_) => arrays::read_as(array, |slice| work(Operand::Slice(slice))),
-        _ => arrays::read_as(array, |row| work(Operand::Constant(row))),
+        _ if is_out => work(Operand::Output),
+        Input::Array(array) => arrays::read_as(array, |slice| work(Operand::Slice(slice))),
+        Input::Row(row) => arrays::read_as(row, |row| work(Operand::Constant(row))),
+        Input::Word(value) => work(Operand::Constant(&[word(value)?])),
     }
 }
