@@ -24,6 +24,27 @@ BINARY = [
 ]
 OTHERS = [
     ("`neg`", "law.neg(x)", "np.negative(x)", 1.5),
+    ("`add`, `out` overlaps", "law.add(a[1:], a[:-1], a[:-1])", "law.add(a[1:], a[:-1], b)", 4),
+    (
+        "`add`, `out` overlaps ahead",
+        "law.add(a[1:], a[:-1], a[1:])",
+        "law.add(a[1:], a[:-1], b)",
+        4,
+    ),
+    (
+        "`add`, `out` overlaps, in base 10",
+        "decimal.add(d[1:], d[:-1], d[:-1])",
+        "decimal.add(d[1:], d[:-1], b)",
+        4,
+    ),
+    (
+        "`add`, `out` overlaps a crop",
+        "law.add(left, right, left)",
+        "law.add(left, right, crop_out)",
+        4,
+    ),
+    ("`ufunc`, `out` overlaps", "ufunc(a[1:], a[:-1], a[:-1])", "ufunc(a[1:], a[:-1], b)", 4),
+    ("`ufunc.at`", "ufunc.at(a, indices, flat)", "np.add.at(a, indices, flat)", None),
     ("`scale` by a number", "three.scale(x, 12345)", "np.multiply(x, 12345)", 4),
     ("`scale` by an array", "three.scale(x, y)", "np.multiply(x, y)", 4),
     ("`sum` of all", "law.sum(x)", "xor.reduce(x, None)", 2.5),
@@ -43,6 +64,7 @@ def operands() -> dict[str, Any]:
     wide = rng.integers(0, 1 << 16, (2, SHAPE[0] + 8, 2 * SHAPE[1]), np.uint16)
     crops, steps = wide[:, 3 : 3 + SHAPE[0], 5 : 5 + SHAPE[1]], wide[:, : SHAPE[0], ::2]
     law, cuts = cw.sample("compositions", 16, rng=rng), sorted(rng.choice(15, 2, False) + 1)
+    image = x.copy()
     return {
         "np": np,
         "xor": np.bitwise_xor,
@@ -63,6 +85,13 @@ def operands() -> dict[str, Any]:
         "few": x[0, :16],
         "one": x[0, 0],
         "flat": x.ravel(),
+        "a": x.flatten(),
+        "b": x.flatten()[1:],
+        "d": x.ravel() % 10_000,
+        "left": image[:, :-1],
+        "right": image[:, 1:],
+        "crop_out": x.copy()[:, :-1],
+        "indices": rng.integers(0, x.size, x.size),
         "octets": x.view(np.uint8),
         "rows": law.to_digits(x),
         "tens": x % 10_000,
