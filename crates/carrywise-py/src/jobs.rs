@@ -17,7 +17,7 @@ pub type Result<T> = std::result::Result<T, Raised>;
 
 impl From<carrywise::Error> for Raised {
     fn from(error: carrywise::Error) -> Self {
-        let message = error.to_string();
+        let message = crate::hints::worded(&error.message());
         Self(match error.kind() {
             ErrorKind::Memory => PyMemoryError::new_err(message),
             ErrorKind::Io => PyOSError::new_err(message),

@@ -8,6 +8,7 @@ mod census;
 mod cipher;
 mod conversions;
 mod fourier;
+mod hints;
 mod jobs;
 mod mask;
 mod multiples;

@@ -292,7 +292,7 @@ fn integrate<'py>(
         (integrand.py(), Integrator::new(abs_tol, rel_tol)?.with_max_points(max_points));
     let integral =
         integrator.integrate_batches(&engine.0, &mut Random::from_key(key), |points, values| {
-            let given = integrand.call1((PyArray1::from_slice(py, points),))?;
+            let given = crate::raw::call(integrand, (PyArray1::from_slice(py, points),))?;
             arrays::read(given.cast().map_err(PyErr::from)?, |given| {
                 values
                     .try_reserve(given.len())

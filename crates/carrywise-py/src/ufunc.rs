@@ -157,7 +157,7 @@ impl Loop {
             // NumPy does not say where in the array a run lies.
             let error =
                 self.plans.adder(self.layout).and_then(|adder| adder.check(&[value])).err()?;
-            Some(error.within(name).to_string().replace(" at index 0", ""))
+            Some(error.within(name).without_place().to_string())
         };
         let pairs = arguments.read(X).zip(arguments.read(Y));
         let mut faults = pairs.map(|(x, y)| complaint(X, "x", x).or_else(|| complaint(Y, "y", y)));
