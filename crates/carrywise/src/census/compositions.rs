@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use crate::law::shape::{Builder, Shape};
+use crate::plan::shape::{Builder, Shape};
 use crate::{Result, Twisted};
 
 pub(super) fn nth(index: &BigUint, length: u32, base: u32) -> Result<Twisted> {

@@ -7,8 +7,8 @@ use num_bigint::BigUint;
 use super::wirings::follow;
 use crate::error::ensure;
 use crate::law::MAX_TABLE;
-use crate::law::shape::check_base;
 use crate::number::{exact_log, factorise};
+use crate::plan::shape::check_base;
 use crate::progress::Meter;
 use crate::{Error, Group, Result, Twisted};
 

@@ -31,8 +31,8 @@ pub use recover::{Recovery, recover, recover_twisted};
 
 use crate::error::{brief, ensure, error};
 use crate::law::check_count_bits;
-use crate::law::shape::{check_base, check_length};
 use crate::number::{is_below_power, power, show};
+use crate::plan::shape::{check_base, check_length};
 use crate::{Error, Result, Twisted};
 use partitions::{Partition, PartitionCounts};
 use twists::Twists;

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use crate::error::ensure;
-use crate::law::shape::{Builder, Shape};
+use crate::plan::shape::{Builder, Shape};
 use crate::progress::Meter;
 use crate::{Result, Twisted};
 

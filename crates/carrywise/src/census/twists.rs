@@ -6,8 +6,8 @@ use num_traits::ToPrimitive;
 
 use crate::error::zeros;
 use crate::law::check_count_bits;
-use crate::law::shape::{Builder, Shape};
 use crate::number::{factorise, from_digits, power, to_digits, totient};
+use crate::plan::shape::{Builder, Shape};
 use crate::{Result, Twisted};
 
 #[derive(Clone, Debug)]

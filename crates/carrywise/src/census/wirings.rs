@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
 use crate::error::ensure;
-use crate::law::shape::Shape;
+use crate::plan::shape::Shape;
 use crate::progress::Meter;
 use crate::{Result, Twisted};
 

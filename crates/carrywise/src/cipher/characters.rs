@@ -5,7 +5,7 @@
 
 use crate::Law;
 use crate::fourier::{Complex, root};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 pub(super) struct Characters {
     base: usize,

@@ -5,8 +5,8 @@ use std::ops::AddAssign;
 use super::SBox;
 use super::sbox::up_to_sign;
 use crate::error::zeros;
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
+use crate::simd::level::dispatch;
 use crate::{Adder, Law, Result, threads};
 
 /// Inputs times rows that go through the adders at a time.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::error::{ensure, error, named};
-use crate::law::shape::check_base;
 use crate::number::exact_log;
+use crate::plan::shape::check_base;
 use crate::{Error, Law, Result};
 
 /// A name and its entries in hex on each line.

@@ -7,8 +7,8 @@ use super::characters::Characters;
 use super::sbox::up_to_sign;
 use crate::error::{collect, ensure, zeros};
 use crate::fourier::{Complex, Norm, Order, Transform, Walsh};
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
+use crate::simd::level::dispatch;
 use crate::{Law, Result, threads};
 
 /// Sizes this close count as equal, so that rounding does not choose among them.

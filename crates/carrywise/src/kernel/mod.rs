@@ -30,11 +30,4 @@ pub(crate) use interface::{
 pub(crate) use limit::Limit;
 pub(crate) use op::{AnyOp, Blockwise, Scale, Sum};
 pub use op::{Op, Operand};
-#[cfg(feature = "qmc")]
-pub(crate) use swar::sums::mask_formula as packed;
 pub(crate) use tiles::{for_each_tile, padded_to};
-
-#[cfg(feature = "text")]
-pub(crate) use crate::simd::lanes::by_size;
-#[cfg(any(feature = "fourier", feature = "text"))]
-pub(crate) use crate::simd::level;

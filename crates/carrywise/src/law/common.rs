@@ -6,7 +6,6 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::convert::{integers, integers_mut};
-use super::shape::{MAX_LENGTH, Shape};
 use super::value::Masks;
 use super::{Adder, Digit, Law, Twisted, Value, Word};
 use crate::Result;
@@ -14,6 +13,7 @@ use crate::error::{ensure, zeros};
 use crate::kernel::Op;
 use crate::number::{from_digits, power};
 use crate::plan::Layout;
+use crate::plan::shape::Shape;
 
 /// The most rows of an operation table.
 pub(crate) const MAX_TABLE: usize = 4096;

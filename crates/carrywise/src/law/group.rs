@@ -5,10 +5,10 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use super::shape::Shape;
 use crate::Result;
 use crate::error::ensure;
 use crate::number::{factorise, power, product};
+use crate::plan::shape::Shape;
 
 /// Refuses a count so long that writing it out would take many seconds.
 pub(crate) fn check_count_bits(bits: f64, counted: impl fmt::Display) -> Result<()> {

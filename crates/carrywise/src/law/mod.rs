@@ -33,8 +33,7 @@ pub use value::Value;
 
 use crate::kernel::Op;
 use crate::number::{power, totient};
-pub(crate) use crate::plan::shape;
-use crate::plan::shape::{Builder, Shape};
+use crate::plan::shape::{Builder, Shape, check_length};
 use crate::{Error, Result};
 use value::Masks;
 
@@ -76,13 +75,13 @@ impl Law {
     /// Addition without carry: XOR in base 2. Fails as [`new`](Self::new) does.
     pub fn xor(length: u32, base: u32) -> Result<Self> {
         let mut builder = Builder::new(base)?;
-        builder.push(1, None, shape::check_length(length.into())?)?;
+        builder.push(1, None, check_length(length.into())?)?;
         builder.finish().map(Self::from_shape)
     }
 
     /// Addition with carry: one block. Fails as [`new`](Self::new) does.
     pub fn carry(length: u32, base: u32) -> Result<Self> {
-        Self::new([shape::check_length(length.into())?], base)
+        Self::new([check_length(length.into())?], base)
     }
 
     /// Reads a law where its length and base are known, so that `xor` and `carry` can name one. Any

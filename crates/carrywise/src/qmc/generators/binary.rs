@@ -11,8 +11,8 @@ use super::scramble::Step;
 use super::shift::add_mirrored;
 use super::words::Affine;
 use crate::fourier::Float;
-use crate::kernel::level::dispatch;
 use crate::qmc::fraction::binary_fraction;
+use crate::simd::level::dispatch;
 
 /// What is left to do after the linear map. All but `Mod1` work on mirrored words, whose bits are
 /// reversed so that digit 0 is bit 0 and carries run as the processor's do.

@@ -9,8 +9,8 @@ use super::head_start::HeadStart;
 use super::nested::{LANES, Walk};
 use super::scramble::Step;
 use super::tile::{Tile, add_digits};
-use crate::kernel::level::dispatch;
 use crate::qmc::fraction::{MAX_DIGITS, precision};
+use crate::simd::level::dispatch;
 
 /// The most entries of a table.
 const MAX_RUN: u64 = 8192;

@@ -6,8 +6,8 @@ use super::digits::Digits;
 use super::nested::LANES;
 use super::words::{Words, kronecker_bits};
 use crate::fourier::Float;
-use crate::kernel::level::dispatch;
 use crate::qmc::fraction::{Divider, cut_to_single, rounds_down};
+use crate::simd::level::dispatch;
 
 enum Method<'a> {
     Words(Words<'a>),

@@ -11,8 +11,8 @@ use super::engine::check_dimension;
 use super::{Engine, Order, matrices};
 use crate::Result;
 use crate::error::{collect, ensure, error, zeros};
-use crate::law::shape::check_base;
 use crate::number::factorise;
+use crate::plan::shape::check_base;
 use crate::qmc::fraction::{precision, split};
 use crate::qmc::room::{Room, gather};
 

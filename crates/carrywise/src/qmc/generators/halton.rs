@@ -10,8 +10,8 @@ use super::coordinate::{Coordinate, Source};
 use super::scramble::Step;
 use super::shift::Offset;
 use crate::fourier::Float;
-use crate::kernel::level::dispatch;
 use crate::qmc::fraction::{Divider, MAX_DIGITS, denominator, join, precision};
+use crate::simd::level::dispatch;
 
 /// The most entries of a table. The size decides how floats round, so it must not depend on the request.
 const MAX_RUN: u64 = 8192;

@@ -1,7 +1,7 @@
 //! Tables for nested Halton points, whose first digits repeat with a short period.
 
 use super::nested::{LANES, Walk, distances};
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// The most states in a table.
 const MAX_STATES: u64 = 1 << 14;

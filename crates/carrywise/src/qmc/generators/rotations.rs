@@ -20,8 +20,8 @@ use super::scramble::Step;
 use super::shift::add_mirrored;
 use super::words::{kronecker_bits, lattice_word};
 use crate::fourier::Float;
-use crate::kernel::level::dispatch;
 use crate::qmc::fraction::{Divider, SLACK, binary_fraction, limb_to_float, word_to_float};
+use crate::simd::level::dispatch;
 
 /// The values in a block.
 const BLOCK: usize = 4096;

@@ -106,5 +106,7 @@ impl Offset {
 #[inline(always)]
 pub(super) fn add_mirrored(x: u64, y: u64, ends: u64) -> u64 {
     use std::num::Wrapping;
-    crate::kernel::packed(false, Wrapping(x), Wrapping(y), Wrapping(ends)).0.reverse_bits()
+    crate::kernel::swar::sums::mask_formula(false, Wrapping(x), Wrapping(y), Wrapping(ends))
+        .0
+        .reverse_bits()
 }

@@ -85,7 +85,7 @@ impl Tile {
         // most 2^-52·s/b < 1/(64b). So the nearest integer is the quotient. Floats near `ROUNDER` are
         // 1 apart: adding it rounds to an integer, and leaves that integer in the low bits.
         debug_assert!(self.precision as u64 * u64::from(self.base).pow(2) < 1 << 46);
-        const ROUNDER: f64 = (3u64 << 51) as f64;
+        const ROUNDER: f64 = crate::modular::rounding::rounder::<f64>();
         let (base, sums) = (f64::from(self.base), &mut [0.0; LANES][..len]);
         let (half, reciprocal, kept) =
             ((base - 1.0) / 2.0, 1.0 / base, f64::from(u8::from(carries)));

@@ -6,7 +6,7 @@ use super::coordinate::{Coordinate, Source};
 use super::matrices::image;
 use super::nested::{LANES, scramble_mirrored};
 use super::scramble::Step;
-use crate::kernel::level::dispatch;
+use crate::simd::level::dispatch;
 
 /// The digits of words in turn.
 fn interlace(words: impl ExactSizeIterator<Item = u64>) -> u64 {

@@ -14,12 +14,12 @@ use super::pairs::{self, GROUP, PairKernel};
 use super::points::Column;
 use crate::Result;
 use crate::error::collect;
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
 use crate::qmc::fraction::{MAX_DIGITS, denominator, precision, split};
 use crate::qmc::generators::Symmetry;
 use crate::qmc::precise::{Double, Total};
 use crate::qmc::room::gather;
+use crate::simd::level::dispatch;
 
 /// Up to this many points, pairs are cheap, and give an engine the very figure that its floats get.
 const FEW: usize = 1024;

@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 
 use crate::error::ensure;
-use crate::kernel::level::dispatch;
 use crate::progress::Meter;
 use crate::qmc::precise::Total;
+use crate::simd::level::dispatch;
 use crate::{Result, threads};
 
 /// The most pairs times coordinates.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{brief, error};
-use crate::law::shape::check_base;
+use crate::plan::shape::check_base;
 use crate::qmc::generators::block_ends;
 use crate::{Error, Law, Result};
 

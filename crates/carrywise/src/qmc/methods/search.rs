@@ -10,12 +10,12 @@ use std::f64::consts::PI;
 
 use crate::error::{collect, ensure, zeros};
 use crate::fourier::{Complex, Norm, Transform};
-use crate::kernel::level::dispatch_narrow;
 use crate::number::factorise;
 use crate::progress::Meter;
 use crate::qmc::generators::check_dimension;
 use crate::qmc::precise::Total;
 use crate::qmc::{Engine, each};
+use crate::simd::level::dispatch_narrow;
 use crate::{Law, Result};
 
 const MAX_SIZE: u64 = 1 << 26;

@@ -83,7 +83,7 @@ pub(super) fn narrow(bytes: &[u8], bits: usize) -> Option<(u64, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::level::dispatch_narrow;
+    use crate::simd::level::dispatch_narrow;
 
     #[test]
     fn both_byte_orders_join_alike() {

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::format::Layout;
 use super::vectors::{Vector, Vectors};
 use crate::kernel::Limit;
-use crate::kernel::level::dispatch_narrow;
+use crate::simd::level::dispatch_narrow;
 use crate::text::decode::digits::decimal;
 use crate::text::decode::plain::{self, Frame, Pattern, Spelling};
 use crate::text::decode::vector::may_be_in_base;

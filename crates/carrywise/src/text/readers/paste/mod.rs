@@ -59,7 +59,7 @@ use std::ops::Deref;
 
 use crate::cipher::SBox;
 use crate::error::Message;
-use crate::law::shape::check_base;
+use crate::plan::shape::check_base;
 use crate::text::Source;
 use crate::{Error, Result};
 use feed::Feed;
