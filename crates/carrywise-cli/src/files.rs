@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use carrywise::Layout;
 use carrywise::text::{self, Column, FileJob, Form, Format, Input};
 use carrywise::{BigUint, Op, Twisted};
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::input::{self, Usage};
 use crate::output::Output;
@@ -30,7 +32,7 @@ pub struct Files {
 pub struct Contents {
     /// Whether each element of a .npy file, or each cell of text, is a vector, a digit, or a vector
     /// with each digit in its own bits, as in BCD [default: by the array's shape, or by the header]
-    #[arg(long)]
+    #[arg(long, value_parser = layout_among(&["words", "digits", "packed"]))]
     pub layout: Option<Layout>,
     /// The column of text that holds the vectors, by its heading or counted from 1. The result has
     /// that column alone
@@ -53,11 +55,7 @@ impl Contents {
         let mut job = job.format(kind.format(output));
         if let Some(layout) = self.layout {
             ensure!(kind != FileKind::Raw, Usage("`--layout` is for .npy files and text".into()));
-            job = job.layout(match layout {
-                Layout::Words => text::Layout::Words,
-                Layout::Digits => text::Layout::Digits,
-                Layout::Packed => text::Layout::Packed,
-            });
+            job = job.layout(layout);
         }
         if let Some(column) = &self.column {
             ensure!(kind == FileKind::Text, Usage("`--column` is for text".into()));
@@ -74,27 +72,23 @@ pub enum FileKind {
     Raw,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Layout {
-    Words,
-    Digits,
-    Packed,
+/// Parses an argument that may name these layouts.
+pub fn layout_among(names: &[&'static str]) -> impl TypedValueParser<Value = Layout> {
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
-impl Layout {
-    /// Reads an operand on the command line, which `name` identifies in messages.
-    pub fn vector(
-        this: Option<Self>,
-        name: &str,
-        text: &str,
-        operation: &Twisted,
-    ) -> Result<(BigUint, Form)> {
-        match this {
-            Some(Self::Packed) => {
-                Ok(text::parse_packed(text, operation).map_err(|error| error.within(name))?)
-            }
-            _ => input::vector(name, text, operation),
+/// Reads an operand on the command line, which `name` identifies in messages.
+pub fn vector_in(
+    layout: Option<Layout>,
+    name: &str,
+    text: &str,
+    operation: &Twisted,
+) -> Result<(BigUint, Form)> {
+    match layout {
+        Some(Layout::Packed) => {
+            Ok(text::parse_packed(text, operation).map_err(|error| error.within(name))?)
         }
+        _ => input::vector(name, text, operation),
     }
 }
 
@@ -126,7 +120,7 @@ fn constant(path: &Path, layout: Option<Layout>, operation: &Twisted) -> Result<
             .starts_with(|c: char| c.is_ascii_digit() || c == '#')
     };
     let Some(text) = path.to_str().filter(is_numeral).filter(|_| !is_file) else { return Ok(None) };
-    let (value, _) = Layout::vector(layout, "the constant", text, operation)
+    let (value, _) = vector_in(layout, "the constant", text, operation)
         .with_context(|| format!("No such file as `{}`, and it is no vector", shorten(text)))?;
     Ok(Some(value))
 }

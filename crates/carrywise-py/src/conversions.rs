@@ -1,6 +1,6 @@
 //! Words as digits, blocks, packed words and streams of bits.
 
-use carrywise::BigUint;
+use carrywise::{BigUint, Layout};
 use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::prelude::*;
@@ -9,7 +9,6 @@ use pyo3::types::PyBytes;
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
-use crate::plans::Layout;
 
 #[pyfunction]
 fn to_digits<'py>(

@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use carrywise::{BigUint, Law, Op, Operand, Twisted};
+use carrywise::{BigUint, Law, Layout, Op, Operand, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::intern;
@@ -13,7 +13,7 @@ use pyo3::types::PyBytes;
 
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
-use crate::plans::{Layout, Plans};
+use crate::plans::{Plans, array_layout};
 use crate::routes::slices::{self, Input, Job};
 use crate::routes::{self, Call};
 use crate::{raw, ufunc};
@@ -102,7 +102,7 @@ impl Operation {
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
         let py = this.py();
-        let direct = Layout::named(layout).map_or(Ok(None), |layout| {
+        let direct = array_layout(layout).map_or(Ok(None), |layout| {
             routes::run(this.get(), &Call { op, layout, inputs: [x, y], out })
         });
         match direct {
@@ -228,7 +228,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Option<Object<'py>>> {
-        let Some(layout) = Layout::named(layout) else { return Ok(None) };
+        let Some(layout) = array_layout(layout) else { return Ok(None) };
         routes::run(self, &Call { op: op.parse()?, layout, inputs: [x, y], out })
     }
 
@@ -245,7 +245,8 @@ impl Operation {
     }
 
     /// The ufunc behind a method, which has checked its arguments.
-    fn _ufunc<'py>(&self, py: Python<'py>, op: &str, layout: Layout) -> Result<Object<'py>> {
+    fn _ufunc<'py>(&self, py: Python<'py>, op: &str, layout: &str) -> Result<Object<'py>> {
+        let layout = layout.parse()?;
         Ok(self.private_ufunc(py, self.ufunc_op(op, layout)?, layout)?)
     }
 

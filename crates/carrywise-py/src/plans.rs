@@ -2,35 +2,15 @@
 
 use std::sync::OnceLock;
 
-use carrywise::{Adder, Digit, Twisted};
-use pyo3::exceptions::PyValueError;
-use pyo3::prelude::*;
+use carrywise::{Adder, Digit, Layout, Twisted};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    Words,
-    Digits,
-    Packed,
-}
-
-impl FromPyObject<'_, '_> for Layout {
-    type Error = PyErr;
-
-    fn extract(name: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let name = name.extract()?;
-        Self::named(name)
-            .ok_or_else(|| PyValueError::new_err(format!("arrays have no layout {name}")))
-    }
-}
-
-impl Layout {
-    pub fn named(name: &str) -> Option<Self> {
-        match name {
-            "words" => Some(Self::Words),
-            "digits" => Some(Self::Digits),
-            "packed" => Some(Self::Packed),
-            _ => None,
-        }
+/// The layouts that arrays of NumPy have.
+pub fn array_layout(name: &str) -> Option<Layout> {
+    match name {
+        "words" => Some(Layout::Words),
+        "digits" => Some(Layout::Digits),
+        "packed" => Some(Layout::Packed),
+        _ => None,
     }
 }
 
@@ -100,7 +80,7 @@ impl Plans {
         match layout {
             Layout::Words => self.word_bits,
             Layout::Packed => self.operation.packed_bits(),
-            Layout::Digits => (self.operation.base() - 1).ilog2() + 1,
+            _ => (self.operation.base() - 1).ilog2() + 1,
         }
     }
 
@@ -111,11 +91,7 @@ impl Plans {
     }
 
     pub fn adder<T: Element>(&self, layout: Layout) -> carrywise::Result<&Adder<T, Twisted>> {
-        planned(&T::plans(self)[layout as usize], || match layout {
-            Layout::Words => self.operation.words(),
-            Layout::Digits => self.operation.digits(),
-            Layout::Packed => self.operation.packed(),
-        })
+        planned(&T::plans(self)[layout as usize], || self.operation.adder(layout))
     }
 
     pub fn bits(&self) -> carrywise::Result<&Adder<u8, Twisted>> {

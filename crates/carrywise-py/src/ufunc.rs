@@ -4,13 +4,13 @@
 use std::ffi::CString;
 use std::sync::Arc;
 
-use carrywise::{Adder, Op, Operand, Twisted};
+use carrywise::{Adder, Layout, Op, Operand, Twisted};
 use numpy::prelude::*;
 use numpy::{PyArrayDescr, dtype};
 use pyo3::prelude::*;
 
 use crate::arrays::by_size;
-use crate::plans::{Element, Layout, Plans};
+use crate::plans::{Element, Plans};
 use crate::raw::{self, Arguments, Body, Strided, overlap};
 
 /// Bytes that are gathered at a time.

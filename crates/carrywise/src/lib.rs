@@ -55,6 +55,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use kernel::{Op, Operand};
 pub use law::{Adder, Digit, Group, Law, Twisted, Value, Word};
 pub use num_bigint::{self, BigInt, BigUint};
+pub use plan::Layout;
 pub use progress::Progress;
 #[cfg(feature = "random")]
 pub use random::Random;

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use carrywise::text::Form;
 use carrywise::{BigUint, Op, Twisted};
 
-use crate::files::{Files, Layout};
+use crate::files::{Files, vector_in};
 use crate::input::{self, Usage};
 use crate::report::{Printer, Report, number};
 
@@ -106,12 +106,12 @@ fn run(op: Op, law: &str, vectors: &[String], files: &Files, printer: &Printer) 
     let (operation, layout): (Twisted, _) = (law.parse()?, files.contents.layout);
     let [first, rest @ ..] = vectors else { return files.run(&operation, op, &printer.output) };
     ensure!(
-        layout.is_none_or(|layout| layout == Layout::Packed),
+        layout.is_none_or(|layout| layout == carrywise::Layout::Packed),
         Usage("without `--files`, `--layout` can only be `packed`: digits have commas".into())
     );
-    let (mut total, form) = Layout::vector(layout, "operand 1", first, &operation)?;
+    let (mut total, form) = vector_in(layout, "operand 1", first, &operation)?;
     for (text, place) in rest.iter().zip(2..) {
-        let (y, _) = Layout::vector(layout, &format!("operand {place}"), text, &operation)?;
+        let (y, _) = vector_in(layout, &format!("operand {place}"), text, &operation)?;
         total = operation.apply(op, &total, &y)?;
     }
     print(printer, &operation, &total, form)

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use carrywise::{BigInt, Law, text};
 
-use crate::files::Layout;
+use crate::files::{layout_among, vector_in};
 use crate::report::Printer;
 
 /// Print the negative of a vector
@@ -35,8 +35,8 @@ struct Operand {
     /// The vector, written as for add
     x: String,
     /// With `packed`, each digit of X and of the result has its own bits, as in BCD
-    #[arg(long, value_parser = ["words", "packed"])]
-    layout: Option<String>,
+    #[arg(long, value_parser = layout_among(&["words", "packed"]))]
+    layout: Option<carrywise::Layout>,
     #[command(flatten)]
     printer: Printer,
 }
@@ -45,8 +45,7 @@ impl Operand {
     fn scale(&self, k: BigInt) -> Result<()> {
         let law: Law = self.law.parse()?;
         let operation = law.clone().into();
-        let layout = (self.layout.as_deref() == Some("packed")).then_some(Layout::Packed);
-        let (x, form) = Layout::vector(layout, "X", &self.x, &operation)?;
+        let (x, form) = vector_in(self.layout, "X", &self.x, &operation)?;
         super::add::print(&self.printer, &operation, &law.scale(&x, k)?, form)
     }
 }

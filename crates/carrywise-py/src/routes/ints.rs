@@ -1,6 +1,6 @@
 //! The route of two single numbers: Python ints of any size, or NumPy scalars.
 
-use carrywise::{BigUint, Op, Operand};
+use carrywise::{BigUint, Layout, Op, Operand};
 use numpy::prelude::*;
 use numpy::{PyArrayDescr, PyUntypedArray};
 use pyo3::intern;
@@ -11,7 +11,7 @@ use pyo3::types::{PyInt, PyType};
 use super::{Call, Object};
 use crate::jobs::Result;
 use crate::operation::Operation;
-use crate::plans::{Layout, Plans};
+use crate::plans::Plans;
 use crate::raw;
 
 pub type Dtype<'py> = Bound<'py, PyArrayDescr>;

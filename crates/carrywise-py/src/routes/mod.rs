@@ -9,12 +9,11 @@ mod overlap;
 pub mod slices;
 mod strided;
 
-use carrywise::Op;
+use carrywise::{Layout, Op};
 use pyo3::prelude::*;
 
 use crate::jobs::Result;
 use crate::operation::Operation;
-use crate::plans::Layout;
 
 type Object<'py> = Bound<'py, PyAny>;
 

@@ -1,7 +1,7 @@
 //! The route of contiguous arrays of one dtype and shape, perhaps with a constant: one call of the
 //! library on their memory.
 
-use carrywise::{Adder, Op, Operand, Twisted};
+use carrywise::{Adder, Layout, Op, Operand, Twisted};
 use numpy::prelude::*;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -10,7 +10,7 @@ use super::ints::{Dtype, scalar_dtype, shared_dtype};
 use super::{Call, Object, overlap};
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
-use crate::plans::{Element, Layout, Plans};
+use crate::plans::{Element, Plans};
 use crate::raw;
 
 pub enum Input<'a, 'py> {

@@ -1,6 +1,7 @@
 //! The route of integer arrays that NumPy must broadcast, cast or step through: a private ufunc.
 //! It takes a call only where NumPy by itself gives the dtype and order that the methods promise.
 
+use carrywise::Layout;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -10,7 +11,7 @@ use super::{Call, Object};
 use crate::arrays::{self, Array};
 use crate::jobs::Result;
 use crate::operation::Operation;
-use crate::plans::{Layout, Plans};
+use crate::plans::Plans;
 use crate::raw::{self, extent, overlap};
 
 /// Where the ufunc writes.

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 
 use super::Law;
 use super::bulk::Bulk;
-use super::element::{Digit, Word};
+use super::element::Word;
 use crate::Result;
 use crate::error::zeros;
 use crate::kernel::{Cursor, Op, Operand, Operands};
@@ -42,7 +42,7 @@ pub struct Adder<T, O = Law> {
 }
 
 impl<T: Word, O> Adder<T, O> {
-    fn new(shape: &Shape, layout: Layout) -> Result<Self> {
+    pub(crate) fn new(shape: &Shape, layout: Layout) -> Result<Self> {
         let bulk = Bulk::new(shape, layout, size_of::<T>())?;
         Ok(Self { bulk, types: PhantomData })
     }
@@ -51,21 +51,6 @@ impl<T: Word, O> Adder<T, O> {
     #[cfg(feature = "text")]
     pub(crate) fn largest(&self) -> T {
         T::from_low_bits(self.bulk.limit.largest)
-    }
-
-    pub(crate) fn words(shape: &Shape) -> Result<Self> {
-        Self::new(shape, Layout::Words)
-    }
-
-    pub(crate) fn packed(shape: &Shape) -> Result<Self> {
-        Self::new(shape, Layout::Packed)
-    }
-
-    pub(crate) fn digits(shape: &Shape) -> Result<Self>
-    where
-        T: Digit,
-    {
-        Self::new(shape, Layout::Digits)
     }
 
     /// `out = op(x, y)`, where either operand may be a slice, a constant or the output itself.
@@ -205,12 +190,6 @@ impl<T: Word> Adder<T, Law> {
     pub fn sum(&self, x: &[T]) -> Result<Vec<T>> {
         let mut total = zeros(self.bulk.vector_bits.div_ceil(8 * size_of::<T>()))?;
         self.fold(Op::Add, &mut total, x).map(|()| total)
-    }
-}
-
-impl<O> Adder<u8, O> {
-    pub(crate) fn bits(shape: &Shape) -> Result<Self> {
-        Self::new(shape, Layout::Bits)
     }
 }
 

@@ -52,9 +52,19 @@ impl Shape {
             }
             Layout::Words | Layout::Packed => self.check_word_bits(8 * size as u32)?,
             Layout::Digits => {
+                ensure!(size <= 8, Invalid, "digits have at most 64 bits, so they cannot be u128");
                 self.check_digit_bits(8 * size as u32).map(|()| self.base - 1)?.into()
             }
-            Layout::Bits => self.check_binary().map(|_| 255)?,
+            Layout::Bits => {
+                ensure!(
+                    size == 1,
+                    Invalid,
+                    "a stream of bits is a slice of u8, not of u{}",
+                    8 * size
+                );
+                self.check_binary().map(|_| 255)?
+            }
+            Layout::Blocks => return Err(error!(Invalid, "rows of blocks can only be converted")),
         };
         Ok(Limit::up_to(largest, size))
     }
@@ -91,7 +101,7 @@ impl Bulk {
         let layout = if is_binary { Layout::Words } else { layout };
         let vector_bits = match layout {
             Layout::Words | Layout::Packed => 8 * size,
-            Layout::Digits => 8 * size * length,
+            Layout::Digits | Layout::Blocks => 8 * size * length,
             Layout::Bits => shape.base.ilog2() as usize * length,
         };
         Ok(Self {

@@ -28,7 +28,8 @@ impl Shape {
             "a table of {} rows is past the limit of {MAX_TABLE}",
             self.describe_size()
         );
-        let (adder, columns) = (Adder::<u32>::words(self)?, Vec::from_iter(0..size as u32));
+        let (adder, columns) =
+            (Adder::<u32>::new(self, Layout::Words)?, Vec::from_iter(0..size as u32));
         let mut table = zeros(size * size)?;
         for (row, &x) in table.chunks_mut(size).zip(&columns) {
             row.fill(x);
@@ -42,7 +43,7 @@ macro_rules! common {
     ($type:ident) => {
         impl $type {
             /// The greatest length of a vector.
-            pub const MAX_LENGTH: u32 = MAX_LENGTH;
+            pub const MAX_LENGTH: u32 = crate::plan::shape::MAX_LENGTH;
 
             /// The most rows of an operation table.
             pub const MAX_TABLE: usize = MAX_TABLE;
@@ -261,13 +262,23 @@ macro_rules! common {
                 self.shape.table()
             }
 
+            /// A plan for slices in a layout that is chosen at run time. The next four methods are short
+            /// for it.
+            ///
+            /// # Errors
+            ///
+            /// As those, and for rows of blocks.
+            pub fn adder<T: Word>(&self, layout: Layout) -> Result<Adder<T, Self>> {
+                Adder::new(&self.shape, layout)
+            }
+
             /// A plan for slices with one vector in each element.
             ///
             /// # Errors
             ///
             /// If `T` cannot hold every vector.
             pub fn words<T: Word>(&self) -> Result<Adder<T, Self>> {
-                Adder::words(&self.shape)
+                self.adder(Layout::Words)
             }
 
             /// A plan for slices with one digit in each element, in rows of m with digit 0 first.
@@ -276,7 +287,7 @@ macro_rules! common {
             ///
             /// If `T` cannot hold every digit.
             pub fn digits<T: Digit>(&self) -> Result<Adder<T, Self>> {
-                Adder::digits(&self.shape)
+                self.adder(Layout::Digits)
             }
 
             /// A plan for slices with one vector in each element, and each digit in its own ⌈log₂ b⌉
@@ -287,7 +298,7 @@ macro_rules! common {
             ///
             /// If `T` cannot hold a packed vector.
             pub fn packed<T: Word>(&self) -> Result<Adder<T, Self>> {
-                Adder::packed(&self.shape)
+                self.adder(Layout::Packed)
             }
 
             /// A plan for bytes that hold vectors back to back, least significant bit first. A block
@@ -297,7 +308,7 @@ macro_rules! common {
             ///
             /// If the base is no power of 2.
             pub fn bits(&self) -> Result<Adder<u8, Self>> {
-                Adder::bits(&self.shape)
+                self.adder(Layout::Bits)
             }
         }
 

@@ -29,6 +29,7 @@ impl Plan {
             Layout::Packed => packed(shape, size, family),
             Layout::Digits => digits(shape, size, family),
             Layout::Bits => bits(shape, family),
+            Layout::Blocks => unreachable!("no adder takes rows of blocks"),
         }
     }
 

@@ -14,4 +14,4 @@ pub(crate) mod shape;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use layout::Layout;
+pub use layout::Layout;

@@ -22,12 +22,7 @@ fn each_probe_gets_its_recipes() {
     let mut wrong = Vec::new();
     for &(notation, layout, size, sums, blockwise) in PROBES {
         let shape: super::shape::Shape = notation.parse().unwrap();
-        let layout = match layout {
-            "words" => Layout::Words,
-            "packed" => Layout::Packed,
-            "digits" => Layout::Digits,
-            _ => Layout::Bits,
-        };
+        let layout: Layout = layout.parse().unwrap();
         assert_eq!(blockwise.is_empty(), shape.is_twisted(), "{notation}");
         let families = [(Family::Sums, sums), (Family::Blockwise, blockwise)];
         for (family, expected) in families.into_iter().filter(|pair| !pair.1.is_empty()) {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::format::Layout;
 use super::vectors::{Vector, Vectors};
+use crate::Layout;
 use crate::kernel::Limit;
 use crate::simd::level::dispatch_narrow;
 use crate::text::decode::digits::decimal;

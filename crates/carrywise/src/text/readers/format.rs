@@ -1,7 +1,7 @@
 //! The choice between text, `.npy` and raw bytes.
 
-use crate::Result;
 use crate::error::error;
+use crate::{Layout, Result};
 
 /// How files hold their vectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,21 +23,16 @@ pub enum Format {
     Raw,
 }
 
-/// What the elements of an array, or the cells of a row of text, stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Layout {
-    /// Each is a vector.
-    Words,
-    /// Each is a digit, and a row is a vector with digit 0 first.
-    Digits,
-    /// Each is a vector with every digit in its own bits, as in BCD.
-    Packed,
-    /// Each is the value of a block, and a row is a vector. Only conversions take it.
-    Blocks,
-}
-
 impl Format {
+    /// Raw files hold the bits layout, and no other file does.
+    pub(in crate::text) fn check_layout(self, layout: Layout) -> Result<()> {
+        match (self == Self::Raw, layout == Layout::Bits) {
+            (true, false) => Err(error!(Invalid, "raw bits have no other layout")),
+            (false, true) => Err(error!(Invalid, "only a raw file holds a stream of bits")),
+            _ => Ok(()),
+        }
+    }
+
     /// What parts the cells of an array's text; `None` for `.npy`.
     pub(in crate::text) fn separator(self) -> Result<Option<char>> {
         match self {

@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::format::Layout;
 use super::headings::{check_digit_headings, names_digits};
 use super::sums::{digits_in_row, note_reading, vector_in_cell};
+use crate::Layout;
 use crate::error::{Hint, brief, error, message};
 use crate::text::decode::column::{Chosen, Column};
 use crate::text::decode::numeral::{hex_width, starts_like_number};

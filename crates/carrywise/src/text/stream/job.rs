@@ -116,11 +116,7 @@ impl<'a> FileJob<'a> {
             Invalid,
             "only text has columns to choose from"
         );
-        ensure!(
-            layout.is_none() || format != Format::Raw,
-            Invalid,
-            "raw bits have no other layout"
-        );
+        layout.map_or(Ok(()), |layout| format.check_layout(layout))?;
         ensure!(layout != Some(Layout::Blocks), Invalid, "rows of blocks can only be converted");
         match self.work {
             Work::Pairs(operation, op, operands) => {
