@@ -74,9 +74,19 @@ def leave_out(page: Path, commands: list[str]) -> list[str]:
     return found
 
 
+def reword(old: Path, changes: dict[str, list[list[str]]]) -> None:
+    for files, pairs in changes.items():
+        for path in old.glob(files):
+            text = path.read_text("utf-8")
+            for pattern, words in pairs:
+                text = re.sub(pattern, words, text)
+            path.write_text(text, "utf-8")
+
+
 def main(release: str, old: Path) -> None:
-    excluded = {"rust": {}, "python": {}, "manual": {}}
-    excluded |= tomllib.loads((HERE / "excluded.toml").read_text("utf-8")).get(release, {})
+    exceptions = tomllib.loads((HERE / "excluded.toml").read_text("utf-8"))
+    excluded = {"rust": {}, "python": {}, "manual": {}} | exceptions.get(release, {})
+    reword(old, exceptions["reworded"])
     # Neither list is empty, since some versions of xargs then run nothing.
     skipped = (f"--skip '{name}'\n" for name in excluded["rust"])
     (old / "skipped-rust").write_text("--quiet\n" + "".join(skipped))
