@@ -10,7 +10,7 @@ jobs:
     runs-on: ubuntu-latest
     strategy:
       matrix:
-        script: [test, test-packages]
+        script: [.ci/run, scripts/test-packages]
     steps:
       - uses: actions/checkout@v4
         with:
@@ -19,4 +19,4 @@ jobs:
         with:
           python-version: "3.11"
       - run: rustup default 1.95 && rustup component add rustfmt clippy
-      - run: scripts/${{ matrix.script }}
+      - run: ${{ matrix.script }}

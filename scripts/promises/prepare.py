@@ -17,9 +17,7 @@ MANIFESTS = {
 members = ["crates/carrywise", "crates/carrywise-cli"]
 resolver = "3"
 
-[profile.dev]
-opt-level = 1
-debug = false
+PROFILES
 """,
     "crates/carrywise/Cargo.toml": """
 [package]
@@ -50,6 +48,12 @@ name = "experiment"
 test = true
 """,
 }
+
+
+def dev_profile() -> str:
+    """Today's, so that dependencies are not built again. The released suite needs optimising too."""
+    manifest = (ROOT / "Cargo.toml").read_text("utf-8")
+    return manifest[manifest.index("[profile.dev]") :] + "promised-library.opt-level = 1\n"
 
 
 def doc_comments(sources: list[Path]) -> list[str]:
@@ -115,7 +119,8 @@ def main(release: str, old: Path) -> None:
     (examples / "examples.md").write_text("\n".join(texts), "utf-8")
     (examples / "lib.rs").write_text('#![doc = include_str!("examples.md")]\n')
     for name, manifest in MANIFESTS.items():
-        (old / name).write_text(manifest.replace("TODAY", f"{ROOT.as_posix()}/crates/carrywise"))
+        manifest = manifest.replace("TODAY", f"{ROOT.as_posix()}/crates/carrywise")
+        (old / name).write_text(manifest.replace("PROFILES", dev_profile()))
     shutil.copy(ROOT / "Cargo.lock", old)
 
 
