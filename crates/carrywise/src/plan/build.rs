@@ -24,7 +24,6 @@ use crate::kernel::radix::floats::FloatBlocks;
 use crate::kernel::radix::general::IntegerBlocks;
 use crate::kernel::radix::limbs::Limbs;
 use crate::kernel::radix::one_block::OneBlock;
-use crate::kernel::radix::plain_floats::PlainFloats;
 use crate::kernel::stream::chain::BitChain;
 use crate::kernel::stream::comparisons::StreamComparisons;
 use crate::kernel::stream::repack::Repacked;
@@ -33,7 +32,7 @@ use crate::kernel::swar::comparisons::FieldComparisons;
 use crate::kernel::swar::interleaved::Interleaved;
 use crate::kernel::swar::multiples::FieldMultiples;
 use crate::kernel::swar::sums::FieldSums;
-use crate::kernel::swar::twists::{ByteTwist, TwistedFields};
+use crate::kernel::swar::twists::TwistedFields;
 use crate::kernel::{AnyOp, Blockwise, Limit, Scale, Shared, Sum};
 use crate::modular::long::Factor;
 use crate::number::to_digits;
@@ -86,7 +85,6 @@ impl Plan {
             Recipe::FieldSums => sums(vectorised(size, fields())),
             Recipe::Interleaved => sums(by_size!(size, T => interleaved::<T>(shape))),
             Recipe::TwistedFields => sums(vectorised(size, twisted_fields(shape, size))),
-            Recipe::ByteTwist => sums(vectorised(size, byte_twist(shape))),
             Recipe::FieldComparisons => blockwise(vectorised(
                 size,
                 FieldComparisons::new(fields(), shape.base, digit_ones()),
@@ -101,18 +99,8 @@ impl Plan {
             Recipe::OneBlock => sums(
                 by_size!(size, T => vectorised(size, OneBlock(T::from_low_bits(moduli(shape)[0])))),
             ),
-            Recipe::Borrows if size == 1 => sums(borrows_kernel::<u8>(shape)),
-            Recipe::Borrows => sums(borrows_kernel::<u16>(shape)),
-            Recipe::PlainFloats if size == 4 => {
-                sums(vectorised(size, PlainFloats::<u32>::new(&moduli(shape))))
-            }
-            Recipe::PlainFloats => sums(vectorised(size, PlainFloats::<u64>::new(&moduli(shape)))),
-            Recipe::FloatBlocks if size == 4 => {
-                sums(vectorised(size, FloatBlocks::<u32>::new(&radix_parts(shape))))
-            }
-            Recipe::FloatBlocks => {
-                sums(vectorised(size, FloatBlocks::<u64>::new(&radix_parts(shape))))
-            }
+            Recipe::Borrows => sums(by_size!(size, T => borrows_kernel::<T>(shape))),
+            Recipe::FloatBlocks => sums(vectorised(size, FloatBlocks::new(&radix_parts(shape)))),
             Recipe::IntegerBlocks => {
                 by_size!(size, T => vectorised(size, IntegerBlocks::<T>::new(&radix_parts(shape))))
             }
@@ -120,11 +108,7 @@ impl Plan {
                 let limb = |plan: &Plan| {
                     Ok::<_, crate::Error>((largest_word(&plan.shape) + 1, plan.build()?))
                 };
-                let (low, high) = (limb(&limbs[0])?, limb(&limbs[1])?);
-                sums(match size {
-                    4 => Arc::new(Limbs::<u32>::new(low, high)),
-                    _ => Arc::new(Limbs::<u64>::new(low, high)),
-                })
+                sums(Arc::new(Limbs::new(limb(&limbs[0])?, limb(&limbs[1])?)))
             }
             Recipe::Scalar => Arc::new(scalar_fields(shape).expect("a vector fits a word")),
 
@@ -134,7 +118,8 @@ impl Plan {
                 blockwise(by_size!(size, T => Arc::new(row_comparisons::<T>(shape))))
             }
             Recipe::Transposed(rest) => {
-                let is_stream = matches!(rest.recipe, Recipe::RepackedDigits(_));
+                let is_stream =
+                    matches!(rest.recipe, Recipe::RepackedDigits(_) | Recipe::RepackedWords(_));
                 let (largest, digit_bits) = match is_stream {
                     true => (255, Some(shape.code_bits() as usize)),
                     false => (shape.base - 1, None),
@@ -201,22 +186,15 @@ fn twisted_fields(shape: &Shape, size: usize) -> TwistedFields {
     TwistedFields::new(field_sums(shape, size), shape.blocks().filter_map(field).flat_map(copies))
 }
 
-fn byte_twist(shape: &Shape) -> ByteTwist {
-    let (plain, fields) =
-        (field_sums(shape, 1), scalar_fields(shape).expect("a vector fits a word"));
-    let images = [Sum::Add, Sum::Sub].map(|op| {
-        let image = |half: u128| fields.apply(op.into(), half & fields.largest, 0) as u8;
-        [0, 4].map(|shift| std::array::from_fn(|half| image((half as u128) << shift)))
-    });
-    ByteTwist { images, tops: plain.tops as u8, spare: plain.spare as u8 }
-}
-
 fn borrows_kernel<T: Lane>(shape: &Shape) -> Shared<Sum> {
     let formula = Borrows::<T, _>::new(&moduli(shape));
-    match formula.of_two() {
-        Some(formula) => vectorised(size_of::<T>(), formula),
-        None => vectorised(size_of::<T>(), formula),
+    // Only narrow lanes are so fast that loading the constants shows.
+    if const { size_of::<T>() <= 2 }
+        && let Some(formula) = formula.of_two()
+    {
+        return vectorised(size_of::<T>(), formula);
     }
+    vectorised(size_of::<T>(), formula)
 }
 
 fn largest_digit<T: Lane>(shape: &Shape) -> T {

@@ -1,9 +1,10 @@
-//! Which recipe a shape gets. `tests/suite/probes.rs` has a law on each side of every threshold.
+//! Which recipe a shape gets. A special kernel is chosen only where it is about 1.5 times as fast as
+//! the general one, or more. `tests/suite/probes.rs` has a law on each side of every threshold.
 
 use num_integer::Integer;
 
 use super::Layout;
-use super::constants::{bit_sources, radix_parts, stream_tops};
+use super::constants::{bit_sources, largest_word, radix_parts, stream_tops};
 use super::recipe::{Family, Move, Plan, Recipe};
 use super::shape::{Block, Run, Shape};
 use crate::kernel::digits::columns::ColumnArithmetic;
@@ -12,12 +13,13 @@ use crate::kernel::permute::swaps::Swaps;
 use crate::kernel::radix::floats::FloatBlocks;
 use crate::kernel::stream::bit_io::ONE_LOAD;
 use crate::kernel::stream::comparisons::StreamComparisons;
+use crate::modular::float_quotient::exact_below;
 use crate::simd::level::can_shuffle_bytes;
 
-/// Past this many fields, it is cheaper to sort the bits than to add field by field.
-const FEW_FIELDS: usize = 16;
+/// Past this many fields, adding them one by one gains too little over sorting the bits.
+const FEW_FIELDS: usize = 15;
 /// A swap costs six instructions, and the shuffles 32 in all.
-const FEW_SWAPS: usize = 4;
+const FEW_SWAPS: usize = 8;
 /// Past this many bits, a plan for each word of a vector takes too long to make.
 const MAX_SEGMENTED: usize = 1 << 16;
 
@@ -50,7 +52,6 @@ fn words(shape: &Shape, size: usize, family: Family) -> Plan {
         match (shape.digit_bits(), family) {
             (Some(_), Family::Blockwise) => Recipe::FieldComparisons,
             (Some(_), Family::Sums) if !shape.is_twisted() => Recipe::FieldSums,
-            (Some(_), Family::Sums) if size == 1 => Recipe::ByteTwist,
             (Some(_), Family::Sums) => Recipe::TwistedFields,
             (None, Family::Blockwise) => Recipe::IntegerBlocks,
             (None, Family::Sums) => radix_sums(shape, size),
@@ -89,12 +90,21 @@ fn radix_sums(shape: &Shape, size: usize) -> Recipe {
     if is_plain && parts.len() == 1 {
         return Recipe::OneBlock;
     }
-    if size <= 2 {
-        return if is_plain { Recipe::Borrows } else { Recipe::IntegerBlocks };
+    let (largest, as_floats) = (largest_word(shape), FloatBlocks::takes);
+    let has_quotients = match size {
+        1 | 2 => true,
+        4 => largest < exact_below::<u32>(),
+        _ => largest < exact_below::<u64>(),
+    };
+    if is_plain && has_quotients {
+        return Recipe::Borrows;
     }
-    let as_floats = if size == 4 { FloatBlocks::<u32>::takes } else { FloatBlocks::<u64>::takes };
+    // Floats gain much only where integers have 64 bits, which AVX2 multiplies in parts.
+    if size < 8 {
+        return Recipe::IntegerBlocks;
+    }
     if as_floats(&parts) == parts.len() {
-        return if is_plain { Recipe::PlainFloats } else { Recipe::FloatBlocks };
+        return Recipe::FloatBlocks;
     }
     // A limb is as many blocks as floats hold, or one block.
     let next =
@@ -186,13 +196,22 @@ fn bits(shape: &Shape, family: Family) -> Plan {
         }
     } else if are_words {
         return as_words();
-    } else if let Some(segments) = segments(shape, digit_bits) {
-        Recipe::RepackedWords(segments.iter().map(|segment| words(segment, 8, family)).collect())
-    } else if digit_bits > 8 {
-        Recipe::RepackedDigits(Box::new(digits(shape, 4, family)))
     } else {
-        let rows = Recipe::RepackedDigits(Box::new(along_rows(shape, 1, family)));
-        return across_rows(Plan::new(rows, shape, 1), bits.lcm(&8) / 8);
+        let recipe = match segments(shape, digit_bits) {
+            Some(parts) => {
+                Recipe::RepackedWords(parts.iter().map(|part| words(part, 8, family)).collect())
+            }
+            None if digit_bits > 8 => Recipe::RepackedDigits(Box::new(digits(shape, 4, family))),
+            None => Recipe::RepackedDigits(Box::new(along_rows(shape, 1, family))),
+        };
+        // Columns of bytes follow a wiring for free, but words multiply a block at once.
+        let multiplies_words = matches!(recipe, Recipe::RepackedWords(_)) && shape.is_twisted();
+        let rows = Plan::new(recipe, shape, 1);
+        return if multiplies_words || digit_bits > 8 {
+            rows
+        } else {
+            across_rows(rows, bits.lcm(&8) / 8)
+        };
     };
     Plan::new(recipe, shape, 1)
 }

@@ -27,7 +27,6 @@ pub(crate) enum Recipe {
     FieldSums,
     Interleaved,
     TwistedFields,
-    ByteTwist,
     FieldComparisons,
     BcdSums,
     BcdComparisons,
@@ -35,7 +34,6 @@ pub(crate) enum Recipe {
     // Words in other bases.
     OneBlock,
     Borrows,
-    PlainFloats,
     FloatBlocks,
     IntegerBlocks,
     /// The plans of the lower and of the higher blocks.

@@ -42,8 +42,8 @@ fn each_probe_gets_its_recipes() {
 #[test]
 fn the_probes_reach_every_recipe() {
     let recipes = variants!(Recipe:
-        FieldSums Interleaved TwistedFields ByteTwist FieldComparisons BcdSums BcdComparisons
-        OneBlock Borrows PlainFloats FloatBlocks IntegerBlocks Limbs Scalar
+        FieldSums Interleaved TwistedFields FieldComparisons BcdSums BcdComparisons
+        OneBlock Borrows FloatBlocks IntegerBlocks Limbs Scalar
         DigitChain RowSums RowComparisons Transposed
         BitChain StreamComparisons ShortBlocks WholeWords RepackedWords RepackedDigits Sorted
     );

@@ -11,30 +11,34 @@ pub type Probe = (&'static str, &'static str, usize, &'static str, &'static str)
 pub const PROBES: &[Probe] = &[
     ("5+6+5", "words", 2, "FieldSums", "FieldComparisons"),
     ("13+7+20", "words", 8, "FieldSums", "FieldComparisons"),
-    ("3@5+4@3+1", "words", 1, "ByteTwist", ""),
+    ("3@5+4@3+1", "words", 1, "TwistedFields", ""),
     ("20@5+20@77+24@1001", "words", 8, "TwistedFields", ""),
-    ("4+4/interleaved", "words", 1, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    ("4+4/interleaved", "words", 1, "Interleaved", "Sorted(Swaps, FieldComparisons)"),
     ("3x3/interleaved", "words", 2, "Interleaved", "Sorted(Swaps, FieldComparisons)"),
-    // Up to 16 interleaved fields are added where they lie.
-    ("2x16/interleaved", "words", 4, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
-    ("2x17/interleaved", "words", 8, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
-    // Four swaps, and five.
-    ("16/reversed", "words", 2, "Sorted(Swaps, FieldSums)", "Sorted(Swaps, FieldComparisons)"),
-    ("32/reversed", "words", 4, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
+    // Up to 15 interleaved fields are added where they lie.
+    ("2x15/interleaved", "words", 4, "Interleaved", "Sorted(Shuffles, FieldComparisons)"),
+    ("2x16/interleaved", "words", 4, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
+    // Seven swaps, and nine.
+    ("8+8/3,9,1,14,7,0,12,5,2,15,10,6,13,4,11,8", "words", 2, "Sorted(Swaps, FieldSums)", "Sorted(Swaps, FieldComparisons)"),
+    ("32/3,9,1,14,7,0,12,5,2,15,30,6,13,4,11,8,31,17,22,19,10,16,28,18,20,26,21,23,29,24,27,25", "words", 4, "Sorted(Shuffles, FieldSums)", "Sorted(Shuffles, FieldComparisons)"),
 
     ("10:4", "words", 2, "OneBlock", "IntegerBlocks"),
     ("10:2+2", "words", 2, "Borrows", "IntegerBlocks"),
     ("3:1x5", "words", 1, "Borrows", "IntegerBlocks"),
     ("10:2@3+2", "words", 2, "IntegerBlocks", ""),
-    // Floats of 32 bits hold 2^21 vectors, and twice the square of a twisted block's modulus.
-    ("1448:1+1", "words", 4, "PlainFloats", "IntegerBlocks"),
+    // Floats of 32 bits hold 2^21 vectors.
+    ("1448:1+1", "words", 4, "Borrows", "IntegerBlocks"),
     ("1449:1+1", "words", 4, "IntegerBlocks", "IntegerBlocks"),
-    ("1023:1@2+1", "words", 4, "FloatBlocks", ""),
-    ("1025:1@2+1", "words", 4, "IntegerBlocks", ""),
-    // Those of 64 bits hold 2^50.
-    ("33554431:1+1", "words", 8, "PlainFloats", "IntegerBlocks"),
+    ("1023:1@2+1", "words", 4, "IntegerBlocks", ""),
+    // Those of 64 bits hold 2^50, and twice the square of a twisted block's modulus.
+    ("33554431:1+1", "words", 8, "Borrows", "IntegerBlocks"),
     ("33554433:1+1", "words", 8, "IntegerBlocks", "IntegerBlocks"),
-    ("3:1x40", "words", 8, "Limbs([PlainFloats, PlainFloats])", "IntegerBlocks"),
+    ("23726565:1@2+1", "words", 8, "FloatBlocks", ""),
+    ("23726567:1@2+1", "words", 8, "IntegerBlocks", ""),
+    // Limbs must have one and a half blocks on average.
+    ("10:6x3", "words", 8, "Limbs([Borrows, OneBlock])", "IntegerBlocks"),
+    ("10:9+9", "words", 8, "IntegerBlocks", "IntegerBlocks"),
+    ("3:1x40", "words", 8, "Limbs([Borrows, Borrows])", "IntegerBlocks"),
     ("10:2+2/reversed", "words", 2, "Sorted(PlaceValues, Borrows)", "Sorted(PlaceValues, IntegerBlocks)"),
     ("10:9@7+11", "words", 16, "Scalar", ""),
     ("70+30", "words", 16, "Scalar", "Scalar"),
@@ -67,10 +71,10 @@ pub const PROBES: &[Probe] = &[
     ("31+30+2", "bits", 1, "BitChain", "ShortBlocks"),
     ("31+30+4", "bits", 1, "BitChain", "StreamComparisons"),
     ("300+1+699", "bits", 1, "BitChain", "StreamComparisons"),
-    ("3@5+4@3+1", "bits", 1, "ByteTwist", ""),
+    ("3@5+4@3+1", "bits", 1, "TwistedFields", ""),
     ("5@3+8", "bits", 1, "RepackedWords([TwistedFields])", ""),
     // A wired vector must fit a word, and so must each block of a twisted one.
-    ("63/reversed", "bits", 1, "RepackedWords([Sorted(Shuffles, FieldSums)])", "RepackedWords([Sorted(Shuffles, FieldComparisons)])"),
+    ("63/reversed", "bits", 1, "Transposed(RepackedWords([Sorted(..", "Transposed(RepackedWords([Sorted(.."),
     ("65/reversed", "bits", 1, "Transposed(RepackedDigits(RowSums))", "Transposed(RepackedDigits(RowComparisons))"),
     ("64@5+9@3", "bits", 1, "RepackedWords([TwistedFields, TwistedFields])", ""),
     ("65@5+9@3", "bits", 1, "Transposed(RepackedDigits(RowSums))", ""),

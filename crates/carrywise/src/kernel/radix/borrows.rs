@@ -17,6 +17,7 @@
 //! modulo n, so 1 is added to each, and it wraps if its difference is below 1 instead of 0.
 //!
 //! With two blocks or more, each n is at most half of a lane's range, so p − q fits a signed lane.
+//! Words must be within the bound of the [quotient](Quotient).
 
 use fearless_simd::prelude::*;
 
@@ -98,6 +99,7 @@ impl<T: Lane, Cuts: AsRef<[Cut<T>]> + Clone + Send + Sync> Formula for Borrows<T
                 total = each!(i => total[i] + (ones::<S, Register<T, S>>(is_low[i]) & place));
             };
         }
+        let (x, y) = (Quotient::<T>::prepare::<S>(x), Quotient::<T>::prepare::<S>(y));
         for cut in self.cuts.as_ref() {
             let (left, right) = (cut.by_place.of::<S>(x), cut.by_place.of::<S>(y));
             let above = each!(i => left[i] - right[i]);

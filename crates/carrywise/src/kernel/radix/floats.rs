@@ -1,4 +1,4 @@
-//! Sums of wide words as floats, which AVX2 multiplies much faster than wide integers.
+//! Twisted sums of 64-bit words as floats, which AVX2 multiplies much faster than such integers.
 //!
 //! This is the plain loop: take each block off the top of x and y by a [quotient](FloatQuotient), add
 //! modulo n, and multiply the result back to its place. A twisted block is u·p + u·q less n times its
@@ -23,33 +23,33 @@ use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::modular::float_quotient::{FloatQuotient, exact_below};
 use crate::modular::rounding::{Floats, from_floats, to_floats};
-use crate::simd::lanes::{Group, Lane, at_most, each};
+use crate::simd::lanes::{Group, at_most, each};
 
-struct Block<T: Lane> {
-    place: FloatQuotient<T>,
+struct Block {
+    place: FloatQuotient<u64>,
     is_lowest: bool,
-    modulus: FloatQuotient<T>,
+    modulus: FloatQuotient<u64>,
     /// What multiplies p and q: in a sum, and in a difference.
-    factors: Option<[[T::Float; 2]; 2]>,
+    factors: Option<[[f64; 2]; 2]>,
 }
 
-pub(crate) struct FloatBlocks<T: Lane> {
+pub(crate) struct FloatBlocks {
     /// The most significant first.
-    blocks: Vec<Block<T>>,
-    largest: T,
+    blocks: Vec<Block>,
+    largest: u64,
     /// A twisted block's result stays lowered by (n − 1)/2, as its quotient needs it. This gives all
     /// of that back at once.
-    start: T::Float,
+    start: f64,
 }
 
-impl<T: Lane> FloatBlocks<T> {
+impl FloatBlocks {
     /// How many of the first parts are small enough to be taken together.
     pub(crate) fn takes(parts: &[Part]) -> usize {
         let mut size = 1u128;
         let fits = |&&(modulus, units): &&Part| {
             size *= u128::from(modulus);
             let products = units.map_or(0, |_| 2u128.saturating_mul(u128::from(modulus).pow(2)));
-            size.max(products) <= exact_below::<T>().into()
+            size.max(products) <= exact_below::<u64>().into()
         };
         parts.iter().take_while(fits).count()
     }
@@ -64,30 +64,28 @@ impl<T: Lane> FloatBlocks<T> {
                 place: FloatQuotient::new(place),
                 is_lowest: place == 1,
                 modulus: FloatQuotient::new(modulus),
-                factors: factors
-                    .map(|pairs| pairs.map(|pair| pair.map(|factor| T::float(factor as f64)))),
+                factors: factors.map(|pairs| pairs.map(|pair| pair.map(|factor| factor as f64))),
             });
             place *= modulus;
         }
         blocks.reverse();
-        Self { blocks, largest: T::from_low_bits(place - 1), start: T::float(start) }
+        Self { blocks, largest: place - 1, start: start }
     }
 }
 
-impl<T: Lane> Block<T> {
+impl Block {
     /// Takes this block's value off the top of `x`.
     #[inline(always)]
-    fn take<S: Simd>(&self, x: &mut T::Floats<S>) -> T::Floats<S> {
+    fn take<S: Simd>(&self, x: &mut S::f64s) -> S::f64s {
         let value = self.place.of_lowered::<S>(*x - self.place.half);
         *x = (-value).mul_add(self.place.divisor, *x);
         value
     }
 
     #[inline(always)]
-    fn combine<S: Simd>(&self, op: Sum, p: Floats<T, S>, q: Floats<T, S>) -> Floats<T, S> {
+    fn combine<S: Simd>(&self, op: Sum, p: Floats<u64, S>, q: Floats<u64, S>) -> Floats<u64, S> {
         let (simd, modulus) = (p[0].token(), self.modulus.divisor);
-        let (zero, size) =
-            (T::Floats::<S>::splat(simd, T::float(0.0)), T::Floats::<S>::splat(simd, modulus));
+        let (zero, size) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, modulus));
         match (&self.factors, op) {
             (Some(factors), _) => {
                 let [left, right] = factors[usize::from(op != Sum::Add)];
@@ -103,19 +101,19 @@ impl<T: Lane> Block<T> {
     }
 }
 
-impl<T: Lane> Formula for FloatBlocks<T> {
-    type Lane = T;
+impl Formula for FloatBlocks {
+    type Lane = u64;
     type Op = Sum;
 
     #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<T, S>, y: &Group<T, S>) -> bool {
-        at_most::<T, S>(self.largest, x, y)
+    fn in_range<S: Simd>(&self, x: &Group<u64, S>, y: &Group<u64, S>) -> bool {
+        at_most::<u64, S>(self.largest, x, y)
     }
 
     #[inline(always)]
-    fn apply<S: Simd>(&self, op: Sum, x: Group<T, S>, y: Group<T, S>) -> Group<T, S> {
-        let (mut x, mut y) = (to_floats::<T, S>(x), to_floats::<T, S>(y));
-        let mut total = each!(_i => T::Floats::<S>::splat(x[0].token(), self.start));
+    fn apply<S: Simd>(&self, op: Sum, x: Group<u64, S>, y: Group<u64, S>) -> Group<u64, S> {
+        let (mut x, mut y) = (to_floats::<u64, S>(x), to_floats::<u64, S>(y));
+        let mut total = each!(_i => S::f64s::splat(x[0].token(), self.start));
         for block in &self.blocks {
             let (p, q) = match block.is_lowest {
                 true => (x, y),
@@ -126,7 +124,7 @@ impl<T: Lane> Formula for FloatBlocks<T> {
             let result = block.combine::<S>(op, p, q);
             total = each!(i => result[i].mul_add(block.place.divisor, total[i]));
         }
-        from_floats::<T, S>(total)
+        from_floats::<u64, S>(total)
     }
 }
 
@@ -137,24 +135,24 @@ mod tests {
     use crate::simd::lanes::Register;
 
     /// The largest twisted block, with the largest unit, and as much above it as fits.
-    fn check<T: Lane, S: Simd>(simd: S) {
-        let n = (exact_below::<T>() / 2).isqrt();
-        let top = exact_below::<T>() / n;
+    fn check<S: Simd>(simd: S) {
+        let n = (exact_below::<u64>() / 2).isqrt();
+        let top = exact_below::<u64>() / n;
         let parts = [(n, Some([n - 1; 2])), (top, None)];
-        assert_eq!(FloatBlocks::<T>::takes(&[(n + 1, Some([n; 2]))]), 0);
-        assert_eq!(FloatBlocks::<T>::takes(&[parts[0], (top + 1, None)]), 1);
-        let (formula, largest) = (FloatBlocks::<T>::new(&parts), n * top - 1);
-        let y = [Register::<T, S>::splat(simd, T::from_low_bits(largest)); 4];
+        assert_eq!(FloatBlocks::takes(&[(n + 1, Some([n; 2]))]), 0);
+        assert_eq!(FloatBlocks::takes(&[parts[0], (top + 1, None)]), 1);
+        let (formula, largest) = (FloatBlocks::new(&parts), n * top - 1);
+        let y = [Register::<u64, S>::splat(simd, largest); 4];
         // y is −1 in both blocks, and the unit is −1.
         let sum = |x: u64| (x / n + top - 1) % top * n + (n + 1 - x % n) % n;
         let difference = |x: u64| (x / n + 1) % top * n + (n + 1 - x % n) % n;
         let values = next_to_multiples(n, largest);
-        assert_lanes::<T, S>(simd, &values, |x| formula.apply::<S>(Sum::Add, x, y), sum);
-        assert_lanes::<T, S>(simd, &values, |x| formula.apply::<S>(Sum::Sub, x, y), difference);
+        assert_lanes::<u64, S>(simd, &values, |x| formula.apply::<S>(Sum::Add, x, y), sum);
+        assert_lanes::<u64, S>(simd, &values, |x| formula.apply::<S>(Sum::Sub, x, y), difference);
     }
 
     #[test]
     fn exact_at_the_bound() {
-        on_every_level!(simd => (check::<u32, _>(simd), check::<u64, _>(simd)).0);
+        on_every_level!(simd => check(simd));
     }
 }

@@ -1,4 +1,4 @@
-//! Sums of words too large for floats, with many blocks.
+//! Sums of 64-bit words too large for floats, with many blocks.
 //!
 //! The plain loop takes a division of wide integers for each block. Instead, one such division cuts
 //! each word between two blocks into a low and a high *limb*. Each limb has a kernel of its own, which
@@ -13,26 +13,26 @@ use crate::kernel::{
 };
 use crate::modular::barrett::Divisor;
 use crate::modular::product::Times;
-use crate::simd::lanes::{GROUP, Group, Lane, at_most, each, load_group, store_group};
+use crate::simd::lanes::{GROUP, Group, at_most, each, load_group, store_group};
 use crate::simd::level::dispatch;
 
 /// Four tiles, and those of limbs within limbs, fit the first-level cache.
 const TILE_BYTES: usize = 2 << 10;
 
-pub(crate) struct Limbs<T> {
-    divisor: Divisor<T>,
-    place: Times<T>,
-    largest: T,
+pub(crate) struct Limbs {
+    divisor: Divisor<u64>,
+    place: Times<u64>,
+    largest: u64,
     low: Shared<Sum>,
     high: Shared<Sum>,
 }
 
-impl<T: Lane> Limbs<T> {
+impl Limbs {
     /// Each limb comes with the number of its values.
     pub(crate) fn new((place, low): (u64, Shared<Sum>), (count, high): (u64, Shared<Sum>)) -> Self {
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
-        Self { divisor, place, largest: T::from_low_bits(largest), low, high }
+        Self { divisor, place, largest: largest, low, high }
     }
 
     /// The limbs are padded to whole steps.
@@ -45,17 +45,17 @@ impl<T: Lane> Limbs<T> {
 }
 
 #[inline(always)]
-fn split<T: Lane, S: Simd>(
+fn split<S: Simd>(
     simd: S,
-    divisor: Divisor<T>,
-    largest: T,
+    divisor: Divisor<u64>,
+    largest: u64,
     words: Option<&[u8]>,
     low: &mut [u8],
     high: &mut [u8],
 ) -> Outcome {
     for at in (0..low.len()).step_by(GROUP * S::u8s::LEN) {
-        let group: Group<T, S> = load_group(simd, &words.unwrap_or(low)[at..]);
-        if !at_most::<T, S>(largest, &group, &group) {
+        let group: Group<u64, S> = load_group(simd, &words.unwrap_or(low)[at..]);
+        if !at_most::<u64, S>(largest, &group, &group) {
             return Err(Refused::AT_ONCE);
         }
         let (quotients, remainders) = divisor.div_rem::<S>(group);
@@ -66,15 +66,15 @@ fn split<T: Lane, S: Simd>(
 }
 
 #[inline(always)]
-fn join<T: Lane, S: Simd>(simd: S, place: Times<T>, low: &[u8], high: &[u8], words: &mut [u8]) {
+fn join<S: Simd>(simd: S, place: Times<u64>, low: &[u8], high: &[u8], words: &mut [u8]) {
     for at in (0..words.len()).step_by(GROUP * S::u8s::LEN) {
-        let (low, high): (Group<T, S>, _) =
+        let (low, high): (Group<u64, S>, _) =
             (load_group(simd, &low[at..]), place.of::<S>(load_group(simd, &high[at..])));
         store_group(each!(i => low[i] + high[i]), &mut words[at..]);
     }
 }
 
-impl<T: Lane> Kernel<Sum> for Limbs<T> {
+impl Kernel<Sum> for Limbs {
     fn run(&self, op: Sum, io: Operands<'_>) -> Outcome {
         for_each_tile(io, TILE_BYTES, TILE_BYTES, |tile, buffers: [_; 4]| {
             let (len, room) = (tile.len(), tile.len().next_multiple_of(STEP));
@@ -94,6 +94,6 @@ impl<T: Lane> Kernel<Sum> for Limbs<T> {
     }
 
     fn pace(&self) -> Pace {
-        Pace { batch: STEP, ..Pace::by(size_of::<T>()) }
+        Pace { batch: STEP, ..Pace::by(size_of::<u64>()) }
     }
 }

@@ -8,5 +8,4 @@ pub(crate) mod floats;
 pub(crate) mod general;
 pub(crate) mod limbs;
 pub(crate) mod one_block;
-pub(crate) mod plain_floats;
 pub(crate) mod scalar;

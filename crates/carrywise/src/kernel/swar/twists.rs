@@ -12,7 +12,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::sums::{FieldSums, mask_formula, none_set};
+use super::sums::FieldSums;
 use crate::kernel::Sum;
 use crate::kernel::formula::Formula;
 use crate::simd::lanes::{Group, Lane, Register, cast, each, pattern};
@@ -95,55 +95,5 @@ impl Formula for TwistedFields {
             Sum::Sub => self.plain.apply::<S>(Sum::Sub, self.multiply::<S>(x, Sum::Sub), y),
             Sum::Add => self.multiply::<S>(self.plain.apply::<S>(Sum::Add, x, y), Sum::Add),
         }
-    }
-}
-
-/// Multiplied fields of a byte. Multiplying is a homomorphism, so a byte's image is the sum of the
-/// images of its halves, and each of those is one table lookup.
-#[derive(Clone, Copy)]
-pub(crate) struct ByteTwist {
-    /// For the multiplication and then its inverse: the images of the low and of the high halves.
-    pub(crate) images: [[[u8; 16]; 2]; 2],
-    pub(crate) tops: u8,
-    pub(crate) spare: u8,
-}
-
-impl ByteTwist {
-    #[inline(always)]
-    fn multiply<S: Simd>(&self, bytes: Group<u8, S>, op: Sum) -> Group<u8, S> {
-        let (simd, [low, high]) = (bytes[0].token(), &self.images[op as usize]);
-        let low = S::u8s::block_splat(SimdBase::from_slice(simd, low));
-        let high = S::u8s::block_splat(SimdBase::from_slice(simd, high));
-        each!(i => mask_formula(
-            false,
-            low.swizzle_dyn_within_blocks(bytes[i] & 15),
-            high.swizzle_dyn_within_blocks(bytes[i] >> 4),
-            S::u8s::splat(simd, self.tops),
-        ))
-    }
-}
-
-impl Formula for ByteTwist {
-    type Lane = u8;
-    type Op = Sum;
-
-    #[inline(always)]
-    fn copied(&self) -> Option<Self> {
-        Some(*self)
-    }
-
-    #[inline(always)]
-    fn in_range<S: Simd>(&self, x: &Group<u8, S>, y: &Group<u8, S>) -> bool {
-        none_set::<u8, S>(self.spare, x, y)
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd>(&self, op: Sum, x: Group<u8, S>, y: Group<u8, S>) -> Group<u8, S> {
-        let tops = S::u8s::splat(x[0].token(), self.tops);
-        if op == Sum::Sub {
-            let x = self.multiply::<S>(x, Sum::Sub);
-            return each!(i => mask_formula(true, x[i], y[i], tops));
-        }
-        self.multiply::<S>(each!(i => mask_formula(false, x[i], y[i], tops)), Sum::Add)
     }
 }
