@@ -188,11 +188,3 @@ pub(crate) fn write_bits(bytes: &mut [u8], start: usize, width: usize, value: u6
         *byte |= bits;
     }
 }
-
-/// Copies `count` bits into a place that must be zero. Bits past either end are zero, or lost.
-pub(crate) fn copy_bits(from: &[u8], start: usize, to: &mut [u8], place: usize, count: usize) {
-    for done in (0..count).step_by(64) {
-        let width = (count - done).min(64);
-        write_bits(to, place + done, width, read_bits(from, start + done, width));
-    }
-}

@@ -9,7 +9,6 @@ use crate::kernel::swar::sums::FieldSums;
 use crate::kernel::{
     AnyOp, Blockwise, Cursor, Job, Limit, Op, Operand, Scale, Shared, Step, Stop, Sum,
 };
-use crate::number::copy_bits;
 use crate::plan::Layout;
 use crate::plan::constants::packed_limit;
 use crate::plan::shape::Shape;
@@ -55,7 +54,7 @@ impl Shape {
                 ensure!(size <= 8, Invalid, "digits have at most 64 bits, so they cannot be u128");
                 self.check_digit_bits(8 * size as u32).map(|()| self.base - 1)?.into()
             }
-            Layout::Bits => {
+            Layout::Bits | Layout::BitsHighFirst => {
                 ensure!(
                     size == 1,
                     Invalid,
@@ -102,7 +101,7 @@ impl Bulk {
         let vector_bits = match layout {
             Layout::Words | Layout::Packed => 8 * size,
             Layout::Digits | Layout::Blocks => 8 * size * length,
-            Layout::Bits => shape.base.ilog2() as usize * length,
+            Layout::Bits | Layout::BitsHighFirst => shape.base.ilog2() as usize * length,
         };
         Ok(Self {
             shape: Arc::new(shape.clone()),
@@ -144,7 +143,7 @@ impl Bulk {
                     "{len} digits are no whole number of rows of {period}"
                 );
             }
-            Layout::Bits if self.shape.order.is_some() => {
+            Layout::Bits | Layout::BitsHighFirst if self.shape.order.is_some() => {
                 ensure!(
                     len.is_multiple_of(period as u64),
                     Mismatch,
@@ -171,7 +170,14 @@ impl Bulk {
         let bytes = self.vector_bits.div_ceil(8);
         let [given, needed] = [vector.len(), bytes].map(|bytes| self.elements(bytes));
         ensure!(given == needed, Mismatch, "a vector has {needed} elements, not {given}");
-        if u32::from(vector[bytes - 1]) >> (self.vector_bits - 8 * (bytes - 1)) != 0 {
+        let used = self.vector_bits % 8;
+        if used > 0 && vector[bytes - 1] & self.layout.bits_after(used) != 0 {
+            ensure!(
+                self.layout == Layout::Bits,
+                OutOfRange,
+                "the bits after the first {} are set, but a vector starts at the top of its first byte",
+                self.vector_bits
+            );
             return Err(self.shape.value_error(&num_bigint::BigUint::from_bytes_le(vector)));
         }
         self.check_range(vector, 0)
@@ -219,7 +225,7 @@ impl Bulk {
         }
         *period = zeros(self.period)?;
         for start in (0..8 * self.period).step_by(self.vector_bits) {
-            copy_bits(vector, 0, period, start, self.vector_bits);
+            self.layout.copy_bits(vector, 0, period, start, self.vector_bits);
         }
         Ok(Operand::Constant(period))
     }

@@ -3,7 +3,6 @@
 use super::bulk::{Bulk, changed};
 use crate::error::{ensure, zeros};
 use crate::kernel::{Op, Operands, tile_bytes};
-use crate::number::copy_bits;
 use crate::progress::Meter;
 use crate::simd::scratch::with_scratch;
 use crate::{Error, Result};
@@ -89,7 +88,7 @@ impl Bulk {
                 for start in (0..8 * x.len()).step_by(bits) {
                     meter.advance(bits as u64)?;
                     vector.fill(0);
-                    copy_bits(x, start, vector, 0, bits);
+                    self.layout.copy_bits(x, start, vector, 0, bits);
                     // Zeros that fill the last byte are no vector.
                     if start + bits <= 8 * x.len() || vector.iter().any(|&byte| byte != 0) {
                         self.step(op, partial, vector)?;
@@ -133,13 +132,13 @@ impl Bulk {
             let end = ((8 * x.len()).div_ceil(bits) + 1) * period;
             spaced[period..].fill(0);
             for (vector, start) in spaced[period..end].chunks_mut(period).zip((0..).step_by(bits)) {
-                copy_bits(x, start, vector, 0, bits);
+                self.layout.copy_bits(x, start, vector, 0, bits);
             }
             let first = if index == 0 { period } else { 0 };
             self.accumulate_periods(op, &mut spaced[first..end], meter)?;
             x.fill(0);
             for (vector, start) in spaced[period..end].chunks(period).zip((0..).step_by(bits)) {
-                copy_bits(vector, 0, x, start, bits);
+                self.layout.copy_bits(vector, 0, x, start, bits);
             }
             spaced.copy_within(end - period..end, 0);
         }

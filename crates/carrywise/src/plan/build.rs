@@ -26,6 +26,7 @@ use crate::kernel::radix::limbs::Limbs;
 use crate::kernel::radix::one_block::OneBlock;
 use crate::kernel::stream::chain::BitChain;
 use crate::kernel::stream::comparisons::StreamComparisons;
+use crate::kernel::stream::high_first::HighFirst;
 use crate::kernel::stream::repack::Repacked;
 use crate::kernel::swar::bcd::{BcdComparisons, BcdSums};
 use crate::kernel::swar::comparisons::FieldComparisons;
@@ -152,6 +153,10 @@ impl Plan {
                     1 => Arc::new(Repacked::<u8, O>::new(digit)),
                     _ => Arc::new(Repacked::<u32, O>::new(digit)),
                 }
+            }
+            Recipe::HighFirst(low_first) => {
+                let bits = (shape.length * shape.code_bits()) as usize;
+                Arc::new(HighFirst::new(low_first.build()?, num_integer::lcm(bits, 8) / 8))
             }
 
             Recipe::Sorted(how, inner) => {

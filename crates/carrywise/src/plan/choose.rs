@@ -31,8 +31,14 @@ impl Plan {
             Layout::Packed => packed(shape, size, family),
             Layout::Digits => digits(shape, size, family),
             Layout::Bits => bits(shape, family),
+            Layout::BitsHighFirst => bits(shape, family).high_first(),
             Layout::Blocks => unreachable!("no adder takes rows of blocks"),
         }
+    }
+
+    fn high_first(self) -> Self {
+        let shape = self.shape.clone();
+        Self { recipe: Recipe::HighFirst(Box::new(self)), shape, size: 1 }
     }
 
     fn new(recipe: Recipe, shape: &Shape, size: usize) -> Self {

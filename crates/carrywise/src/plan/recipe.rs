@@ -57,6 +57,8 @@ pub(crate) enum Recipe {
     /// A plan for each of the words that a vector is cut into.
     RepackedWords(Vec<Plan>),
     RepackedDigits(Box<Plan>),
+    /// With the plan for the low bit first.
+    HighFirst(Box<Plan>),
 
     /// Moves the digits to where the plan needs them, and back.
     Sorted(Move, Box<Plan>),

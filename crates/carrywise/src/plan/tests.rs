@@ -45,7 +45,8 @@ fn the_probes_reach_every_recipe() {
         FieldSums Interleaved TwistedFields FieldComparisons BcdSums BcdComparisons
         OneBlock Borrows FloatBlocks IntegerBlocks Limbs Scalar
         DigitChain RowSums RowComparisons Transposed
-        BitChain StreamComparisons ShortBlocks WholeWords RepackedWords RepackedDigits Sorted
+        BitChain StreamComparisons ShortBlocks WholeWords RepackedWords RepackedDigits HighFirst
+        Sorted
     );
     let moves = variants!(Move: Swaps Shuffles PlaceValues Reversal Unpacking);
     let written = PROBES.iter().flat_map(|probe| [probe.3, probe.4]);

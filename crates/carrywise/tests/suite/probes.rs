@@ -86,4 +86,8 @@ pub const PROBES: &[Probe] = &[
     // Vectors are cut into words up to 2^16 bits. A `..` stands for the rest of a recipe.
     ("8@3x8192", "bits", 1, "RepackedWords([TwistedFields, ..", ""),
     ("8@3x8193", "bits", 1, "RepackedDigits(RowSums)", ""),
+
+    ("12", "bits-high-first", 1, "HighFirst(BitChain)", "HighFirst(ShortBlocks)"),
+    ("4", "bits-high-first", 1, "HighFirst(BitChain)", "HighFirst(WholeWords(FieldComparisons))"),
+    ("65@5+9@3", "bits-high-first", 1, "HighFirst(Transposed(RepackedDigits(RowSums)))", ""),
 ];

@@ -3,5 +3,6 @@
 pub(crate) mod bit_io;
 pub(crate) mod chain;
 pub(crate) mod comparisons;
+pub(crate) mod high_first;
 pub(crate) mod repack;
 pub(crate) mod short_blocks;

@@ -26,7 +26,7 @@ pub enum Format {
 impl Format {
     /// Raw files hold the bits layout, and no other file does.
     pub(in crate::text) fn check_layout(self, layout: Layout) -> Result<()> {
-        match (self == Self::Raw, layout == Layout::Bits) {
+        match (self == Self::Raw, layout.is_stream()) {
             (true, false) => Err(error!(Invalid, "raw bits have no other layout")),
             (false, true) => Err(error!(Invalid, "only a raw file holds a stream of bits")),
             _ => Ok(()),

@@ -79,7 +79,7 @@ impl<'a> Stored<'a> {
         format.check_layout(layout)?;
         let width = match layout {
             Layout::Words => 1,
-            Layout::Bits => shape.check_binary().map(|_| 1)?,
+            Layout::Bits | Layout::BitsHighFirst => shape.check_binary().map(|_| 1)?,
             Layout::Packed => shape.packed_limit().map(|_| 1)?,
             Layout::Digits => shape.length,
             Layout::Blocks => shape.block_count(),
@@ -94,7 +94,7 @@ impl<'a> Stored<'a> {
     /// An error has the index of its element.
     fn to_words(&self, elements: &[u64], words: &mut [u64]) -> Result<()> {
         match self.layout {
-            Layout::Words | Layout::Bits => {
+            Layout::Words | Layout::Bits | Layout::BitsHighFirst => {
                 words.copy_from_slice(elements);
                 self.operation.words()?.check(words)
             }
@@ -107,7 +107,7 @@ impl<'a> Stored<'a> {
     fn to_elements(&self, words: &[u64]) -> Result<Vec<u64>> {
         let mut elements = zeros(words.len() * self.width)?;
         match self.layout {
-            Layout::Words | Layout::Bits => elements.copy_from_slice(words),
+            Layout::Words | Layout::Bits | Layout::BitsHighFirst => elements.copy_from_slice(words),
             Layout::Packed => self.operation.to_packed_words(words, &mut elements)?,
             Layout::Digits => self.operation.to_digit_rows(words, &mut elements)?,
             Layout::Blocks => self.operation.to_block_rows(words, &mut elements)?,
@@ -239,7 +239,7 @@ impl<'a> Stored<'a> {
             });
         }
         let top = match self.layout {
-            Layout::Words | Layout::Bits => shape.largest(),
+            Layout::Words | Layout::Bits | Layout::BitsHighFirst => shape.largest(),
             Layout::Packed => Some((1 << bits) - 1),
             Layout::Digits => largest(shape.base, 1),
             Layout::Blocks => largest(shape.base, shape.widest()),
