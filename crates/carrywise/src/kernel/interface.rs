@@ -127,6 +127,17 @@ pub(crate) trait Map: Send + Sync {
     fn pace(&self) -> Pace;
 }
 
+/// One step of a conversion. The two slices hold the same vectors, in different formats.
+pub(crate) trait Stage: Send + Sync {
+    fn convert(&self, from: &[u8], to: &mut [u8]) -> Outcome;
+}
+
+impl Stage for SharedMap {
+    fn convert(&self, from: &[u8], to: &mut [u8]) -> Outcome {
+        self.map(from, to)
+    }
+}
+
 pub(crate) type Shared<O> = Arc<dyn Kernel<O>>;
 pub(crate) type SharedMap = Arc<dyn Map>;
 

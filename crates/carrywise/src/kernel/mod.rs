@@ -24,7 +24,7 @@ mod tiles;
 
 pub(crate) use driver::{Job, Stop, tile_bytes};
 pub(crate) use interface::{
-    Chain, Cursor, Kernel, Map, Operands, Outcome, Pace, Refused, Shared, SharedMap, Step,
+    Chain, Cursor, Kernel, Map, Operands, Outcome, Pace, Refused, Shared, SharedMap, Stage, Step,
     unaligned_head,
 };
 pub(crate) use limit::Limit;

@@ -109,15 +109,22 @@ pub(crate) fn zip_high<T: Lane, S: Simd>(a: S::u8s, b: S::u8s) -> S::u8s {
     cast(cast::<S, _, Register<T, S>>(a).zip_high(cast::<S, _, Register<T, S>>(b)))
 }
 
-/// A register whose blocks lie `stride` bytes apart.
+/// A register of the block `low`, and of `high` if it has room for two.
 #[inline(always)]
-pub(crate) fn load_blocks<S: Simd>(simd: S, bytes: &[u8], at: usize, stride: usize) -> S::u8s {
-    let low: fearless_simd::u8x16<S> = load(simd, &bytes[at..at + BLOCK]);
+pub(crate) fn join_blocks<S: Simd>(simd: S, low: &[u8], high: &[u8]) -> S::u8s {
+    let low: fearless_simd::u8x16<S> = load(simd, low);
     if const { S::u8s::LEN == BLOCK } {
         return cast(low);
     }
-    let high: fearless_simd::u8x16<S> = load(simd, &bytes[at + stride..at + stride + BLOCK]);
+    let high: fearless_simd::u8x16<S> = load(simd, high);
     cast(low.combine(high))
+}
+
+/// A register whose blocks lie `stride` bytes apart.
+#[inline(always)]
+pub(crate) fn load_blocks<S: Simd>(simd: S, bytes: &[u8], at: usize, stride: usize) -> S::u8s {
+    let second = at + if const { S::u8s::LEN == BLOCK } { 0 } else { stride };
+    join_blocks(simd, &bytes[at..at + BLOCK], &bytes[second..second + BLOCK])
 }
 
 #[inline(always)]

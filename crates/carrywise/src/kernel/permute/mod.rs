@@ -1,6 +1,7 @@
 //! Moving digits: into block order and back for a wired law, and fields in and out of their words.
 
 pub(crate) mod bit_rows;
+pub(crate) mod codec;
 pub(crate) mod place_values;
 pub(crate) mod reversal;
 pub(crate) mod rows;

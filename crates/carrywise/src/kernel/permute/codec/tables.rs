@@ -1,0 +1,137 @@
+//! Plans the passes of a [`Codec`](super::Codec), from the place where each output bit comes from.
+//!
+//! A *piece* is the bits of one input byte that move the same distance into one lane. In a pass, a
+//! lane takes one piece, or two whose distances differ by 8: the second goes in its upper byte.
+
+use crate::simd::intrinsics::BLOCK;
+
+const LANES: usize = BLOCK / 2;
+
+/// For each lane of a block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pass {
+    /// The places in the window of the lane's lower and upper byte, as its lower and upper byte.
+    pub(super) places: [u16; LANES],
+    pub(super) factors: [u16; LANES],
+    pub(super) mask: [u16; LANES],
+}
+
+pub(super) struct Window {
+    /// Its first byte, from the start of the period's input.
+    pub(super) start: usize,
+    pub(super) up: Vec<Pass>,
+    pub(super) down: Vec<Pass>,
+}
+
+pub(super) struct OutputBlock {
+    /// Its first byte, from the start of the period's output.
+    pub(super) start: usize,
+    pub(super) windows: Vec<Window>,
+}
+
+#[derive(Clone, Copy)]
+struct Piece {
+    byte: usize,
+    lane: usize,
+    /// From a bit's place in its byte to its place in the lane: −7 to 15.
+    distance: i32,
+    mask: u16,
+}
+
+/// What one lane does in one pass.
+#[derive(Clone, Copy)]
+struct Shift {
+    bytes: [usize; 2],
+    /// How far up the lane goes: −15 to 15.
+    distance: i32,
+    mask: u16,
+    /// Set for one piece that shifts up from the lower byte, or just as well down from the upper.
+    goes_either_way: bool,
+}
+
+/// `sources` has the place in the input of each bit of a period's output.
+pub(super) fn output_blocks(sources: &[Option<usize>]) -> Vec<OutputBlock> {
+    let bytes = sources.len() / 8;
+    let block = |start: usize| {
+        let start = start.min(bytes - BLOCK);
+        let pieces = pieces(&sources[8 * start..][..8 * BLOCK]);
+        let (mut windows, mut rest) = (Vec::new(), &pieces[..]);
+        while let Some(first) = rest.first() {
+            let inside;
+            (inside, rest) =
+                rest.split_at(rest.partition_point(|piece| piece.byte < first.byte + BLOCK));
+            windows.push(window(first.byte, inside));
+        }
+        OutputBlock { start, windows }
+    };
+    (0..bytes).step_by(BLOCK).map(block).collect()
+}
+
+/// The pieces of one block, in the order of their bytes.
+fn pieces(sources: &[Option<usize>]) -> Vec<Piece> {
+    let upper_first = if cfg!(target_endian = "big") { 8 } else { 0 };
+    let single = |(place, source): (usize, &Option<usize>)| {
+        let (source, bit) = ((*source)?, (place % 16) ^ upper_first);
+        let distance = bit as i32 - (source % 8) as i32;
+        Some(Piece { byte: source / 8, lane: place / 16, distance, mask: 1 << bit })
+    };
+    let key = |piece: &Piece| (piece.byte, piece.lane, piece.distance);
+    let mut pieces = Vec::from_iter(sources.iter().enumerate().filter_map(single));
+    pieces.sort_unstable_by_key(key);
+    pieces.dedup_by(|next, kept| {
+        let is_same = key(next) == key(kept);
+        kept.mask |= if is_same { next.mask } else { 0 };
+        is_same
+    });
+    pieces
+}
+
+/// Pairs the pieces of one lane where it can.
+fn shifts(mut pieces: Vec<Piece>) -> Vec<Shift> {
+    pieces.sort_unstable_by_key(|piece| -piece.distance);
+    let mut shifts = Vec::new();
+    while let Some(low) = pieces.pop() {
+        let partner = pieces.iter().position(|piece| piece.distance == low.distance + 8);
+        let high = partner.map(|index| pieces.remove(index));
+        shifts.push(Shift {
+            bytes: [low.byte, high.unwrap_or(low).byte],
+            distance: low.distance,
+            mask: low.mask | high.map_or(0, |high| high.mask),
+            goes_either_way: high.is_none() && (0..8).contains(&low.distance),
+        });
+    }
+    shifts
+}
+
+/// The fewest passes for these shifts. Those that go either way fill what the others leave free.
+fn window(start: usize, pieces: &[Piece]) -> Window {
+    let of_lane = |lane| pieces.iter().copied().filter(|piece| piece.lane == lane).collect();
+    let mut lanes: [_; LANES] = std::array::from_fn(|lane| shifts(of_lane(lane)));
+    let most = |counts: &dyn Fn(&Shift) -> bool| {
+        lanes
+            .iter()
+            .map(|lane| lane.iter().filter(|shift| counts(shift)).count())
+            .max()
+            .unwrap_or(0)
+    };
+    let downs = most(&|shift| shift.distance < 0);
+    let ups =
+        most(&|shift| shift.distance >= 0 && !shift.goes_either_way).max(most(&|_| true) - downs);
+    let (mut up, mut down) = (vec![Pass::default(); ups], vec![Pass::default(); downs]);
+    for (lane, shifts) in lanes.iter_mut().enumerate() {
+        shifts.sort_by_key(|shift| shift.goes_either_way);
+        let (mut up, mut down) = (up.iter_mut(), down.iter_mut());
+        for shift in shifts {
+            if shift.goes_either_way && up.len() == 0 {
+                shift.distance -= 8;
+            }
+            let pass = if shift.distance < 0 { down.next() } else { up.next() };
+            let pass = pass.expect("there are passes for the lane that needs most");
+            let [low, high] = shift.bytes.map(|byte| (byte - start) as u16);
+            pass.places[lane] = low | high << 8;
+            pass.factors[lane] = 1 << shift.distance.rem_euclid(16);
+            pass.mask[lane] = shift.mask;
+        }
+    }
+    Window { start, up, down }
+}
