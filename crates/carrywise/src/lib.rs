@@ -53,7 +53,7 @@ mod threads;
 
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::{Op, Operand};
-pub use law::{Adder, Digit, Group, Law, Twisted, Value, Word};
+pub use law::{Adder, Converter, Digit, Group, Integer, Law, Twisted, Value, Word};
 pub use num_bigint::{self, BigInt, BigUint};
 pub use plan::Layout;
 pub use progress::Progress;

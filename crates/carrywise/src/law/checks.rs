@@ -4,10 +4,11 @@ use num_bigint::BigUint;
 
 use super::element::Digit;
 use crate::error::{brief, ensure, error};
-use crate::kernel::Op;
+use crate::kernel::{Limit, Op};
 use crate::number::{is_below_power, show};
 use crate::plan::Layout;
-use crate::plan::shape::Shape;
+use crate::plan::conversion::Format;
+use crate::plan::shape::{Shape, largest};
 use crate::{Error, Result};
 
 impl Shape {
@@ -48,6 +49,40 @@ impl Shape {
             "u{bits} cannot hold the digits of base {base}"
         );
         Ok(())
+    }
+
+    /// Checks that a format can hold every vector. Gives the range of its elements, unless they are
+    /// blocks.
+    pub(super) fn check_format(&self, format: Format) -> Result<Option<Limit>> {
+        let Format { layout, size, is_signed } = format;
+        let name = || format!("{}{}", if is_signed { 'i' } else { 'u' }, 8 * size);
+        ensure!(
+            layout == Layout::Blocks || !is_signed,
+            Invalid,
+            "only blocks can be signed, so {layout} cannot be {}",
+            name()
+        );
+        ensure!(
+            format.is_word() || size <= 8,
+            Invalid,
+            "{layout} have at most 64 bits, so they cannot be {}",
+            name()
+        );
+        if layout != Layout::Blocks {
+            return self.limit(layout, size).map(Some);
+        }
+        let (bits, widest) = (8 * size as u32, self.widest());
+        if widest == 1 {
+            self.check_digit_bits(bits)?;
+        }
+        ensure!(
+            largest(self.base, widest).is_some_and(|largest| largest.ilog2() < bits),
+            Overflow,
+            "{} cannot hold the values of a block of {widest} digits in base {}",
+            name(),
+            self.base
+        );
+        Ok(None)
     }
 
     pub(crate) fn check_op(&self, op: Op) -> Result<()> {

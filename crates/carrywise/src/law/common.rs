@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::convert::{integers, integers_mut};
 use super::value::Masks;
-use super::{Adder, Digit, Law, Twisted, Value, Word};
+use super::{Adder, Converter, Digit, Integer, Law, Twisted, Value, Word};
 use crate::Result;
 use crate::error::{ensure, zeros};
 use crate::kernel::Op;
@@ -149,7 +148,7 @@ macro_rules! common {
                 words: &[T],
                 rows: &mut [D],
             ) -> Result<()> {
-                self.shape.to_digit_rows(integers(words), integers_mut(rows))
+                self.converter(Layout::Words, Layout::Digits)?.convert(words, rows)
             }
 
             /// The inverse of [`to_digit_rows`](Self::to_digit_rows), which fails likewise.
@@ -158,7 +157,7 @@ macro_rules! common {
                 rows: &[D],
                 words: &mut [T],
             ) -> Result<()> {
-                self.shape.join_digit_rows(integers(rows), integers_mut(words))
+                self.converter(Layout::Digits, Layout::Words)?.convert(rows, words)
             }
 
             /// The values of the blocks of `x`, in the order of [`blocks`](Self::blocks).
@@ -190,7 +189,7 @@ macro_rules! common {
                 words: &[T],
                 rows: &mut [D],
             ) -> Result<()> {
-                self.shape.to_block_rows(integers(words), integers_mut(rows))
+                self.converter(Layout::Words, Layout::Blocks)?.convert(words, rows)
             }
 
             /// The inverse of [`to_block_rows`](Self::to_block_rows), which fails likewise.
@@ -199,7 +198,7 @@ macro_rules! common {
                 rows: &[D],
                 words: &mut [T],
             ) -> Result<()> {
-                self.shape.join_block_rows(integers(rows), integers_mut(words))
+                self.converter(Layout::Blocks, Layout::Words)?.convert(rows, words)
             }
 
             /// `x` in the [packed](Self::packed) layout: 1999 becomes 0x1999 in base 10.
@@ -226,12 +225,12 @@ macro_rules! common {
             ///
             /// As `to_packed`, and if the lengths differ or `T` cannot hold a packed vector.
             pub fn to_packed_words<T: Word>(&self, words: &[T], packed: &mut [T]) -> Result<()> {
-                self.shape.recode(Layout::Words, integers(words), integers_mut(packed))
+                self.converter(Layout::Words, Layout::Packed)?.convert(words, packed)
             }
 
             /// The inverse of [`to_packed_words`](Self::to_packed_words), which fails likewise.
             pub fn from_packed_words<T: Word>(&self, packed: &[T], words: &mut [T]) -> Result<()> {
-                self.shape.recode(Layout::Packed, integers(packed), integers_mut(words))
+                self.converter(Layout::Packed, Layout::Words)?.convert(packed, words)
             }
 
             /// Writes words back to back, in the [bits](Self::bits) layout. Zeros fill the last byte.
@@ -241,7 +240,8 @@ macro_rules! common {
             /// If the base is no power of 2, a word is not below b^m, `T` cannot hold every vector, or
             /// `bytes` are not just as many as the words need.
             pub fn to_bits<T: Word>(&self, words: &[T], bytes: &mut [u8]) -> Result<()> {
-                self.shape.to_bits(integers(words), bytes)
+                self.shape.check_binary()?;
+                self.converter(Layout::Words, Layout::Bits)?.convert(words, bytes)
             }
 
             /// Fills `words` with the first vectors of a stream in the [bits](Self::bits) layout.
@@ -250,7 +250,23 @@ macro_rules! common {
             ///
             /// If the base is no power of 2, `T` cannot hold every vector, or the stream is too short.
             pub fn from_bits<T: Word>(&self, bytes: &[u8], words: &mut [T]) -> Result<()> {
-                self.shape.read_stream(bytes, integers_mut(words))
+                self.shape.check_binary()?;
+                self.converter(Layout::Bits, Layout::Words)?.convert(bytes, words)
+            }
+
+            /// A plan for converting slices from one layout to another. The methods above, such as
+            /// [`to_block_rows`](Self::to_block_rows), are short for the commonest conversions.
+            ///
+            /// # Errors
+            ///
+            /// If a type cannot hold the elements of its layout, and for a stream in a base that is no
+            /// power of 2.
+            pub fn converter<A: Integer, B: Integer>(
+                &self,
+                from: Layout,
+                to: Layout,
+            ) -> Result<Converter<A, B>> {
+                Converter::new(&self.shape, from, to)
             }
 
             /// The operation table, row by row: `x + y` is at `x * size + y`.

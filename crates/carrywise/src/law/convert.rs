@@ -1,246 +1,242 @@
-//! Conversions in bulk between words and their digits (the paper's maps dig and int), their blocks,
-//! packed words, and streams of bits.
+//! Conversions in bulk between any two layouts.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
 
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_bigint::BigInt;
+
+use super::Integer;
 use super::bulk::{changed, check_output};
-use crate::Result;
 use crate::error::ensure;
-use crate::kernel::SharedMap;
-use crate::kernel::permute::bit_rows::{gather_bits, spread_bits};
-use crate::kernel::radix::scalar::Field;
-use crate::kernel::stream::bit_io::{pack_words, unpack_words};
+use crate::kernel::permute::pipeline::Pipeline;
+use crate::kernel::{Limit, Outcome};
 use crate::plan::Layout;
-use crate::plan::maps::block_readers;
-use crate::plan::recipe::Move;
-use crate::plan::scalar::scalar_fields;
+use crate::plan::conversion::{Conversion, Format};
 use crate::plan::shape::{Shape, largest};
-use crate::simd::lanes::{by_size, by_word};
-use crate::simd::scratch::with_scratch;
+use crate::progress::Meter;
+use crate::simd::lanes::by_size;
+use crate::{Error, Result};
 
-/// Words at a time, so that their rows stay in the first-level cache.
-const TILE: usize = 512;
-
-/// A slice of unsigned integers, with the bytes in each.
-pub(super) struct Integers<S>(S, usize);
-
-type Source<'a> = Integers<&'a [u8]>;
-type Target<'a> = Integers<&'a mut [u8]>;
-
-pub(super) fn integers<T: Pod>(slice: &[T]) -> Source<'_> {
-    Integers(cast_slice(slice), size_of::<T>())
+/// A plan for converting slices of `A` in one [`Layout`] to slices of `B` in another, in one pass.
+/// It comes from [`Law::converter`](crate::Law::converter).
+///
+/// [Blocks](Layout::Blocks) of a signed type are read and written as signed: from −⌊n/2⌋ to
+/// ⌈n/2⌉ − 1 for the modulus n. The other layouts take unsigned types, and streams take `u8`.
+///
+/// ```
+/// use carrywise::{Law, Layout};
+///
+/// let samples = "12".parse::<Law>()?.converter::<u8, i16>(Layout::BitsHighFirst, Layout::Blocks)?;
+/// let mut values = [0; 2];
+/// samples.convert(&[0xab, 0xc1, 0x23], &mut values)?;
+/// assert_eq!(values, [0xabc - 4096, 0x123]);
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Converter<A, B> {
+    planned: Planned,
+    types: PhantomData<fn(A) -> B>,
 }
 
-pub(super) fn integers_mut<T: Pod>(slice: &mut [T]) -> Target<'_> {
-    Integers(cast_slice_mut(slice), size_of::<T>())
-}
+impl<A: Integer, B: Integer> Converter<A, B> {
+    pub(super) fn new(shape: &Arc<Shape>, from: Layout, to: Layout) -> Result<Self> {
+        let from = Format { layout: from, size: size_of::<A>(), is_signed: A::IS_SIGNED };
+        let to = Format { layout: to, size: size_of::<B>(), is_signed: B::IS_SIGNED };
+        Ok(Self { planned: Planned::new(shape, from, to)?, types: PhantomData })
+    }
 
-impl<S: AsRef<[u8]>> Integers<S> {
-    fn len(&self) -> usize {
-        self.0.as_ref().len() / self.1
+    /// The same conversion from blocks, taking any integers modulo each block's size: a step of −1,
+    /// or a noisy update. From another layout it changes nothing.
+    ///
+    /// ```
+    /// use carrywise::{Law, Layout};
+    ///
+    /// let clock = "60:1+1".parse::<Law>()?.converter::<i32, u16>(Layout::Blocks, Layout::Words)?;
+    /// let mut word = [0];
+    /// clock.wrapping().convert(&[-1, 61], &mut word)?;
+    /// assert_eq!(word, [59 + 60]);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    #[must_use]
+    pub fn wrapping(&self) -> Self {
+        let Planned { shape, conversion, limit, .. } = &self.planned;
+        let conversion = Conversion { wraps: limit.is_none(), ..*conversion };
+        Self { planned: Planned::of(shape, conversion, *limit), types: PhantomData }
+    }
+
+    /// Converts as many vectors as `out` holds, from the start of a stream, or else all of `x`. Zeros
+    /// fill the last byte of a stream that is written.
+    ///
+    /// # Errors
+    ///
+    /// If the lengths do not go together, and for a value out of range, with its
+    /// [`index`](crate::Error::index) in `x`. Then `out` holds nothing of use.
+    pub fn convert(&self, x: &[A], out: &mut [B]) -> Result<()> {
+        self.planned.convert_rows(cast_slice(x), cast_slice_mut(out), 1)
+    }
+
+    /// Cuts `x` and `out` into so many equal rows, and converts each. So each row of a stream is
+    /// padded to whole bytes, as in TIFF, and one that is read may have more bytes after that.
+    ///
+    /// # Errors
+    ///
+    /// As [`convert`](Self::convert), and if a slice is not so many equal rows.
+    pub fn convert_rows(&self, x: &[A], out: &mut [B], rows: usize) -> Result<()> {
+        self.planned.convert_rows(cast_slice(x), cast_slice_mut(out), rows)
     }
 }
 
-impl Shape {
-    fn check_elements(&self, layout: Layout, elements: &Source<'_>) -> Result<()> {
-        self.check_limit(layout, self.limit(layout, elements.1)?, elements.0, 0)
+impl<A, B> fmt::Debug for Converter<A, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Conversion { from, to, .. } = self.planned.conversion;
+        f.debug_struct("Converter")
+            .field("from", &from.layout)
+            .field("to", &to.layout)
+            .finish_non_exhaustive()
     }
+}
 
-    /// `parts` is what a row holds, as messages say it.
-    fn check_rows(
-        &self,
-        words: &Integers<impl AsRef<[u8]>>,
-        rows: &Integers<impl AsRef<[u8]>>,
-        parts: &str,
-    ) -> Result<()> {
-        self.check_word_bits(8 * words.1 as u32)?;
-        let (bits, widest) = (8 * rows.1 as u32, self.widest());
-        if widest == 1 {
-            self.check_digit_bits(bits)?;
+/// What a converter does, on bytes: the checks around a pipeline, and the errors that it cannot word.
+#[derive(Clone)]
+pub(super) struct Planned {
+    shape: Arc<Shape>,
+    conversion: Conversion,
+    /// The range of the input's elements, unless they are blocks.
+    limit: Option<Limit>,
+    pipeline: Arc<Pipeline>,
+}
+
+impl Planned {
+    pub(super) fn new(shape: &Arc<Shape>, from: Format, to: Format) -> Result<Self> {
+        // A word that is too narrow is the likeliest fault, so it is named first.
+        if to.is_word() {
+            shape.check_format(to)?;
         }
-        ensure!(
-            largest(self.base, widest).is_some_and(|largest| largest.ilog2() < bits),
-            Overflow,
-            "u{bits} cannot hold the values of a block of {widest} digits in base {}",
-            self.base
-        );
-        let (words, count, length) = (words.len(), rows.len(), self.block_count() as usize);
-        ensure!(
-            words.checked_mul(length) == Some(count),
-            Mismatch,
-            "{words} words do not go with {count} {parts} in rows of {length}"
-        );
+        let limit = shape.check_format(from)?;
+        shape.check_format(to)?;
+        Ok(Self::of(shape, Conversion { from, to, wraps: false }, limit))
+    }
+
+    fn of(shape: &Arc<Shape>, conversion: Conversion, limit: Option<Limit>) -> Self {
+        let pipeline = shape.plans.get().pipeline(conversion, || conversion.build(shape, limit));
+        Self { shape: shape.clone(), conversion, limit, pipeline }
+    }
+
+    fn vector_bits(&self) -> [usize; 2] {
+        [self.conversion.from, self.conversion.to].map(|side| side.vector_bits(&self.shape))
+    }
+
+    fn convert_rows(&self, x: &[u8], out: &mut [u8], rows: usize) -> Result<()> {
+        let Conversion { from, to, .. } = self.conversion;
+        for (name, len) in [("x", x.len() / from.size), ("the output", out.len() / to.size)] {
+            ensure!(
+                len.is_multiple_of(rows),
+                Mismatch,
+                "{name} has {len} elements, which are not {rows} equal rows"
+            );
+        }
+        let [from_row, to_row] = [x.len(), out.len()].map(|len| len / rows.max(1));
+        let count = self.count(from_row, to_row, rows)?;
+        let [from_bits, to_bits] = self.vector_bits();
+        // Rows without padding are one long row.
+        let is_dense = count * from_bits == 8 * from_row && count * to_bits == 8 * to_row;
+        let (rows, count) = if is_dense { (1, rows * count) } else { (rows, count) };
+        let (meter, tile) = (Meter::start((rows * count) as u64), self.pipeline.tile);
+        for row in 0..rows {
+            for start in (0..count).step_by(tile) {
+                let count = tile.min(count - start);
+                let x_start = row * from_row + start * from_bits / 8;
+                let out = &mut out[row * to_row + start * to_bits / 8..];
+                meter.advance(count as u64)?;
+                self.run_tile(count, &x[x_start..], out).map_err(|_| self.first_fault(x))?;
+            }
+        }
         Ok(())
     }
 
-    pub(super) fn to_digit_rows(&self, words: Source<'_>, rows: Target<'_>) -> Result<()> {
-        let digits = self.of_digits();
-        digits.check_rows(&words, &rows, "digits")?;
-        digits.split(words, rows)
-    }
-
-    pub(super) fn to_block_rows(&self, words: Source<'_>, rows: Target<'_>) -> Result<()> {
-        self.check_rows(&words, &rows, "values")?;
-        self.split(words, rows)
-    }
-
-    pub(super) fn join_digit_rows(&self, rows: Source<'_>, words: Target<'_>) -> Result<()> {
-        let digits = self.of_digits();
-        digits.check_rows(&words, &rows, "digits")?;
-        digits
-            .join(Integers(rows.0, rows.1), words)
-            .or_else(|error| self.check_elements(Layout::Digits, &rows).and(Err(error)))
-    }
-
-    pub(super) fn join_block_rows(&self, rows: Source<'_>, words: Target<'_>) -> Result<()> {
-        self.check_rows(&words, &rows, "values")?;
-        self.join(rows, words)
-    }
-
-    /// Whether each block is a bit, in a word that vectors can hold.
-    fn has_bits_for_bytes(&self, word: usize, part: usize) -> bool {
-        (self.base, self.widest(), part) == (2, 1, 1) && word <= 8
-    }
-
-    fn sorting(&self, word: usize) -> Option<[SharedMap; 2]> {
-        self.order.as_ref().map(|_| Move::for_words(self, word).build(self, word))
-    }
-
-    fn word_fields(&self) -> Vec<Field> {
-        scalar_fields(self).map_or(Vec::new(), |plan| plan.fields)
-    }
-
-    /// Writes the values of each word's blocks.
-    fn split(&self, words: Source<'_>, Integers(rows, part): Target<'_>) -> Result<()> {
-        self.check_elements(Layout::Words, &words)?;
-        let (Integers(words, word), count) = (words, self.block_count() as usize);
-        if self.has_bits_for_bytes(word, part) {
-            spread_bits(words, word, count, rows);
-            return Ok(());
-        }
-        if word == size_of::<u128>() {
-            let fields = self.word_fields();
-            let values = cast_slice(words)
-                .iter()
-                .flat_map(|&word| fields.iter().map(move |field| field.read(word)));
-            by_size!(part, D => cast_slice_mut(rows).iter_mut().zip(values).for_each(|(part, value)| *part = value as D));
-            return Ok(());
-        }
-        let (parts, sorting) = (block_readers(self, word), self.sorting(word));
-        with_scratch(words.len().min(TILE * word), |[sorted, column]| {
-            for (mut words, rows) in
-                words.chunks(TILE * word).zip(rows.chunks_mut(TILE * count * part))
-            {
-                let (sorted, column) = (&mut sorted[..words.len()], &mut column[..words.len()]);
-                if let Some([sort, _]) = &sorting {
-                    sort.map(words, sorted).map_err(|_| changed())?;
-                    words = sorted;
-                }
-                for (index, kernel) in parts.iter().enumerate() {
-                    kernel.map(words, column).map_err(|_| changed())?;
-                    by_size!(word, T => by_size!(part, D => {
-                        let rows = cast_slice_mut::<_, D>(rows).chunks_exact_mut(count);
-                        rows.zip(cast_slice::<_, T>(column)).for_each(|(row, &value)| row[index] = value as D);
-                    }));
-                }
-            }
-            Ok(())
+    /// Converts any number of vectors. Both slices may go on past them.
+    pub(super) fn run(&self, count: usize, x: &[u8], out: &mut [u8]) -> Outcome {
+        let ([from_bits, to_bits], tile) = (self.vector_bits(), self.pipeline.tile);
+        (0..count).step_by(tile).try_for_each(|start| {
+            self.run_tile(
+                tile.min(count - start),
+                &x[start * from_bits / 8..],
+                &mut out[start * to_bits / 8..],
+            )
         })
     }
 
-    /// Undoes [`Self::split`].
-    fn join(
-        &self,
-        Integers(rows, part): Source<'_>,
-        Integers(words, word): Target<'_>,
-    ) -> Result<()> {
-        let count = self.block_count() as usize;
-        if self.has_bits_for_bytes(word, part) && gather_bits(rows, count, word, words) {
-            return Ok(());
+    fn run_tile(&self, count: usize, x: &[u8], out: &mut [u8]) -> Outcome {
+        let bits = count * self.pipeline.stages.last().map_or(0, |stage| stage.1);
+        let out = &mut out[..bits.div_ceil(8)];
+        self.pipeline.run(count, x, out)?;
+        if bits % 8 > 0 {
+            out[bits / 8] &= !self.conversion.to.layout.bits_after(bits % 8);
         }
-        let sorting = (word <= 8).then(|| self.sorting(word)).flatten();
-        let fields = if word <= 8 { self.unwired().word_fields() } else { self.word_fields() };
-        with_scratch(TILE * word, |[sorted]| {
-            let tiles = words.chunks_mut(TILE * word).zip(rows.chunks(TILE * count * part));
-            for (tile, (words, rows)) in tiles.enumerate() {
-                let sorted = &mut sorted[..words.len()];
-                sorted.fill(0);
-                let fits = fields.iter().enumerate().fold(true, |fits, (index, field)| {
-                    let highest = by_word!(word, T => by_size!(part, D => {
-                        let (place, mut highest) = (field.stretches[0].0 as T, 0);
-                        let rows = cast_slice::<_, D>(rows).chunks_exact(count);
-                        for (word, row) in cast_slice_mut::<_, T>(sorted).iter_mut().zip(rows) {
-                            highest = row[index].max(highest);
-                            *word = word.wrapping_add(match size_of::<T>() {
-                                16 => field.write(u128::from(row[index]).min(field.modulus.0)) as T,
-                                _ => (row[index] as T).wrapping_mul(place),
-                            });
-                        }
-                        u128::from(highest)
-                    }));
-                    fits && highest <= field.modulus.0
-                });
-                if !fits {
-                    return Err(self.first_block_error(Integers(rows, part), tile * TILE * count));
-                }
-                match &sorting {
-                    Some([_, unsort]) => unsort.map(sorted, words).map_err(|_| changed())?,
-                    None => words.copy_from_slice(sorted),
-                }
-            }
-            Ok(())
-        })
+        Ok(())
     }
 
-    /// `offset` is the number of values before the rows.
-    fn first_block_error(&self, Integers(rows, part): Source<'_>, offset: usize) -> crate::Error {
-        let values = rows
-            .chunks(part)
-            .map(|bytes| by_size!(part, D => u128::from(cast_slice::<_, D>(bytes)[0])));
-        let mut placed = (offset..).zip(values.zip(self.blocks().cycle()));
-        let fault =
-            placed.find(|(_, (value, block))| Some(*value) > largest(self.base, block.width));
+    /// The vectors in each of the `rows`, from the bytes of a row on either side.
+    fn count(&self, from_row: usize, to_row: usize, rows: usize) -> Result<usize> {
+        let (Conversion { from, to, .. }, [from_bits, to_bits]) =
+            (self.conversion, self.vector_bits());
+        let (given, room) = (from_row / from.size, to_row / to.size);
+        let is_counted_in_out = from.layout.is_stream() && !to.layout.is_stream();
+        let count = if is_counted_in_out { 8 * to_row / to_bits } else { 8 * from_row / from_bits };
+        let [read, written] = [(from, from_bits), (to, to_bits)]
+            .map(|(side, bits)| (count * bits).div_ceil(8) / side.size);
+        if from.is_word() != to.is_word() && !from.layout.is_stream() && !to.layout.is_stream() {
+            let (words, parts, side) =
+                if from.is_word() { (given, room, to) } else { (room, given, from) };
+            let length = side.vector_bits(&self.shape) / (8 * side.size);
+            let name = if side.layout == Layout::Digits { "digits" } else { "values" };
+            ensure!(
+                words.checked_mul(length) == Some(parts),
+                Mismatch,
+                "{words} words do not go with {parts} {name} in rows of {length}"
+            );
+        }
+        let whose = if rows > 1 { "a row has" } else { "there are" };
+        ensure!(
+            read <= given,
+            Mismatch,
+            "{count} vectors of {from_bits} bits need {read} bytes, but {whose} {given}"
+        );
+        ensure!(
+            read == given || from.layout.is_stream(),
+            Mismatch,
+            "{given} elements are no whole number of rows of {}",
+            from_bits / (8 * from.size)
+        );
+        check_output(written, room).map(|()| count)
+    }
+
+    fn first_fault(&self, x: &[u8]) -> Error {
+        let (shape, from) = (&self.shape, self.conversion.from);
+        if let Some(limit) = self.limit {
+            return shape.check_limit(from.layout, limit, x, 0).err().unwrap_or_else(changed);
+        }
+        let value = |bytes: &[u8]| {
+            let unsigned = by_size!(from.size, T => i128::from(cast_slice::<_, T>(bytes)[0]));
+            let is_negative = from.is_signed && unsigned >> (8 * from.size - 1) == 1;
+            unsigned - (i128::from(is_negative) << (8 * from.size))
+        };
+        let is_fault = |value: i128, width| {
+            let size = largest(shape.base, width).map_or(0, |largest| largest as i128 + 1);
+            !(0..size).contains(&(value + if from.is_signed { size / 2 } else { 0 }))
+        };
+        let mut placed = x.chunks(from.size).map(value).zip(shape.blocks().cycle()).enumerate();
+        let fault = placed.find(|(_, (value, block))| is_fault(*value, block.width));
         fault.map_or_else(changed, |(index, (value, block))| {
-            let count = self.block_count() as usize;
-            let error = self.block_error(&value.into(), block.width).with_index(index);
-            error.at(format_args!("row {}, block {}", index / count, index % count))
+            let count = shape.block_count() as usize;
+            let error = shape.block_error(&BigInt::from(value), block.width, from.is_signed);
+            error.with_index(index).at(format_args!(
+                "row {}, block {}",
+                index / count,
+                index % count
+            ))
         })
-    }
-
-    /// From words to packed words or back: `layout` is that of `from`.
-    pub(super) fn recode(&self, layout: Layout, from: Source<'_>, to: Target<'_>) -> Result<()> {
-        self.limit(Layout::Packed, from.1)?;
-        check_output(from.len(), to.len())?;
-        self.check_elements(layout, &from)?;
-        let [unpack, pack] = Move::Unpacking.build(self, from.1);
-        if layout == Layout::Packed { unpack } else { pack }
-            .map(from.0, to.0)
-            .map_err(|_| changed())
-    }
-
-    /// The bits of a vector, and the bytes that so many words need.
-    fn stream_size(&self, words: &Integers<impl AsRef<[u8]>>) -> Result<(usize, usize)> {
-        let bits = (self.check_binary()? * self.length) as usize;
-        self.check_word_bits(8 * words.1 as u32)?;
-        Ok((bits, (words.len() * bits).div_ceil(8)))
-    }
-
-    pub(super) fn to_bits(&self, words: Source<'_>, bytes: &mut [u8]) -> Result<()> {
-        let (bits, needed) = self.stream_size(&words)?;
-        check_output(needed, bytes.len())?;
-        self.check_elements(Layout::Words, &words)?;
-        pack_words(words.0, words.1, bits, bytes);
-        Ok(())
-    }
-
-    pub(super) fn read_stream(&self, bytes: &[u8], words: Target<'_>) -> Result<()> {
-        let ((bits, needed), count, given) = (self.stream_size(&words)?, words.len(), bytes.len());
-        ensure!(
-            needed <= given,
-            Mismatch,
-            "{count} vectors of {bits} bits need {needed} bytes, but there are {given}"
-        );
-        unpack_words(bytes, bits, words.1, words.0);
-        Ok(())
     }
 }

@@ -25,7 +25,8 @@ pub use adder::Adder;
 #[cfg(feature = "fourier")]
 pub(crate) use bulk::check_output;
 pub(crate) use common::MAX_TABLE;
-pub use element::{Digit, Word};
+pub use convert::Converter;
+pub use element::{Digit, Integer, Word};
 pub use group::Group;
 pub(crate) use group::check_count_bits;
 pub use twisted::Twisted;

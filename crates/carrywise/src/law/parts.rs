@@ -1,7 +1,7 @@
 //! One vector as its blocks, or with each digit in its own bits, at any length.
 
-use num_bigint::BigUint;
-use num_traits::Zero;
+use num_bigint::{BigInt, BigUint};
+use num_traits::{Signed as _, Zero};
 
 use crate::error::{brief, collect, ensure, zeros};
 use crate::kernel::permute::rows::scatter;
@@ -19,9 +19,18 @@ impl Shape {
         }))
     }
 
-    pub(crate) fn block_error(&self, value: &BigUint, width: u32) -> Error {
-        let bound = self.of_width(width).describe_size();
-        Error::out_of_range(format!("value {}", show(value)), format!("is not below {bound}"))
+    pub(crate) fn block_error(&self, value: &BigInt, width: u32, is_signed: bool) -> Error {
+        let shown = |value: &BigInt| {
+            format!("{}{}", if value.is_negative() { "-" } else { "" }, show(value.magnitude()))
+        };
+        let complaint = match is_signed {
+            true => {
+                let size = BigInt::from(power(self.base, width));
+                format!("is not from {} to {}", shown(&(-&size / 2)), shown(&((size - 1) / 2)))
+            }
+            false => format!("is not below {}", self.of_width(width).describe_size()),
+        };
+        Error::out_of_range(format!("value {}", shown(value)), complaint)
     }
 
     pub(super) fn join_blocks(&self, values: &[BigUint]) -> Result<BigUint> {
@@ -34,7 +43,7 @@ impl Shape {
         let (mut sorted, mut digits) = (zeros(self.length as usize)?, zeros(self.length as usize)?);
         for (index, (block, value)) in self.blocks().zip(values).enumerate() {
             if !is_below_power(value, self.base, block.width) {
-                let error = self.block_error(value, block.width);
+                let error = self.block_error(&value.clone().into(), block.width, false);
                 return Err(error.with_index(index).at(format_args!("block {index}")));
             }
             to_digits(value, self.base.into(), &mut sorted[block.range()], |digit| digit as u32);

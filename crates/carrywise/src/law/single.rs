@@ -28,7 +28,7 @@ macro_rules! by_digit {
 
 impl Shape {
     fn scalar(&self) -> Option<&Fields> {
-        self.scalar.cell().get_or_init(|| scalar_fields(self)).as_ref()
+        self.plans.get().scalar.get_or_init(|| scalar_fields(self)).as_ref()
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::constants::{bit_sources, digit_sources, largest_word, packed_limit};
 use super::recipe::Move;
-use super::shape::{Block, Shape};
+use super::shape::Shape;
 use crate::kernel::SharedMap;
 use crate::kernel::formula::vectorised_map;
 use crate::kernel::permute::place_values::{PlaceValues, WideRecoding};
@@ -56,17 +56,4 @@ fn recoding(shape: &Shape, size: usize) -> [SharedMap; 2] {
         let places = Vec::from_iter((0..digits).map(|j| (from.pow(j), to.pow(j))));
         by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, top as u64)))
     })
-}
-
-/// The kernels that take each block out of x, where the blocks lie side by side.
-pub(crate) fn block_readers(shape: &Shape, size: usize) -> Vec<SharedMap> {
-    let place = |position| u64::from(shape.base).pow(position);
-    let part = |block: Block<'_>| {
-        let (low, high) = (block.start, block.start + block.width);
-        let below = (low > 0).then_some((1, 0));
-        let above = (high < shape.length).then(|| (place(high), 0));
-        let places: Vec<_> = [below, Some((place(low), 1)), above].into_iter().flatten().collect();
-        by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, largest_word(shape))))
-    };
-    shape.blocks().map(part).collect()
 }

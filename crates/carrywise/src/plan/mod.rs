@@ -4,8 +4,10 @@
 //! test can compare. [`Plan::build`] turns that into a kernel, and makes no choice of its own.
 
 mod build;
+pub(crate) mod cache;
 mod choose;
 pub(crate) mod constants;
+pub(crate) mod conversion;
 mod layout;
 pub(crate) mod maps;
 pub(crate) mod recipe;

@@ -1,17 +1,15 @@
 //! What every operation is made of: a base, blocks with units, and their positions.
 
-use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive};
 
+use super::cache::{Cache, Plans};
 use crate::Result;
 use crate::error::{ensure, zeros};
-use crate::kernel::radix::scalar::Fields;
 use crate::number::{is_below_power, power, show};
 
 pub(crate) const MAX_LENGTH: u32 = 1 << 26;
@@ -97,7 +95,7 @@ impl Builder {
     pub(crate) fn finish(self) -> Result<Shape> {
         check_length(self.length.into())?;
         let Self { base, length, runs, .. } = self;
-        Ok(Shape { base, length, runs, order: None, scalar: Box::new(OnceLock::new()) })
+        Ok(Shape { base, length, runs, order: None, plans: Arc::new(Plans::default()) })
     }
 }
 
@@ -109,26 +107,15 @@ fn append(runs: &mut Vec<Run>, run: Run) {
 }
 
 /// Always canonical, so that equal operations have equal shapes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Shape {
     pub(crate) base: u32,
     pub(crate) length: u32,
     pub(crate) runs: Vec<Run>,
     /// The positions of all blocks in turn; `None` for the identity.
     pub(crate) order: Option<Arc<[u32]>>,
-    /// The plan for single words, made on first use.
-    pub(crate) scalar: Box<dyn Cache>,
-}
-
-/// Hides a cell, for which clippy would warn everyone who uses a law as a key.
-pub(crate) trait Cache: Debug + Send + Sync + RefUnwindSafe + UnwindSafe {
-    fn cell(&self) -> &OnceLock<Option<Fields>>;
-}
-
-impl Cache for OnceLock<Option<Fields>> {
-    fn cell(&self) -> &Self {
-        self
-    }
+    /// Shared by clones.
+    pub(crate) plans: Arc<dyn Cache>,
 }
 
 impl Shape {
@@ -144,7 +131,7 @@ impl Shape {
             length: self.length,
             runs,
             order,
-            scalar: Box::new(OnceLock::new()),
+            plans: Arc::new(Plans::default()),
         }
     }
 
@@ -310,12 +297,6 @@ impl Shape {
 pub(crate) fn largest(base: u32, width: u32) -> Option<u128> {
     let top = u128::from(base).checked_pow(width - 1)?;
     top.checked_mul(u128::from(base) - 1)?.checked_add(top - 1)
-}
-
-impl Clone for Shape {
-    fn clone(&self) -> Self {
-        self.with(self.runs.clone(), self.order.clone())
-    }
 }
 
 impl PartialEq for Shape {

@@ -6,11 +6,30 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 
+use crate::kernel::{Outcome, Refused, Stage};
 use crate::simd::lanes::{Lane, by_size, load, ones, store};
 use crate::simd::level::dispatch_narrow;
 
+/// From words of `size` bytes to rows of `length` bytes, or back.
+pub(crate) struct BitRows {
+    pub(crate) size: usize,
+    pub(crate) length: usize,
+    pub(crate) to_rows: bool,
+}
+
+impl Stage for BitRows {
+    fn convert(&self, from: &[u8], to: &mut [u8]) -> Outcome {
+        if self.to_rows {
+            spread_bits(from, self.size, self.length, to);
+        } else if !gather_bits(from, self.length, self.size, to) {
+            return Err(Refused::AT_ONCE);
+        }
+        Ok(())
+    }
+}
+
 /// Writes the `length` low bits of each word, which has `size` bytes.
-pub(crate) fn spread_bits(words: &[u8], size: usize, length: usize, rows: &mut [u8]) {
+fn spread_bits(words: &[u8], size: usize, length: usize, rows: &mut [u8]) {
     match as_quads(words, size, length) {
         0 => {
             by_size!(size, T => dispatch_narrow!(simd => spread(simd, cast_slice::<_, T>(words), length, rows)))
@@ -64,7 +83,7 @@ fn spread<T: Lane, S: Simd>(simd: S, words: &[T], length: usize, rows: &mut [u8]
 }
 
 /// Undoes [`spread_bits`]. False if a byte is neither 0 nor 1.
-pub(crate) fn gather_bits(rows: &[u8], length: usize, size: usize, words: &mut [u8]) -> bool {
+fn gather_bits(rows: &[u8], length: usize, size: usize, words: &mut [u8]) -> bool {
     match as_quads(words, size, length) {
         0 => {
             by_size!(size, T => dispatch_narrow!(simd => gather(simd, rows, length, cast_slice_mut::<_, T>(words))))

@@ -129,9 +129,10 @@ impl<'a> Stored<'a> {
         let (mut words, mut piece) = (Vec::new(), zeros(PIECE_BYTES.next_multiple_of(bits))?);
         loop {
             let len = source.fill(&mut piece)?;
-            self.operation.from_bits(&piece[..len], grow(&mut words, 8 * len / bits)?)?;
+            let converter = self.operation.converter(self.layout, Layout::Words)?;
+            converter.convert(&piece[..len], grow(&mut words, 8 * len / bits)?)?;
             let spare = 8 * len % bits;
-            if spare >= 8 || spare > 0 && piece[len - 1] >> (8 - spare) != 0 {
+            if spare >= 8 || spare > 0 && piece[len - 1] & self.layout.bits_after(8 - spare) != 0 {
                 source
                     .note(format_args!("skipped its last {spare} bits, which are no whole vector"));
             }
@@ -183,7 +184,7 @@ impl<'a> Stored<'a> {
             for (index, block) in shape.blocks().enumerate() {
                 values.push(rows.parse(index, |cell| match small::<u64>(cell)? {
                     value if Some(value.into()) <= largest(shape.base, block.width) => Ok(value),
-                    value => Err(shape.block_error(&value.into(), block.width)),
+                    value => Err(shape.block_error(&value.into(), block.width, false)),
                 })?);
             }
         }
@@ -220,7 +221,7 @@ impl<'a> Stored<'a> {
         if self.format == Format::Raw {
             return words.chunks(BATCH).try_for_each(|words| {
                 let mut bytes = vec![0; (words.len() * bits as usize).div_ceil(8)];
-                self.operation.to_bits(words, &mut bytes)?;
+                self.operation.converter(Layout::Words, self.layout)?.convert(words, &mut bytes)?;
                 Ok(out.write_all(&bytes)?)
             });
         }
