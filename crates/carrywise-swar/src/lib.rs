@@ -12,6 +12,12 @@ pub struct Law<T> {
     lower: T,
 }
 
+/// The same fields as two's complement numbers, from [`Law::<u8>::signed`] and its kin.
+///
+/// Below, p and q are the signed values of one field. Sums and differences are the [`Law`]'s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Signed<T>(Law<T>);
+
 /// The [`Law`] on a type with these widths, checked when it is compiled: `law!(u16: 5, 6, 5)`.
 #[macro_export]
 macro_rules! law {
@@ -141,6 +147,12 @@ macro_rules! laws {
                 self.borrowed(x, y) & self.ones()
             }
 
+            /// The blockwise operations on these fields as two's complement numbers.
+            #[inline]
+            pub const fn signed(self) -> Signed<$type> {
+                Signed(self)
+            }
+
             /// All bits of the fields whose sum overflows.
             #[inline]
             const fn carried(self, x: $type, y: $type) -> $type {
@@ -165,6 +177,70 @@ macro_rules! laws {
                     distance *= 2;
                 }
                 flags
+            }
+        }
+
+        // Flipping the top bits gives unsigned values in the same order.
+        impl Signed<$type> {
+            /// p + q, clamped to the field's range.
+            #[inline]
+            pub const fn saturating_add(self, x: $type, y: $type) -> $type {
+                self.clamped(x, self.0.add(x, y), self.sum_leaves(x, y))
+            }
+
+            /// p − q, clamped to the field's range.
+            #[inline]
+            pub const fn saturating_sub(self, x: $type, y: $type) -> $type {
+                self.clamped(x, self.0.sub(x, y), self.difference_leaves(x, y))
+            }
+
+            /// ⌊(p + q) / 2⌋.
+            #[inline]
+            pub const fn midpoint(self, x: $type, y: $type) -> $type {
+                self.0.midpoint(x ^ self.0.tops, y ^ self.0.tops) ^ self.0.tops
+            }
+
+            /// min(p, q).
+            #[inline]
+            pub const fn minimum(self, x: $type, y: $type) -> $type {
+                self.0.minimum(x ^ self.0.tops, y ^ self.0.tops) ^ self.0.tops
+            }
+
+            /// max(p, q).
+            #[inline]
+            pub const fn maximum(self, x: $type, y: $type) -> $type {
+                self.0.maximum(x ^ self.0.tops, y ^ self.0.tops) ^ self.0.tops
+            }
+
+            /// 1 if p + q is outside the field's range, else 0.
+            #[inline]
+            pub const fn overflow(self, x: $type, y: $type) -> $type {
+                self.sum_leaves(x, y) & self.0.ones()
+            }
+
+            /// 1 if p − q is outside the field's range, else 0.
+            #[inline]
+            pub const fn underflow(self, x: $type, y: $type) -> $type {
+                self.difference_leaves(x, y) & self.0.ones()
+            }
+
+            /// All bits of the fields where p and q have one sign, and their sum has the other.
+            #[inline]
+            const fn sum_leaves(self, x: $type, y: $type) -> $type {
+                self.0.fill(!(x ^ y) & (x ^ self.0.add(x, y)))
+            }
+
+            /// All bits of the fields where p and q differ in sign, and p − q has that of q.
+            #[inline]
+            const fn difference_leaves(self, x: $type, y: $type) -> $type {
+                self.0.fill((x ^ y) & (x ^ self.0.sub(x, y)))
+            }
+
+            /// Replaces the fields that have `left` their range by its end on the side of p.
+            #[inline]
+            const fn clamped(self, x: $type, wrapped: $type, left: $type) -> $type {
+                let ends = self.0.lower ^ self.0.fill(x);
+                wrapped ^ ((wrapped ^ ends) & left)
             }
         }
     )*};

@@ -18,11 +18,12 @@ pub(crate) mod lookahead;
 mod op;
 pub(crate) mod permute;
 pub(crate) mod radix;
+pub(crate) mod signed;
 pub(crate) mod stream;
 pub(crate) mod swar;
 mod tiles;
 
-pub(crate) use driver::{Job, Stop, tile_bytes};
+pub(crate) use driver::{Job, Stop, repeat, tile_bytes};
 pub(crate) use interface::{
     Chain, Cursor, Kernel, Map, Operands, Outcome, Pace, Refused, Shared, SharedMap, Stage, Step,
     unaligned_head,

@@ -73,6 +73,22 @@ impl<T: Word, O> Adder<T, O> {
         self.bulk.apply(op, x.bytes(), y.bytes(), cast_slice_mut(out))
     }
 
+    /// The same plan, but its blockwise operations and blends read each block of modulus n as signed,
+    /// from −⌊n/2⌋ to ⌈n/2⌉ − 1. Then [`Op::Overflow`] and [`Op::Underflow`] flag the blocks whose sum,
+    /// and whose difference, leaves that range. Addition is the same for both readings.
+    ///
+    /// ```
+    /// let nibbles = "4+4".parse::<carrywise::Law>()?.words::<u8>()?.signed();
+    /// let mut sum = [0];
+    /// nibbles.saturating_add(&[0x7f], &[0x18], &mut sum)?; // −1 + −8 and 7 + 1
+    /// assert_eq!(sum, [0x78]);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    #[must_use]
+    pub fn signed(&self) -> Self {
+        Self { bulk: self.bulk.signed(), types: PhantomData }
+    }
+
     /// `out = x + y`.
     pub fn add(&self, x: &[T], y: &[T], out: &mut [T]) -> Result<()> {
         self.apply(Op::Add, Operand::Slice(x), Operand::Slice(y), out)

@@ -11,6 +11,7 @@ use crate::kernel::{
 };
 use crate::plan::Layout;
 use crate::plan::constants::packed_limit;
+use crate::plan::recipe::Plan;
 use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
@@ -23,6 +24,8 @@ pub(super) struct Bulk {
     pub(super) period: usize,
     /// The bits that a vector takes up.
     pub(super) vector_bits: usize,
+    /// Whether the blockwise operations and blends read blocks as signed.
+    pub(super) is_signed: bool,
     pub(super) sums: Shared<Sum>,
     pub(super) blockwise: OnceLock<Result<Shared<Blockwise>>>,
     /// Set for plain binary words, whose folds can stay in registers.
@@ -109,6 +112,7 @@ impl Bulk {
             limit,
             period: vector_bits.lcm(&8) / 8,
             vector_bits,
+            is_signed: false,
             sums: shape.kernel(layout, size)?,
             blockwise: OnceLock::new(),
             masks: (layout == Layout::Words).then(|| shape.plain_fields(size)).flatten(),
@@ -116,13 +120,19 @@ impl Bulk {
         })
     }
 
+    pub(super) fn signed(&self) -> Self {
+        Self { is_signed: true, blockwise: OnceLock::new(), ..self.clone() }
+    }
+
     pub(super) fn step_for(&self, op: Op) -> Result<Step<'_>> {
         match op.into() {
             AnyOp::Sum(sum) => Ok(Step::Sum(&*self.sums, sum)),
             AnyOp::Blockwise(blockwise) => {
                 self.shape.check_op(op)?;
-                let kernel =
-                    planned(&self.blockwise, || self.shape.kernel(self.layout, self.limit.size));
+                let kernel = planned(&self.blockwise, || match self.is_signed {
+                    true => Plan::choose_signed(&self.shape, self.layout, self.limit.size).build(),
+                    false => self.shape.kernel(self.layout, self.limit.size),
+                });
                 Ok(Step::Blockwise(kernel.as_deref().map_err(Clone::clone)?, blockwise))
             }
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
 use super::value::Masks;
 use super::{Adder, Converter, Digit, Integer, Law, Twisted, Value, Word};
@@ -176,6 +176,30 @@ macro_rules! common {
             /// If there is not one for each block, or one is not below its block's modulus.
             pub fn from_blocks(&self, values: &[BigUint]) -> Result<BigUint> {
                 self.shape.join_blocks(values)
+            }
+
+            /// [`to_blocks`](Self::to_blocks) with each value from −⌊n/2⌋ to ⌈n/2⌉ − 1, for a block of
+            /// modulus n. Fails as that does.
+            pub fn to_signed_blocks(&self, x: impl Value) -> Result<Vec<BigInt>> {
+                self.shape.to_signed_blocks(&x.into_big())
+            }
+
+            /// The inverse of [`to_signed_blocks`](Self::to_signed_blocks).
+            ///
+            /// # Errors
+            ///
+            /// If there is not one value for each block, or one is outside its block's signed range.
+            pub fn from_signed_blocks(&self, values: &[BigInt]) -> Result<BigUint> {
+                self.shape.join_signed_blocks(values)
+            }
+
+            /// The vector whose blocks are these integers, each modulo its block's size.
+            ///
+            /// # Errors
+            ///
+            /// If there is not one value for each block.
+            pub fn wrap_blocks(&self, values: &[BigInt]) -> Result<BigUint> {
+                self.shape.wrap_blocks(values)
             }
 
             /// [`to_blocks`](Self::to_blocks) for a slice of words, into a row for each.

@@ -10,7 +10,10 @@ use crate::{Error, Result};
 impl Bulk {
     /// Whether the order of the steps does not matter.
     fn regroups(&self, op: Op) -> bool {
-        op.is_associative() && !self.shape.is_twisted()
+        // With signs, a sum can leave the range and come back, so it matters where it is clamped.
+        op.is_associative()
+            && !self.shape.is_twisted()
+            && !(self.is_signed && op == Op::SaturatingAdd)
     }
 
     /// `x = op(x, y)`.

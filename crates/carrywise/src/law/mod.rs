@@ -12,6 +12,7 @@ mod group;
 mod multiples;
 mod notation;
 mod parts;
+mod signed;
 mod single;
 mod twisted;
 mod value;

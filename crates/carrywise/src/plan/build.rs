@@ -7,10 +7,12 @@ use super::constants::{
     block_ends, block_mask, field_sums, largest_word, packed_limit, radix_parts, stream_tops,
     units, word_units,
 };
+use super::conversion::{Format, write_vector};
 use super::recipe::{Family, Move, Plan, Recipe};
 use super::scalar::scalar_fields;
 use super::shape::{Block, Shape};
 use crate::Result;
+use crate::error::zeros;
 use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::digits::chain::DigitChain;
 use crate::kernel::digits::columns::{ColumnArithmetic, ColumnBlock};
@@ -24,6 +26,7 @@ use crate::kernel::radix::floats::FloatBlocks;
 use crate::kernel::radix::general::IntegerBlocks;
 use crate::kernel::radix::limbs::Limbs;
 use crate::kernel::radix::one_block::OneBlock;
+use crate::kernel::signed::Signed;
 use crate::kernel::stream::chain::BitChain;
 use crate::kernel::stream::comparisons::StreamComparisons;
 use crate::kernel::stream::high_first::HighFirst;
@@ -164,8 +167,31 @@ impl Plan {
                 let limit = matches!(how, Move::Unpacking).then(|| packed_limit(shape, size));
                 Arc::new(Sorted { sort, unsort, sorted: inner.build()?, limit })
             }
+            Recipe::Signed(layout, plans) => {
+                let format = Format::new(*layout, size);
+                let period = num_integer::lcm(format.vector_bits(shape), 8) / 8;
+                let halves = halves(shape, format, period)?;
+                let halves = &bytemuck::cast_slice(&halves)[..period];
+                blockwise(Arc::new(Signed::new(plans[0].build()?, plans[1].build()?, halves)?))
+            }
         })
     }
+}
+
+/// Whole vectors in `period` bytes, with ⌊n/2⌋ in each block.
+fn halves(shape: &Shape, format: Format, period: usize) -> Result<Vec<u128>> {
+    let (mut digits, mut vectors) = (zeros(shape.length as usize)?, zeros(period.div_ceil(16))?);
+    for block in shape.blocks() {
+        // Long division of n, which is a 1 above the block's top digit.
+        block.range().rfold(1, |rest, entry| {
+            digits[shape.position(entry) as usize] = rest * shape.base / 2;
+            rest * shape.base % 2
+        });
+    }
+    for index in 0..8 * period / format.vector_bits(shape) {
+        write_vector(shape, format, &digits, index, bytemuck::cast_slice_mut(&mut vectors));
+    }
+    Ok(vectors)
 }
 
 fn moduli(shape: &Shape) -> Vec<u64> {

@@ -36,6 +36,16 @@ impl Plan {
         }
     }
 
+    /// The same for the blockwise operations on signed blocks.
+    pub(crate) fn choose_signed(shape: &Shape, layout: Layout, size: usize) -> Self {
+        if layout == Layout::BitsHighFirst {
+            return Self::choose_signed(shape, Layout::Bits, size).high_first();
+        }
+        let plans = [Family::Sums, Family::Blockwise]
+            .map(|family| Self::choose(shape, layout, size, family));
+        Self::new(Recipe::Signed(layout, Box::new(plans)), shape, size)
+    }
+
     fn high_first(self) -> Self {
         let shape = self.shape.clone();
         Self { recipe: Recipe::HighFirst(Box::new(self)), shape, size: 1 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Layout;
 use super::shape::Shape;
 
 /// The operations that a kernel serves.
@@ -62,6 +63,8 @@ pub(crate) enum Recipe {
 
     /// Moves the digits to where the plan needs them, and back.
     Sorted(Move, Box<Plan>),
+    /// With the plans for the sums and for the unsigned blockwise operations in this layout.
+    Signed(Layout, Box<[Plan; 2]>),
 }
 
 /// How digits are moved.

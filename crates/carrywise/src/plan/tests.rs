@@ -46,10 +46,13 @@ fn the_probes_reach_every_recipe() {
         OneBlock Borrows FloatBlocks IntegerBlocks Limbs Scalar
         DigitChain RowSums RowComparisons Transposed
         BitChain StreamComparisons ShortBlocks WholeWords RepackedWords RepackedDigits HighFirst
-        Sorted
+        Sorted Signed
     );
     let moves = variants!(Move: Swaps Shuffles PlaceValues Reversal Unpacking);
-    let written = PROBES.iter().flat_map(|probe| [probe.3, probe.4]);
+    // The suite runs every probe signed too.
+    let signed = format!("{:?}", Plan::choose_signed(&"4+4".parse().unwrap(), Layout::Words, 1));
+    assert_eq!(signed, "Signed(Words, [FieldSums, FieldComparisons])");
+    let written = PROBES.iter().flat_map(|probe| [probe.3, probe.4]).chain([&*signed]);
     let reached = Vec::from_iter(written.flat_map(|text| text.split(|c: char| !c.is_alphabetic())));
     for name in recipes.iter().chain(&moves) {
         assert!(reached.contains(name), "no probe reaches {name}");
