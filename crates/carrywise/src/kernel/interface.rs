@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
+use super::weighted::Weighted;
 use super::{Blockwise, Scale, Sum};
 use crate::simd::lanes::LINE;
 
@@ -113,8 +114,8 @@ pub(crate) struct Cursor {
     pub(crate) carry: bool,
 }
 
-/// A sum that can start inside a vector. No other kernel is told where its slices lie, so none can
-/// hand a wrong position to a kernel inside it.
+/// A sum that can start inside a vector. A [`Kernel`] itself is not told where its slices lie, so it
+/// cannot hand a wrong position to a kernel inside it.
 pub(crate) trait Chain: Send + Sync {
     /// Returns the carry out of the last element.
     fn resume(&self, op: Sum, io: Operands<'_>, at: Cursor) -> Outcome<bool>;
@@ -147,6 +148,7 @@ pub(crate) enum Step<'a> {
     Sum(&'a dyn Kernel<Sum>, Sum),
     Blockwise(&'a dyn Kernel<Blockwise>, Blockwise),
     Scale(&'a dyn Kernel<Scale>),
+    Weighted(&'a Weighted<'a>),
 }
 
 impl<'a> Step<'a> {
@@ -156,12 +158,16 @@ impl<'a> Step<'a> {
             Self::Sum(kernel, op) => kernel.run(op, io),
             Self::Blockwise(kernel, op) => kernel.run(op, io),
             Self::Scale(kernel) => kernel.run(Scale, io),
+            Self::Weighted(kernel) => kernel.run(io, 0),
         }
     }
 
     /// Runs a piece of a stream that was cut as the [`Pace`] allows. Returns the carry out.
     #[inline]
     pub(crate) fn resume(self, io: Operands<'_>, at: Cursor) -> Outcome<bool> {
+        if let Self::Weighted(kernel) = self {
+            return kernel.run(io, at.position as usize).map(|()| false);
+        }
         let Some((chain, op)) = self.chain() else {
             debug_assert!(!at.carry, "only a chain is cut inside a block");
             return self.run(io).map(|()| false);
@@ -173,7 +179,7 @@ impl<'a> Step<'a> {
     pub(crate) fn chain(self) -> Option<(&'a dyn Chain, Sum)> {
         match self {
             Self::Sum(kernel, op) => Some((kernel.chain()?, op)),
-            Self::Blockwise(..) | Self::Scale(_) => None,
+            Self::Blockwise(..) | Self::Scale(_) | Self::Weighted(_) => None,
         }
     }
 
@@ -183,6 +189,7 @@ impl<'a> Step<'a> {
             Self::Sum(kernel, _) => kernel.pace(),
             Self::Blockwise(kernel, _) => kernel.pace(),
             Self::Scale(kernel) => kernel.pace(),
+            Self::Weighted(kernel) => kernel.pace(),
         }
     }
 
@@ -190,7 +197,7 @@ impl<'a> Step<'a> {
     pub(crate) fn inverse(self) -> Option<Self> {
         match self {
             Self::Sum(kernel, op) => Some(Self::Sum(kernel, op.inverse())),
-            Self::Blockwise(..) | Self::Scale(_) => None,
+            Self::Blockwise(..) | Self::Scale(_) | Self::Weighted(_) => None,
         }
     }
 }

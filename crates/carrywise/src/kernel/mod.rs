@@ -22,6 +22,7 @@ pub(crate) mod signed;
 pub(crate) mod stream;
 pub(crate) mod swar;
 mod tiles;
+pub(crate) mod weighted;
 
 pub(crate) use driver::{Job, Stop, repeat, tile_bytes};
 pub(crate) use interface::{

@@ -194,9 +194,7 @@ impl<T: Word> Adder<T, Law> {
         self.bulk.scale(Operand::Output, k.into(), cast_slice_mut(x))
     }
 
-    /// `out[i] = k[i]·x[i]`, on words. Any `k` is allowed. Under a composition in a base that is a
-    /// power of 2 it costs a multiplication for each block, and else two additions for each bit of
-    /// the largest `k`.
+    /// `out[i] = k[i]·x[i]`, on words: [`scale_by`](Self::scale_by) with factors of their type.
     pub fn scale_each(&self, x: &[T], k: &[T], out: &mut [T]) -> Result<()> {
         self.bulk.scale_each(cast_slice(x), cast_slice(k), cast_slice_mut(out))
     }

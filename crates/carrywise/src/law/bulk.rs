@@ -200,6 +200,15 @@ impl Bulk {
         y: Operand<'_, u8>,
         out: &mut [u8],
     ) -> Result<()> {
+        self.apply_step(self.step_for(op)?, [x, y], out)
+    }
+
+    pub(super) fn apply_step(
+        &self,
+        step: Step<'_>,
+        [x, y]: [Operand<'_, u8>; 2],
+        out: &mut [u8],
+    ) -> Result<()> {
         let len = self.elements(out.len());
         let [x_len, y_len] = [x, y].map(|operand| match operand {
             Operand::Slice(slice) => Some(self.elements(slice.len())),
@@ -219,7 +228,7 @@ impl Bulk {
         let [left, right] = &mut periods;
         let x = self.whole_period(x, left).map_err(|error| error.within("x"))?;
         let y = self.whole_period(y, right).map_err(|error| error.within("y"))?;
-        self.run(self.step_for(op)?, [x, y], out, Cursor::default()).map(drop)
+        self.run(step, [x, y], out, Cursor::default()).map(drop)
     }
 
     /// Checks a constant, and repeats one that ends inside a byte until it does not.

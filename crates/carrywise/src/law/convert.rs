@@ -105,7 +105,7 @@ pub(super) struct Planned {
     conversion: Conversion,
     /// The range of the input's elements, unless they are blocks.
     limit: Option<Limit>,
-    pipeline: Arc<Pipeline>,
+    pub(super) pipeline: Arc<Pipeline>,
 }
 
 impl Planned {
@@ -154,18 +154,6 @@ impl Planned {
             }
         }
         Ok(())
-    }
-
-    /// Converts any number of vectors. Both slices may go on past them.
-    pub(super) fn run(&self, count: usize, x: &[u8], out: &mut [u8]) -> Outcome {
-        let ([from_bits, to_bits], tile) = (self.vector_bits(), self.pipeline.tile);
-        (0..count).step_by(tile).try_for_each(|start| {
-            self.run_tile(
-                tile.min(count - start),
-                &x[start * from_bits / 8..],
-                &mut out[start * to_bits / 8..],
-            )
-        })
     }
 
     fn run_tile(&self, count: usize, x: &[u8], out: &mut [u8]) -> Outcome {

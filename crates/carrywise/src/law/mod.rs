@@ -16,6 +16,7 @@ mod signed;
 mod single;
 mod twisted;
 mod value;
+mod weighted;
 
 use std::str::FromStr;
 use std::sync::Arc;

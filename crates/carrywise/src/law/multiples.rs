@@ -7,11 +7,12 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::bulk::{Bulk, changed, check_output, planned};
 use crate::error::ensure;
+use crate::kernel::weighted::Numbers;
 use crate::kernel::{Cursor, Kernel, Op, Operand, Operands, Scale, Step, Sum, tile_bytes};
 use crate::number::{is_below_power, power};
 use crate::plan::Layout;
 use crate::progress::Meter;
-use crate::simd::lanes::{by_size, by_word};
+use crate::simd::lanes::by_size;
 use crate::simd::scratch::with_scratch;
 use crate::{Law, Progress, Result, Word};
 
@@ -65,7 +66,12 @@ impl Law {
 
 impl Bulk {
     /// `out = op(x, y)`, where one operand is a constant of ours. So errors name no operand.
-    fn unary(&self, step: Step<'_>, [x, y]: [Operand<'_, u8>; 2], out: &mut [u8]) -> Result<()> {
+    pub(super) fn unary(
+        &self,
+        step: Step<'_>,
+        [x, y]: [Operand<'_, u8>; 2],
+        out: &mut [u8],
+    ) -> Result<()> {
         let operand = if matches!(x, Operand::Constant(_)) { y } else { x };
         if let Operand::Slice(slice) = operand {
             check_output(self.elements(slice.len()), self.elements(out.len()))?;
@@ -164,31 +170,6 @@ impl Bulk {
             let done = kernel.run(Scale, Operands::new(x, k, out));
             return done.or_else(|_| self.check(x).and(Err(changed())));
         }
-        self.check(x)?;
-        let (tile, meter) =
-            (tile_bytes(self.step_for(Op::Add)?, size), Meter::start(out.len() as u64));
-        with_scratch(tile.min(out.len()), |[scratch]| {
-            for ((x, k), out) in x.chunks(tile).zip(k.chunks(tile)).zip(out.chunks_mut(tile)) {
-                meter.advance(out.len() as u64)?;
-                let scratch = &mut scratch[..out.len()];
-                out.fill(0);
-                for bit in (0..by_word!(size, T => bits_used::<T>(cast_slice(k)))).rev() {
-                    self.double(out, scratch)?;
-                    by_word!(size, T => {
-                        let pairs = cast_slice::<_, T>(x).iter().zip(cast_slice::<_, T>(k));
-                        for (chosen, (&x, &k)) in cast_slice_mut(scratch).iter_mut().zip(pairs) {
-                            *chosen = x & (k >> bit & 1).wrapping_neg();
-                        }
-                    });
-                    self.step(Op::Add, out, scratch)?;
-                }
-            }
-            Ok(())
-        })
+        self.scale_by(Operand::Slice(x), Numbers { bytes: k, size, is_signed: false }, out)
     }
-}
-
-fn bits_used<T: num_traits::PrimInt>(words: &[T]) -> u32 {
-    8 * size_of::<T>() as u32
-        - words.iter().fold(T::zero(), |all, &word| all | word).leading_zeros()
 }

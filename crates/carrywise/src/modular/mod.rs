@@ -8,13 +8,14 @@
 //! | [`float_quotient`] | ⌊x/d⌋ | x below 2^21 in 32 bits, and below 2^50 in 64 |
 //! | [`barrett`] | ⌊x/d⌋ and x mod d; u·x mod n | any lane |
 //! | [`residues`] | x ± y mod n | any lane |
-//! | [`wide`], [`long`] | the same, one number at a time | 128 bits; any length |
+//! | [`reciprocal`], [`wide`], [`long`] | the same, one number at a time | 64 bits; 128; any length |
 
 pub(crate) mod barrett;
 pub(crate) mod float_quotient;
 pub(crate) mod long;
 pub(crate) mod product;
 pub(crate) mod quotient;
+pub(crate) mod reciprocal;
 pub(crate) mod residues;
 pub(crate) mod rounding;
 #[cfg(test)]

@@ -38,8 +38,16 @@ pub(crate) struct Pipeline {
 }
 
 impl Pipeline {
-    /// Converts `count` vectors, at most a tile. `from` may go on past them.
+    /// Converts `count` vectors. `from` may go on past them.
     pub(crate) fn run(&self, count: usize, from: &[u8], to: &mut [u8]) -> Outcome {
+        let to_bits = self.stages.last().map_or(8, |stage| stage.1);
+        let mut tiles = (0..count).step_by(self.tile).zip(to.chunks_mut(self.tile * to_bits / 8));
+        tiles.try_for_each(|(start, to)| {
+            self.run_tile(self.tile.min(count - start), &from[start * self.from_bits / 8..], to)
+        })
+    }
+
+    fn run_tile(&self, count: usize, from: &[u8], to: &mut [u8]) -> Outcome {
         debug_assert!(count <= self.tile);
         let bytes = |bits: usize| (count * bits).div_ceil(8);
         let own = &from[..bytes(self.from_bits)];
