@@ -86,6 +86,27 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// One position, or a range of them in either direction, as in `16-19` and `7-0`.
+    fn positions(&mut self, order: &mut Vec<u32>, length: u32) -> Result<()> {
+        let first = self.number("position", MAX_LENGTH)?;
+        if !self.eat("-") {
+            order.push(first);
+            return Ok(());
+        }
+        let last = self.number("position", MAX_LENGTH)?;
+        let listed = order.len() + first.abs_diff(last) as usize + 1;
+        ensure!(
+            listed <= length as usize,
+            Mismatch,
+            "with the range {first}-{last} the order lists {listed} positions, but the blocks have {length} digits"
+        );
+        order.extend(
+            (0..=first.abs_diff(last))
+                .map(|step| if first <= last { first + step } else { first - step }),
+        );
+        Ok(())
+    }
+
     /// The shape on the positions that follow the slash.
     fn order(&mut self, shape: Shape) -> Result<Shape> {
         let order: Vec<u32> = if self.eat("reversed") {
@@ -105,9 +126,10 @@ impl<'a> Parser<'a> {
             }
             interleaved(&shape).collect()
         } else if self.rest.starts_with(|c: char| c.is_ascii_digit()) {
-            let mut order = vec![self.number("position", MAX_LENGTH)?];
+            let mut order = Vec::new();
+            self.positions(&mut order, shape.length)?;
             while self.eat(",") {
-                order.push(self.number("position", MAX_LENGTH)?);
+                self.positions(&mut order, shape.length)?;
             }
             order
         } else {
