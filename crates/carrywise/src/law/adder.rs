@@ -113,8 +113,8 @@ impl<T: Word, O> Adder<T, O> {
     /// [constant](Operand::Constant) is. A last vector of bits that is cut short counts as padded
     /// with zeros, unless it is all zeros.
     ///
-    /// Where a vector fills whole elements, `total` may be a row of them. Then `x` is rows as long,
-    /// and each column is folded.
+    /// `total` may be longer, and hold a row of whole vectors. Then `x` is rows as long, and each
+    /// column is folded.
     ///
     /// It is vectorised where the order of the steps does not matter, as for a law's addition.
     pub fn fold(&self, op: Op, total: &mut [T], x: &[T]) -> Result<()> {

@@ -58,10 +58,15 @@ impl Bulk {
         .map_err(|error| self.check_range(x, 0).err().unwrap_or(error))
     }
 
+    /// Whether a total is more than one vector.
+    fn is_row(&self, total: &[u8]) -> bool {
+        total.len() > self.vector_bits.div_ceil(8)
+    }
+
     /// Checks a total, and returns the bytes of `x` after which it is met again.
     fn row_bytes(&self, total: &[u8], x: &[u8]) -> Result<usize> {
         let within = |error: Error| error.within("total");
-        if total.len() <= self.period || self.vector_bits != 8 * self.period {
+        if !self.is_row(total) {
             return self.check_vector(total).map(|()| self.period).map_err(within);
         }
         self.check(total).map_err(within)?;
@@ -81,7 +86,7 @@ impl Bulk {
         with_scratch(total.len().max(period), |[partial, vector]| {
             partial.fill(0);
             partial[..total.len()].copy_from_slice(total);
-            if bits == 8 * period && x.len().is_multiple_of(period) {
+            if self.is_row(total) || bits == 8 * period && x.len().is_multiple_of(period) {
                 for row in x.chunks(total.len()) {
                     meter.advance(8 * row.len() as u64)?;
                     self.step(op, partial, row)?;
