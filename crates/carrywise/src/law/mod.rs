@@ -11,6 +11,7 @@ mod folds;
 mod group;
 mod multiples;
 mod notation;
+mod orders;
 mod parts;
 mod signed;
 mod single;
@@ -44,7 +45,7 @@ use value::Masks;
 /// and each block is added as an integer whose last carry is dropped.
 ///
 /// The notation is `[BASE:] WIDTH[xCOUNT] + … [/ORDER]`, least significant block first, where the
-/// order is `reversed`, `interleaved` or a list of positions. Two laws are equal if they are the
+/// order is `reversed`, `interleaved` or a list of positions and ranges such as `0-7`. Two laws are equal if they are the
 /// same operation in the same base. Cloning is cheap.
 ///
 /// ```
