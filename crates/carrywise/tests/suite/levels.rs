@@ -15,6 +15,7 @@ const VECTORISED: &[&str] = &[
     "scrambles::",
     "seeded::",
     "cipher::",
+    "text_batches::",
     "levels::the_cap",
 ];
 

@@ -25,6 +25,7 @@ mod saved_points;
 mod scrambles;
 mod seeded;
 mod structure;
+mod text_batches;
 
 use carrywise::{Law, Twisted};
 

@@ -96,10 +96,13 @@ impl<'a> FileJob<'a> {
     /// For options that do not go with the format, a file that cannot be read, files of unequal
     /// length, and a value out of range. Part of the result may have been written by then.
     pub fn write(self, mut out: impl Write) -> Result<()> {
-        self.write_to(&mut out)
+        self.write_in_batches(BATCH, &mut out).map(drop)
     }
 
-    fn write_to(self, out: &mut dyn Write) -> Result<()> {
+    /// For this crate's tests, and no part of its interface. Reads up to `batch` lines of text at a
+    /// time, or with 0 each on its own, and returns how many went in batches.
+    #[doc(hidden)]
+    pub fn write_in_batches(self, batch: usize, out: &mut dyn Write) -> Result<u64> {
         let (format, column) = (self.format, self.column.as_ref());
         let layout = self.layout.or(match format {
             Format::NpyWords => Some(Layout::Words),
@@ -118,7 +121,7 @@ impl<'a> FileJob<'a> {
         );
         layout.map_or(Ok(()), |layout| format.check_layout(layout))?;
         ensure!(layout != Some(Layout::Blocks), Invalid, "rows of blocks can only be converted");
-        match self.work {
+        let done = match self.work {
             Work::Pairs(operation, op, operands) => {
                 operation.shape.check_op(op)?;
                 check_constants(&operands, operation)?;
@@ -126,7 +129,7 @@ impl<'a> FileJob<'a> {
                     Arithmetic { operation, op, is_packed: layout == Some(Layout::Packed) };
                 match text {
                     Some(settings) => {
-                        text::run(arithmetic, operands, settings, BATCH, out).map(drop)
+                        return text::run(arithmetic, operands, settings, batch, out);
                     }
                     None if format == Format::Raw => raw::run(arithmetic, operands, out),
                     None => arrays::run(arithmetic, operands, layout, out),
@@ -149,7 +152,8 @@ impl<'a> FileJob<'a> {
                     masking.npy(source, out)
                 }
             },
-        }
+        };
+        done.map(|()| 0)
     }
 }
 

@@ -10,5 +10,3 @@ pub(super) mod operand;
 mod printing;
 mod raw;
 mod text;
-#[cfg(test)]
-mod text_tests;

@@ -4,16 +4,10 @@ use std::cell::RefCell;
 use std::io::Cursor;
 use std::rc::Rc;
 
-use num_bigint::BigUint;
+use carrywise::text::{Column, FileJob, Input, Source};
+use carrywise::{BigUint, Op, Result, Twisted};
 use proptest::prelude::Rng as _;
 use proptest::test_runner::{RngAlgorithm, TestRng};
-
-use super::arithmetic::Arithmetic;
-use super::operand::Input;
-use super::text::{BATCH, Settings, run};
-use crate::kernel::Op;
-use crate::text::{Column, Source};
-use crate::{Result, Twisted};
 
 const LAWS: [&str; 10] = [
     "64",
@@ -82,7 +76,7 @@ impl Dice {
     }
 
     fn numeral(&mut self, style: usize, operation: &Twisted) -> String {
-        let value = self.value(operation.shape.largest().unwrap() as u64);
+        let value = self.value((operation.size() - 1u32).try_into().unwrap());
         match style {
             0 => format!("{value:#x}"),
             1 => format!("0X{value:08X}"),
@@ -148,13 +142,13 @@ impl Dice {
 
 /// All that a user sees, and the vectors that went in bulk.
 fn outcome(
-    arithmetic: Arithmetic<'_>,
+    (operation, op): (&Twisted, Op),
     files: &[Result<Vec<u8>, u64>; 2],
     column: Option<&Column>,
     batch_size: usize,
 ) -> ((String, Vec<String>, Result<()>), u64) {
     let (notes, mut out) = (Rc::new(RefCell::new(Vec::new())), Vec::new());
-    let operands = [0, 1].map(|side| match &files[side] {
+    let [x, y] = [0, 1].map(|side| match &files[side] {
         Ok(bytes) => {
             let notes = notes.clone();
             let source = Source::from_reader(["x", "y"][side], Cursor::new(bytes.clone()));
@@ -162,8 +156,9 @@ fn outcome(
         }
         Err(constant) => Input::from(BigUint::from(*constant)),
     });
-    let settings = Settings { layout: None, column, separator: ',' };
-    let result = run(arithmetic, operands, settings, batch_size, &mut out);
+    let job =
+        column.cloned().into_iter().fold(FileJob::apply(operation, op, x, y), FileJob::column);
+    let result = job.write_in_batches(batch_size, &mut out);
     let in_bulk = *result.as_ref().unwrap_or(&0);
     ((String::from_utf8(out).unwrap(), notes.take(), result.map(drop)), in_bulk)
 }
@@ -175,12 +170,12 @@ fn batches_change_nothing() {
     for case in 0..900 {
         let operation: Twisted = dice.pick(&LAWS).parse().unwrap();
         let op = dice.pick(&[Op::Add, Op::Sub]);
-        let arithmetic = Arithmetic { operation: &operation, op, is_packed: false };
+        let arithmetic = (&operation, op);
         // Some files are longer than a batch, and than a read from the source.
         let (kind, rows) = (case % 3, if case < 6 { 9000 } else { 20 + dice.below(40) });
         let constant = dice.below(6);
         let files = [0, 1].map(|side| match side == constant {
-            true => Err(dice.value(operation.shape.largest().unwrap() as u64)),
+            true => Err(dice.value((operation.size() - 1u32).try_into().unwrap())),
             false => {
                 let (rows, has_digits) =
                     (rows + dice.below(30) / 29, (kind == 2) != (dice.below(10) == 0));
@@ -190,7 +185,7 @@ fn batches_change_nothing() {
         let column = (kind == 1).then(|| Column::Name("value".into()));
         let (expected, none) = outcome(arithmetic, &files, column.as_ref(), 0);
         let (found, in_bulk) =
-            outcome(arithmetic, &files, column.as_ref(), dice.pick(&[1, 7, BATCH, BATCH]));
+            outcome(arithmetic, &files, column.as_ref(), dice.pick(&[1, 7, 4096, 4096]));
         let shown = files.each_ref().map(|file| file.as_deref().map(String::from_utf8_lossy));
         assert_eq!((found, none), (expected.clone(), 0), "case {case}, {operation}: {shown:?}");
         match expected.2 {
