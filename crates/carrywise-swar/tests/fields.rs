@@ -104,16 +104,21 @@ fn invalid_widths_are_refused() {
 #[test]
 fn signed_fields_of_every_byte_law_on_all_pairs() {
     for tops in 1..=255u8 {
-        let (law, ends) = (Law::<u8>::from_tops(tops).unwrap(), (1..=8).filter(|end| tops >> (end - 1) & 1 == 1));
+        let (law, ends) =
+            (Law::<u8>::from_tops(tops).unwrap(), (1..=8).filter(|end| tops >> (end - 1) & 1 == 1));
         let fields = Vec::from_iter([0].into_iter().chain(ends.clone()).zip(ends));
-        for (x, y) in (0..=law.mask()).flat_map(|x| (0..=law.mask()).step_by(3).map(move |y| (x, y))) {
+        for (x, y) in
+            (0..=law.mask()).flat_map(|x| (0..=law.mask()).step_by(3).map(move |y| (x, y)))
+        {
             let mut plain = [0; 7];
             for &(start, end) in &fields {
-                let [p, q] = [x, y].map(|word| i32::from((word << (8 - end)) as i8 >> (8 - end + start)));
+                let [p, q] =
+                    [x, y].map(|word| i32::from((word << (8 - end)) as i8 >> (8 - end + start)));
                 let half = 1 << (end - start - 1);
                 let [sum, difference] = [p + q, p - q].map(|value| value.clamp(-half, half - 1));
                 let flags = [sum != p + q, difference != p - q].map(i32::from);
-                let values = [sum, difference, (p + q) >> 1, p.min(q), p.max(q), flags[0], flags[1]];
+                let values =
+                    [sum, difference, (p + q) >> 1, p.min(q), p.max(q), flags[0], flags[1]];
                 (0..7).for_each(|i| plain[i] |= ((values[i] & (2 * half - 1)) << start) as u8);
             }
             let law = law.signed();

@@ -43,6 +43,15 @@ pub fn as_bytes(digits: &[u64], bits: u32) -> Vec<u8> {
     stream.chunks(8).map(|byte| byte.iter().rfold(0, |byte, bit| byte << 1 | bit)).collect()
 }
 
+/// Each vector of `length` digits from its top bit, into bytes from their top bits.
+pub fn as_bytes_high_first(digits: &[u64], length: usize, bits: u32) -> Vec<u8> {
+    let from_the_top = digits.chunks(length).flat_map(|row| row.iter().rev());
+    let stream = Vec::from_iter(
+        from_the_top.flat_map(|digit| (0..bits).rev().map(move |bit| (digit >> bit & 1) as u8)),
+    );
+    stream.chunks(8).map(|byte| (0..).zip(byte).map(|(i, bit)| bit << (7 - i)).sum()).collect()
+}
+
 pub fn check_words<T: Word + Debug + TryFrom<u128, Error: Debug>>(
     reference: &Reference,
     rows: &[Vec<u64>; 3],

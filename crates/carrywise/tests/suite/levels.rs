@@ -8,6 +8,8 @@ const VECTORISED: &[&str] = &[
     "long_inputs::",
     "blockwise::",
     "conversions::",
+    "converters::",
+    "fields::",
     "operands::",
     "kernels::",
     "fourier::",

@@ -10,10 +10,11 @@ use std::time::{Duration, Instant, SystemTime};
 use carrywise::Operand::{Constant, Output, Slice};
 use carrywise::cipher::{Key, Mask};
 use carrywise::text::{FileJob, Format, Source};
-use carrywise::{Adder, Law, Op, Twisted, Word};
+use carrywise::{Adder, Law, Layout, Op, Twisted, Word};
 
 use crate::blockwise::SEVEN;
-use crate::layouts::{as_bytes, as_words};
+use crate::converters::check_conversions;
+use crate::layouts::{as_bytes, as_bytes_high_first, as_words};
 use crate::operands::{length_for, narrow};
 use crate::operation;
 use crate::probes::PROBES;
@@ -115,6 +116,51 @@ impl<'a, T: Word + Debug> Trial<'a, T> {
         }
     }
 
+    fn check_signed(&self, adder: &Adder<T, Twisted>, op: Op) {
+        let [mut x, y] = self.operands();
+        adder.signed().apply(op, Output, Slice(&y), &mut x).unwrap();
+        assert!(
+            x == self.long(|x, y| self.reference.apply_signed(op, x, y)),
+            "signed {op} under {}",
+            self.name
+        );
+    }
+
+    /// The number that goes with each vector, as a function of its first operand.
+    fn numbers<K: Copy>(&self, of: impl Fn(&[u64]) -> K) -> Vec<K> {
+        let rows = self.pieces.iter().map(|(x, _)| x.chunks(self.reference.length()));
+        let pieces = Vec::from_iter(rows.map(|rows| Vec::from_iter(rows.map(&of))));
+        self.order.iter().flat_map(|&piece| pieces[piece].iter().copied()).collect()
+    }
+
+    fn check_weighted(&self, adder: &Adder<T>, n: u16) {
+        let ([x, y], reference, c) = (self.operands(), self.reference, &self.constant);
+        let hash = |x: &[u64]| {
+            x.iter().fold(1u64, |hash, digit| (hash + digit).wrapping_mul(0x9e37_79b9_7f4b) >> 1)
+        };
+        let weight = |x: &[u64]| (hash(x) % (u64::from(n) + 1)) as u16;
+        let mut out = x.clone();
+        adder.lerp(Output, Slice(&y), &self.numbers(weight), n, &mut out).unwrap();
+        assert!(
+            out == self.long(|x, y| reference.lerp([x, y], false, weight(x), n)),
+            "lerp of {n} under {}",
+            self.name
+        );
+        adder.signed().lerp(Slice(&x), Constant(&(self.lay)(c)), &[n / 3], n, &mut out).unwrap();
+        assert!(
+            out == self.long(|x, _| reference.lerp([x, c], true, n / 3, n)),
+            "signed lerp of {n} under {}",
+            self.name
+        );
+        let factor = |x: &[u64]| (hash(x) as i64).wrapping_mul(5) >> (hash(x) % 64);
+        adder.scale_by(&x, &self.numbers(factor), &mut out).unwrap();
+        assert!(
+            out == self.long(|x, _| reference.times(x, factor(x))),
+            "factors under {}",
+            self.name
+        );
+    }
+
     fn check_multiples(&self, adder: &Adder<T>) {
         let ([x, mut out], k) = (self.operands(), 11);
         adder.scale(&x, k, &mut out).unwrap();
@@ -157,39 +203,40 @@ fn check(
     let (operation, noise) = (reference.operation(), &mut Noise(seed));
     let law = Law::try_from(operation.clone()).ok();
     let ops = ops.iter().filter(|op| law.is_some() || !SEVEN.contains(op));
+    let layout: Layout = layout.parse().unwrap();
     macro_rules! check {
-        ($method:ident, $lay:expr) => {{
-            let (adder, lay) = (operation.$method().unwrap(), $lay);
-            let trial = Trial::new(reference, &lay, bytes, noise);
-            ops.clone().for_each(|&op| trial.check_operand_forms(&adder, op));
-            if let Some(law) = &law {
-                trial.check_folds(&adder, Op::Add);
-                trial.check_folds(&adder, Op::Maximum);
-                trial.check_multiples(&law.$method().unwrap());
+        ($lay:expr, $($type:ty),*) => {$(
+            if size == size_of::<$type>() {
+                let (adder, lay) = (operation.adder::<$type>(layout).unwrap(), |rows: &[u64]| $lay(rows));
+                let trial = Trial::new(reference, &lay, bytes, noise);
+                ops.clone().for_each(|&op| trial.check_operand_forms(&adder, op));
+                if let Some(law) = &law {
+                    ops.clone().filter(|op| SEVEN.contains(op)).for_each(|&op| trial.check_signed(&adder, op));
+                    trial.check_folds(&adder, Op::Add);
+                    trial.check_folds(&adder, Op::Maximum);
+                    trial.check_multiples(&law.adder(layout).unwrap());
+                    trial.check_weighted(&law.adder(layout).unwrap(), [255, 1, 65535, 10][seed as usize % 4]);
+                }
             }
-        }};
+        )*};
     }
-    macro_rules! by_size {
-        ($method:ident, $lay:expr, $($type:ty),*) => {
-            $(if size == size_of::<$type>() {
-                check!($method, |rows: &[u64]| -> Vec<$type> { $lay(rows) })
-            })*
-        };
-    }
-    let coded = reference.coded();
+    let (coded, length, bits) = (reference.coded(), reference.length(), reference.base.ilog2());
     match layout {
-        "words" => {
-            by_size!(words, |rows| as_words(reference, rows), u8, u16, u32, u64, u128);
+        Layout::Words => {
+            check!(|rows| as_words(reference, rows), u8, u16, u32, u64, u128);
         }
-        "packed" => {
-            by_size!(packed, |rows| as_words(&coded, rows), u8, u16, u32, u64, u128);
+        Layout::Packed => {
+            check!(|rows| as_words(&coded, rows), u8, u16, u32, u64, u128);
         }
-        "digits" => {
-            by_size!(digits, narrow, u8, u16, u32, u64);
+        Layout::Digits => {
+            check!(narrow, u8, u16, u32, u64);
+        }
+        Layout::BitsHighFirst => {
+            check!(|rows| as_bytes_high_first(rows, length, bits), u8);
         }
         _ => {
-            let lay = |rows: &[u64]| as_bytes(rows, reference.base.ilog2());
-            check!(bits, lay);
+            let lay = |rows: &[u64]| as_bytes(rows, bits);
+            check!(lay, u8);
             // Past one buffer of a file.
             check_streams(&Trial::new(reference, &lay, bytes.max(280_000), noise), &operation);
         }
@@ -234,10 +281,11 @@ fn long_reversed_vectors_of_wide_digits() {
 }
 
 fn draw(noise: &mut Noise) -> (Reference, (&'static str, usize)) {
-    let layout = ["words", "packed", "digits", "bits"][noise.below(4) as usize];
+    let layout = ["words", "packed", "digits", "bits", "bits-high-first"][noise.below(5) as usize];
     let power = 1 << [1, 1 + noise.below(31)][noise.below(2) as usize];
     let bases = [power, 3, 10, 2 + noise.below(power), power - 1];
-    let base = if layout == "bits" { power } else { bases[noise.below(5) as usize].max(2) };
+    let base =
+        if layout.starts_with("bits") { power } else { bases[noise.below(5) as usize].max(2) };
     let digit_bits = base.next_power_of_two().ilog2();
     let least = digit_bits.next_power_of_two().max(8);
     let bits = (least << noise.below(4)).min(if layout == "digits" { 64 } else { 128 });
@@ -252,7 +300,7 @@ fn draw(noise: &mut Noise) -> (Reference, (&'static str, usize)) {
     if wiring == 1 {
         reference.blocks.iter_mut().for_each(|(positions, _)| positions.reverse());
     }
-    (reference, (layout, bits as usize / 8))
+    (reference, (layout, if layout.starts_with("bits") { 1 } else { bits as usize / 8 }))
 }
 
 #[test]
@@ -270,5 +318,6 @@ fn stress() {
         let ops = [Op::Add, Op::Sub, SEVEN[noise.below(7) as usize]];
         println!("seed {seed}: {:.60} as {layout:?}", reference.operation().to_string());
         check(&reference, layout, bytes, &ops, seed);
+        check_conversions(&reference, bytes / 8 / reference.length() + 1, noise);
     }
 }

@@ -5,6 +5,8 @@ mod blockwise;
 mod census;
 mod cipher;
 mod conversions;
+mod converters;
+mod fields;
 mod fourier;
 mod group_tables;
 mod kernels;

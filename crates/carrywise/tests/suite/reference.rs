@@ -1,6 +1,7 @@
 //! Addition as taught at school, one digit at a time. It shares no code with the library.
 
-use carrywise::{BigUint, Op, Twisted};
+use carrywise::{BigInt, BigUint, Op, Twisted};
+use num_integer::Integer;
 
 #[derive(Clone, Debug)]
 pub struct Reference {
@@ -157,6 +158,55 @@ impl Reference {
             self.place(value, positions, &mut z);
         }
         z
+    }
+
+    /// The values of the blocks as numbers, each with its modulus.
+    pub fn numbers(&self, x: &[u64], signed: bool) -> Vec<(BigInt, BigInt)> {
+        let number = |((positions, _), value): (&(Vec<usize>, _), BigUint)| {
+            let (p, n) = (BigInt::from(value), BigInt::from(self.base).pow(positions.len() as u32));
+            (if signed && 2 * &p >= n { p - &n } else { p }, n)
+        };
+        self.blocks.iter().zip(self.block_values(x)).map(number).collect()
+    }
+
+    /// The vector with `each(p, q, n)` modulo n in each block.
+    fn combine(
+        &self,
+        [x, y]: [&[u64]; 2],
+        signed: bool,
+        each: impl Fn(BigInt, BigInt, &BigInt) -> BigInt,
+    ) -> Vec<u64> {
+        let mut z = vec![0; x.len()];
+        let pairs = self.numbers(x, signed).into_iter().zip(self.numbers(y, signed));
+        for ((positions, _), ((p, n), (q, _))) in self.blocks.iter().zip(pairs) {
+            self.place(each(p, q, &n).mod_floor(&n).into_parts().1, positions, &mut z);
+        }
+        z
+    }
+
+    pub fn apply_signed(&self, op: Op, x: &[u64], y: &[u64]) -> Vec<u64> {
+        self.combine([x, y], true, |p, q, n| {
+            let clamped = |value: &BigInt| value.clone().clamp(-n / 2, (n - 1) / 2);
+            let (sum, difference) = (&p + &q, &p - &q);
+            match op {
+                Op::SaturatingAdd => clamped(&sum),
+                Op::SaturatingSub => clamped(&difference),
+                Op::Midpoint => sum.div_floor(&2.into()),
+                Op::Minimum => p.min(q),
+                Op::Maximum => p.max(q),
+                Op::Overflow => (clamped(&sum) != sum).into(),
+                Op::Underflow => (clamped(&difference) != difference).into(),
+                _ => unreachable!(),
+            }
+        })
+    }
+
+    pub fn lerp(&self, operands: [&[u64]; 2], signed: bool, k: u16, n: u16) -> Vec<u64> {
+        self.combine(operands, signed, |p, q, _| (p * (n - k) + q * k + n / 2).div_floor(&n.into()))
+    }
+
+    pub fn times(&self, x: &[u64], k: i64) -> Vec<u64> {
+        self.combine([x, x], false, |p, _, _| p * k)
     }
 
     /// The same blocks in the next power of 2, whose words are this one's packed words.
