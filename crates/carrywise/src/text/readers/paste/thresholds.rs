@@ -53,3 +53,32 @@ pub(super) const LIST_SAMPLE: usize = 256;
 pub(super) const MOST_ASSIGNMENTS: usize = 64;
 /// A long word with this share of hex digits is a table, if perhaps with a slip.
 pub(super) const HEX_DIGITS: Share = Share(7, 8);
+
+/// A bare number of so many digits is several entries run together, or a packed constant.
+pub(super) const RUN_TOGETHER: usize = 8;
+/// The same after a prefix for hex, where a single entry has at most four digits.
+pub(super) const RUN_TOGETHER_IN_HEX: usize = 6;
+/// The hex digits of the shortest table that is written as one word: 16 entries of 4 bits.
+pub(super) const SHORTEST_STRING: usize = 16;
+/// From so many bits on, one constant may be a whole table.
+pub(super) const FEWEST_PACKED_BITS: usize = 64;
+/// The fewest rows, columns or labels that make a pattern, and the fewest entries of a table.
+pub(super) const FEWEST_IN_A_PATTERN: usize = 4;
+/// Rows of up to so many digits may each be one entry.
+pub(super) const NARROW_ROW: usize = 8;
+/// A bracket with at least so many numbers for each word is an array with slips, and not code.
+pub(super) const NUMBERS_PER_SLIP: usize = 3;
+/// A line of fewer bytes than this may be a title.
+pub(super) const LONGEST_TITLE: usize = 60;
+
+// These bound how far the reader looks, so that its time stays linear.
+/// Tokens between two numbers of a clause.
+pub(super) const CLAUSE_TOKENS: usize = 32;
+/// Tokens between `default` and its entry.
+pub(super) const DEFAULT_TOKENS: usize = 16;
+/// Bytes of the width or the radix before a number, as in `128'h…` and `16#…#`.
+pub(super) const PREFIX_BYTES: usize = 6;
+/// Digits before a subscript that names their radix.
+pub(super) const SUBSCRIPTED_DIGITS: usize = 64;
+/// Bytes of a decimal number with a point or an exponent.
+pub(super) const DECIMAL_BYTES: usize = 40;

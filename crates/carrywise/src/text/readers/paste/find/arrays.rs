@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::super::block::{Block, Row, Syntax};
 use super::super::lex::{Kind, Token};
+use super::super::thresholds::{FEWEST_IN_A_PATTERN, NUMBERS_PER_SLIP};
 use super::{declaration, take};
 use crate::Result;
 use crate::error::{brief, ensure};
@@ -25,7 +26,9 @@ impl Brackets {
     fn is_array(&self) -> bool {
         match (self.arrays, self.words) {
             (0, 0) => self.numbers >= 2,
-            (0, words) => self.numbers >= 3 * words && !self.assigns && !self.has_semicolon,
+            (0, words) => {
+                self.numbers >= NUMBERS_PER_SLIP * words && !self.assigns && !self.has_semicolon
+            }
             (_, words) => words + self.numbers == 0 && !self.assigns,
         }
     }
@@ -66,7 +69,7 @@ fn spans(tokens: &[Token]) -> Vec<Range<usize>> {
             (Kind::Word, _)
                 if is_keyword(tokens, i)
                     && inside.words + inside.arrays == 0
-                    && inside.numbers >= 4
+                    && inside.numbers >= FEWEST_IN_A_PATTERN
                     && tokens[inside.start].text == "(" =>
             {
                 found.push(inside.start..i);

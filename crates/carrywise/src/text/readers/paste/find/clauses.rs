@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::super::block::{Block, Row, Syntax};
 use super::super::lex::{Cell, Kind, Token};
 use super::super::names::Role;
+use super::super::thresholds::{CLAUSE_TOKENS, DEFAULT_TOKENS};
 use super::take;
 use crate::error::brief;
 
@@ -54,7 +55,7 @@ impl<'a> Text<'_, 'a> {
     }
 
     fn has(&self, slot: usize, texts: &[&str]) -> bool {
-        self.gap(slot).iter().take(32).any(|token| token.is_any(texts))
+        self.gap(slot).iter().take(CLAUSE_TOKENS).any(|token| token.is_any(texts))
     }
 
     fn token(&self, slot: usize) -> &Token<'a> {
@@ -80,7 +81,8 @@ impl<'a> Text<'_, 'a> {
     fn fallback(&self, slot: usize, period: usize) -> Option<usize> {
         let is_entry = |&i: &usize| self.token(i).cell().is_some_and(|cell| !cell.is_wordlike());
         let entry = (slot..self.slots.len()).take(period).find(is_entry)?;
-        let is_near = (slot..=entry).all(|i| self.gap(i).len() <= 16 && !self.has(i, &["["]));
+        let is_near =
+            (slot..=entry).all(|i| self.gap(i).len() <= DEFAULT_TOKENS && !self.has(i, &["["]));
         let is_default =
             (slot..=entry).any(|i| self.has(i, &["default", "others", "else", "_", "return"]));
         let ends_conditionals = self.has(slot - 1, &["?"])
@@ -232,7 +234,7 @@ pub(super) fn find<'a>(tokens: &mut [Token<'a>]) -> Vec<Block<'a>> {
     while slot < slots.len() {
         let stretch = (1..=MOST_NUMBERS).find_map(|period| {
             let has_code = (slot + 1..=slot + period)
-                .any(|i| text.gap(i.min(slots.len())).iter().take(32).any(is_code));
+                .any(|i| text.gap(i.min(slots.len())).iter().take(CLAUSE_TOKENS).any(is_code));
             let end = has_code.then(|| text.stretch(slot, period))?;
             (end - slot >= FEWEST_CLAUSES * period && end - slot > MOST_NUMBERS.min(2 * period + 1))
                 .then_some((period, end))

@@ -3,6 +3,7 @@
 use super::super::block::{Block, Row, Syntax};
 use super::super::lex::{Cell, Kind, Token};
 use super::super::names::{is_pattern, is_row_name};
+use super::super::thresholds::{LONGEST_TITLE, RUN_TOGETHER, SHORTEST_STRING};
 use super::declaration;
 use crate::error::brief;
 use crate::text::decode::numeral::starts_like_number;
@@ -32,7 +33,9 @@ fn label_length(line: &[Token]) -> usize {
         // A name may look like hex: `F = …`, or `ACE,0c05…`.
         let is_name = match (&cells(line)[..], line) {
             ([name, string], _) => {
-                name.is_wordlike() && name.digits.len() < 8 && string.digits.len() >= 16
+                name.is_wordlike()
+                    && name.digits.len() < RUN_TOGETHER
+                    && string.digits.len() >= SHORTEST_STRING
             }
             ([name, _, _, ..], [_, sign, ..]) => name.is_wordlike() && sign.text == "=",
             _ => false,
@@ -131,8 +134,9 @@ pub(super) fn find<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Block<'a>> {
                 let is_taken = line.iter().any(|token| token.kind == Kind::Taken);
                 heading = if is_taken { "" } else { spanned(text, line) };
                 // Of several lines above a table, the one that numbers it names it.
-                let is_numbered =
-                    |line: &str| line.len() < 60 && line.contains(|c: char| c.is_ascii_digit());
+                let is_numbered = |line: &str| {
+                    line.len() < LONGEST_TITLE && line.contains(|c: char| c.is_ascii_digit())
+                };
                 if is_open || !is_numbered(title) || is_numbered(heading) {
                     title = heading;
                 }

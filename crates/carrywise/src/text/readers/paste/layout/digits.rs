@@ -4,7 +4,7 @@ use super::super::block::{Block, Syntax};
 use super::super::lex::Cell;
 use super::super::names::{Role, subscript};
 use super::super::reading::{Options, Reading};
-use super::super::thresholds::CONVINCING;
+use super::super::thresholds::{CONVINCING, NARROW_ROW};
 use super::counters::{Index, in_each_radix};
 use super::{Entries, Layout, Series, Side};
 use crate::error::{Message, message};
@@ -92,8 +92,8 @@ pub(super) fn entries<'a>(
     let explained = explained + if ascends.is_some() { CONVINCING } else { 0 };
     // A Boolean function is often wrapped into lines too, but seldom into a tall and narrow grid.
     let is_wrapped = block.syntax == Syntax::Array && block.rows.iter().all(|row| row.group == 0);
-    let is_tall =
-        options.input_length(size) >= Some(width) || width <= 8 && width < size && !is_wrapped;
+    let is_tall = options.input_length(size) >= Some(width)
+        || width <= NARROW_ROW && width < size && !is_wrapped;
     let layout = |order| {
         let values = join(digits, order, options.base);
         let is_likely = explained > 0

@@ -3,7 +3,7 @@
 use super::super::block::{Block, Row, Syntax};
 use super::super::lex::Cell;
 use super::super::reading::{Options, Reading};
-use super::super::thresholds::CONVINCING;
+use super::super::thresholds::{CONVINCING, FEWEST_IN_A_PATTERN};
 use super::counters::Counter;
 use super::{Entries, Layout};
 
@@ -12,7 +12,8 @@ fn label_period(labels: &[Cell], width: usize) -> Option<(usize, Counter)> {
     let period = 1 + labels[1..].iter().take_while(|label| label.text != labels[0].text).count();
     let repeats =
         labels.iter().zip(&labels[period..]).all(|(label, later)| label.text == later.text);
-    let is_whole = period == labels.len() || period >= 4 && labels.len().is_multiple_of(period);
+    let is_whole = period == labels.len()
+        || period >= FEWEST_IN_A_PATTERN && labels.len().is_multiple_of(period);
     Counter::by(&labels[..period], &[1, width])
         .filter(|_| repeats && is_whole)
         .map(|counter| (period, counter))

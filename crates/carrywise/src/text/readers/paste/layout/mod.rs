@@ -11,6 +11,7 @@ use super::block::{Block, Syntax};
 use super::lex::Cell;
 use super::names::{self, Role};
 use super::reading::{Options, Reading};
+use super::thresholds::FEWEST_IN_A_PATTERN;
 use crate::Error;
 use crate::error::{Message, hinted};
 
@@ -110,7 +111,7 @@ fn seems_indexed(block: &Block) -> bool {
     };
     // A short row counts up by chance only among small values.
     let has_header = || {
-        width >= 4
+        width >= FEWEST_IN_A_PATTERN
             && counters::Counter::of(&rows[0].cells).is_some()
             && block.cells().any(|cell| cell.magnitude(Reading::Hex) > Some(8))
     };

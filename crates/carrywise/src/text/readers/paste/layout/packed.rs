@@ -6,6 +6,7 @@ use super::super::block::{Block, Syntax};
 use super::super::lex::Cell;
 use super::super::reading::{Options, Reading};
 use super::super::shape::Fit;
+use super::super::thresholds::{FEWEST_PACKED_BITS, RUN_TOGETHER};
 use super::counters::Counter;
 use super::{Entries, Layout, Layouts};
 
@@ -55,7 +56,7 @@ fn has_offsets(block: &Block) -> bool {
         .map(|row| row.cells.get(..2).map(|pair| pair[0]))
         .collect::<Option<Vec<_>>>();
     let digits: usize = block.rows[0].cells.iter().skip(1).map(|cell| cell.digits.len()).sum();
-    digits >= 8
+    digits >= RUN_TOGETHER
         && labels.is_some_and(|labels| Counter::by(&labels, &[1, digits / 2, digits]).is_some())
 }
 
@@ -120,7 +121,7 @@ pub(super) fn add<'a>(block: &Block<'a>, options: Options, found: &mut Layouts<'
         }
     }
     let is_table = |word: &Vec<u8>| {
-        word.len() >= 64
+        word.len() >= FEWEST_PACKED_BITS
             && [4, 8].iter().any(|&width| {
                 Fit::of(&Vec::from_iter(fields(word, width)), options) == Fit::Permutation
             })

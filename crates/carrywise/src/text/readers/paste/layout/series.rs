@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::super::block::{Block, Row};
 use super::super::names;
 use super::super::reading::Options;
-use super::super::thresholds::MOST_SERIES;
+use super::super::thresholds::{FEWEST_IN_A_PATTERN, MOST_SERIES};
 use super::counters::Counter;
 use super::{Layouts, Series, Side, digits, records};
 
@@ -55,7 +55,7 @@ fn alternating<'a>(rows: &[Row<'a>]) -> Option<Vec<Series<'a>>> {
 fn interleaved<'a>(block: &Block<'a>) -> Option<Vec<Series<'a>>> {
     let (rows, width) = (&block.rows, block.width());
     if width == 2
-        || block.count() < 8
+        || block.count() < 2 * FEWEST_IN_A_PATTERN
         || width > 1 && rows.iter().any(|row| row.cells.len() % 2 == 1)
     {
         return None;
@@ -64,7 +64,7 @@ fn interleaved<'a>(block: &Block<'a>) -> Option<Vec<Series<'a>>> {
     let down = || {
         let pair_of_columns =
             |i: usize| rows.iter().filter_map(move |row| row.cells.get(2 * i..2 * i + 2));
-        let is_short = width <= MOST_SERIES && rows.len() >= 4;
+        let is_short = width <= MOST_SERIES && rows.len() >= FEWEST_IN_A_PATTERN;
         (0..if is_short { width / 2 } else { 0 })
             .flat_map(pair_of_columns)
             .flatten()

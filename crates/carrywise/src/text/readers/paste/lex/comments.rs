@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::super::thresholds::PREFIX_BYTES;
 use super::DIRECTIVE;
 use super::literal::Cell;
 use crate::text::decode::rows::is_spreadsheet_error;
@@ -50,7 +51,8 @@ fn starts_line_comment(rest: &str, before: &str, last: char, is_latex: bool) -> 
         [b'#', b'0'..=b'9', ..] if last == '=' => false,
         [b'#', ..] => {
             let is_radix = before.ends_with(|c: char| c.is_ascii_hexdigit())
-                && (last.is_ascii_digit() || before.bytes().rev().take(6).any(|c| c == b'#'));
+                && (last.is_ascii_digit()
+                    || before.bytes().rev().take(PREFIX_BYTES).any(|c| c == b'#'));
             !is_radix && !is_spreadsheet_error(rest) && !rest.starts_with("#define")
         }
         [b'%', b'0' | b'1', ..] => is_latex,

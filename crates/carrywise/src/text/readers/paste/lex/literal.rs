@@ -1,6 +1,7 @@
 //! Numbers in the notations of the languages.
 
 use super::super::reading::Reading;
+use super::super::thresholds::{DECIMAL_BYTES, RUN_TOGETHER, RUN_TOGETHER_IN_HEX};
 use crate::Result;
 use crate::error::{brief, error};
 use crate::text::decode::numeral::{real, small};
@@ -110,8 +111,8 @@ impl<'a> Cell<'a> {
     /// Whether it has too many digits for one entry.
     pub(in super::super) fn is_long(&self) -> bool {
         match self.radix {
-            None => self.digits.len() >= 8,
-            Some(16) => self.digits.len() >= 6,
+            None => self.digits.len() >= RUN_TOGETHER,
+            Some(16) => self.digits.len() >= RUN_TOGETHER_IN_HEX,
             _ => self.bits > Some(16),
         }
     }
@@ -127,7 +128,7 @@ impl<'a> Cell<'a> {
             (None, ..) => (10, self.digits),
         };
         if radix == 10 && self.radix.is_some() && !is_in(10, digits) {
-            return (digits.len() <= 40).then(|| small(digits).ok()).flatten();
+            return (digits.len() <= DECIMAL_BYTES).then(|| small(digits).ok()).flatten();
         }
         digits.chars().filter(|&c| c != '_').try_fold(0u64, |value, c| {
             value.checked_mul(radix.into())?.checked_add(c.to_digit(radix)?.into())
@@ -148,7 +149,9 @@ impl<'a> Cell<'a> {
                 .filter(|wrap| size <= wrap / 2)
                 .map(|wrap| wrap - size)
                 .ok_or_else(|| error!(OutOfRange, "`{}` is negative: values start at 0", shown())),
-            None if self.radix == Some(10) && self.digits.len() <= 40 => small(self.digits),
+            None if self.radix == Some(10) && self.digits.len() <= DECIMAL_BYTES => {
+                small(self.digits)
+            }
             None if self.digits.len() > 16 => {
                 Err(error!(OutOfRange, "`{}` does not fit 64 bits", shown()))
             }

@@ -1,5 +1,6 @@
 //! What documents and spreadsheets put between the numbers: LaTeX, HTML, page breaks and decimal commas.
 
+use super::super::thresholds::SUBSCRIPTED_DIGITS;
 use super::{ROW_END, SOFT_BREAK};
 
 pub(super) fn is_latex(text: &str) -> bool {
@@ -33,7 +34,8 @@ fn attach<'a>(plain: &mut String, sign: char, rest: &'a str) -> &'a str {
     let (script, after) = argument(rest).unwrap_or(rest.split_at(word_end));
     let script = script.trim_end_matches('}').rsplit(['{', ' ']).next().unwrap_or_default();
     plain.truncate(plain.trim_end_matches(' ').len());
-    let digits = plain.bytes().rev().take(64).take_while(u8::is_ascii_hexdigit).count();
+    let digits =
+        plain.bytes().rev().take(SUBSCRIPTED_DIGITS).take_while(u8::is_ascii_hexdigit).count();
     let is_number = digits > 0 && !plain[..plain.len() - digits].ends_with(char::is_alphabetic);
     let is_radix = ["x", "h", "H", "hex", "16"].contains(&script)
         || ["2", "b", "10"].contains(&script) && plain.ends_with(|c: char| c.is_ascii_digit());

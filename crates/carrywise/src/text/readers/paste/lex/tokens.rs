@@ -1,5 +1,6 @@
 //! From plain text to numbers, words, brackets and marks.
 
+use super::super::thresholds::PREFIX_BYTES;
 use super::literal::Cell;
 use super::{DIRECTIVE, ROW_END, SOFT_BREAK};
 
@@ -106,7 +107,7 @@ fn word_length(text: &str) -> usize {
 
 /// The length of a number at the start of `text` that has a separator in it: `4'hC`, `x"C"`, `&HC`.
 fn quoted_number(text: &str) -> Option<usize> {
-    let width = text.bytes().take(6).take_while(u8::is_ascii_digit).count();
+    let width = text.bytes().take(PREFIX_BYTES).take_while(u8::is_ascii_digit).count();
     let start = match text.as_bytes()[width..] {
         [b'\'', b'h' | b'H' | b'd' | b'b', b' ', ..] if width > 0 => width + 3,
         [b'\'', ..] => width + 1,

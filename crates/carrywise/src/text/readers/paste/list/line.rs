@@ -1,7 +1,7 @@
 //! One line of a list, cut into a name and entries.
 
 use super::super::reading::Options;
-use super::super::thresholds::{FEWEST_NAMED, HEX_DIGITS};
+use super::super::thresholds::{FEWEST_NAMED, FEWEST_TYPICAL, HEX_DIGITS, SHORTEST_STRING};
 use crate::Result;
 use crate::error::{brief, error};
 use crate::text::decode::numeral::starts_like_number;
@@ -47,7 +47,7 @@ fn is_numeral(word: &str) -> bool {
 fn is_string(word: &str) -> bool {
     let digits = word.bytes().filter(u8::is_ascii_hexdigit).count();
     let is_plain = word.bytes().all(|c| c.is_ascii_alphanumeric()) && !word.starts_with("0x");
-    word.len() >= 16 && is_plain && HEX_DIGITS.is_reached(digits, word.len())
+    word.len() >= SHORTEST_STRING && is_plain && HEX_DIGITS.is_reached(digits, word.len())
         || word.len() == 8 && word.bytes().all(|c| matches!(c, b'0'..=b'7'))
 }
 
@@ -111,7 +111,8 @@ impl<'a> Line<'a> {
         let longest = self.words.iter().map(|word| word.len()).max()?;
         let mut places = (0..self.words.len())
             .filter(|&i| self.words[i].len() == longest && is_string(self.words[i]));
-        let is_among_cells = self.words.iter().filter(|word| is_numeral(word)).count() > 8;
+        let is_among_cells =
+            self.words.iter().filter(|word| is_numeral(word)).count() > FEWEST_TYPICAL;
         places.next().filter(|_| places.next().is_none() && !is_among_cells)
     }
 

@@ -5,7 +5,7 @@ use super::super::layout::{Entries, Layout};
 use super::super::lex::Cell;
 use super::super::reading::{Options, Question, Reading};
 use super::super::shape::{Fit, is_onto};
-use super::super::thresholds::{CONVINCING, FEWEST_FROM_ONE};
+use super::super::thresholds::{CONVINCING, FEWEST_FROM_ONE, FEWEST_TYPICAL};
 use super::radix;
 use crate::cipher::SBox;
 use crate::error::{Hint, Message, ensure, hinted, message};
@@ -75,7 +75,7 @@ impl Candidate {
             .is_some_and(|length| u64::from(options.base).saturating_pow(length) > largest);
         let is_possible = size >= FEWEST_FROM_ONE
             && (largest == size
-                || largest >= 8 && is_onto(&values, options)
+                || largest >= FEWEST_TYPICAL as u64 && is_onto(&values, options)
                 || largest < size && layout.has_indices_from_one);
         let mut shifted = Self { fit, ..self.with(Reading::FromOne, values) };
         shifted.is_on_request |= has_room || fit == Fit::Plain && !is_possible;

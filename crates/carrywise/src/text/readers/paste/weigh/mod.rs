@@ -13,7 +13,8 @@ use super::names::says_sbox;
 use super::reading::{Options, Question, Reading};
 use super::shape::{Fit, is_balanced, is_typical};
 use super::thresholds::{
-    CONVINCING, DAMAGED_COUNT, DAMAGED_DISTINCT, FEWEST_NAMED, MOST_CUTS, MOST_SERIES,
+    CONVINCING, DAMAGED_COUNT, DAMAGED_DISTINCT, FEWEST_IN_A_PATTERN, FEWEST_NAMED, MOST_CUTS,
+    MOST_SERIES,
 };
 use crate::cipher::SBox;
 use crate::error::{error, hinted};
@@ -182,7 +183,7 @@ fn without_edges<'a>(block: &Block<'a>) -> Option<Block<'a>> {
         (row.damage.is_some() || !row.label.is_empty()) && 2 * row.cells.len().max(1) < width
     };
     let has_letters = |row: &Row| row.cells.iter().any(Cell::is_wordlike);
-    let is_header = block.rows.len() > 4
+    let is_header = block.rows.len() > FEWEST_IN_A_PATTERN
         && block.rows[0].damage.is_none()
         && block.rows[0].cells.iter().all(Cell::is_wordlike)
         && !block.rows[1..].iter().any(has_letters);

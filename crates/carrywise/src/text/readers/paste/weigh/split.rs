@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::super::block::{Block, Row, Syntax};
 use super::super::names::Role;
 use super::super::shape::Fit;
-use super::super::thresholds::{FEWEST_TYPICAL, RIVAL_SIZE};
+use super::super::thresholds::{FEWEST_IN_A_PATTERN, FEWEST_TYPICAL, RIVAL_SIZE};
 use super::{Claim, Found, Traits};
 use crate::error::brief;
 
@@ -26,7 +26,10 @@ fn by_labels<'a>(block: &Block<'a>) -> Vec<Block<'a>> {
 fn by_groups<'a>(block: &Block<'a>) -> Vec<Block<'a>> {
     let groups = Vec::from_iter(block.rows.chunk_by(|row, next| row.group == next.group));
     let holds_table = |rows: &&[Row]| {
-        rows.iter().flat_map(|row| &row.cells).enumerate().any(|(i, cell)| i >= 3 || cell.is_long())
+        rows.iter()
+            .flat_map(|row| &row.cells)
+            .enumerate()
+            .any(|(i, cell)| i + 1 >= FEWEST_IN_A_PATTERN || cell.is_long())
     };
     let is_cut = groups.len() > 1
         && 2 * groups.iter().filter(|rows| holds_table(rows)).count() >= groups.len();
