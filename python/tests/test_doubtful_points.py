@@ -35,6 +35,20 @@ def test_intervals_cover_steps(kind, engine):
     assert misses <= 6
 
 
+@pytest.mark.parametrize(
+    ("f", "exact"),
+    [
+        (lambda x, c: (x[:, 0] > c) + 2 * x[:, 1], lambda c: 2 - c),
+        (lambda x, c: (x[:, 0] > c) + np.sin(2 * np.pi * x[:, 0]), lambda c: 1 - c),
+        (lambda x, c: (x[:, 0] + c) % 1, lambda c: 0.5),
+    ],
+)
+def test_intervals_cover_steps_that_leave_no_gap_among_the_values(f, exact):
+    c = 0.8413447460685429
+    runs = (integrate(lambda x: f(x, c), Sobol(2), abs_tol=1e-4, rng=seed) for seed in range(100))
+    assert sum(low <= exact(c) <= high for low, high in (run.interval for run in runs)) >= 97
+
+
 def test_replicates_that_agree_still_have_an_error():
     exact = 0.15865525393145707
 

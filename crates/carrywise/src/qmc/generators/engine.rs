@@ -200,6 +200,13 @@ impl Engine {
         self.changed(|_, coordinate| coordinate.redrawn(random, true))
     }
 
+    /// Whether every coordinate has Owen's scramble, and none is interlaced after it.
+    pub(in crate::qmc) fn is_nested(&self) -> bool {
+        let is_nested =
+            |step: &super::scramble::Step| matches!(step, super::scramble::Step::Nested { .. });
+        self.coordinates.iter().all(|coordinate| coordinate.steps.iter().any(is_nested))
+    }
+
     /// The generating vector, if all coordinates are those of one lattice.
     pub fn vector(&self) -> Option<Vec<u64>> {
         let entry = |coordinate: &Coordinate| match *coordinate.source {

@@ -46,8 +46,16 @@ fn student(freedom: f64) -> f64 {
 /// The steps of a step function may also err together, as equal stairs do on a lattice. That shows as a
 /// jump among the `means` of the replicates, of which 3 are allowed for likewise. If they all agree,
 /// the whole range of the values counts as the jump.
-fn allow_for_jumps(shown: f64, values: &Jumps, means: &Jumps, replicates: f64, n: f64) -> f64 {
-    let one_point = values.widest() / n;
+///
+/// `hidden` is a jump that the values do not show, but the means of this or an earlier round did.
+fn allow_for_jumps(
+    shown: f64,
+    [values, means]: [&Jumps; 2],
+    hidden: f64,
+    replicates: f64,
+    n: f64,
+) -> f64 {
+    let one_point = values.widest().max(hidden) / n;
     let unit = match values.has_levels() {
         true if shown < one_point / 2.0 => values.range() / n,
         true => one_point.max(means.widest() / replicates),
@@ -280,7 +288,9 @@ impl Integrator {
         };
         let replicates = (0..REPLICATES).map(|_| Ok((engine.try_replicate(random)?, Vec::new())));
         let mut replicates = replicates.collect::<Result<Vec<_>>>()?;
-        let mut spread = Spread::default();
+        let (mut spread, mut hidden) = (Spread::default(), Vec::new());
+        // Under other randomisations, a smooth integrand too may part the replicates into camps.
+        let camps_tell = replicates[0].0.is_nested();
         loop {
             if done < points {
                 spread = Spread::default();
@@ -295,7 +305,11 @@ impl Integrator {
                     spread.push(&sums, points);
                 }
             }
-            let integral = self.judge(engine, &spread, &batches.jumps, points)?;
+            hidden.resize(spread.jumps.len(), 0.0);
+            for (jump, means) in hidden.iter_mut().zip(&spread.jumps).filter(|_| camps_tell) {
+                *jump = f64::max(*jump, means.between_camps() * points as f64);
+            }
+            let integral = self.judge(engine, &spread, (&batches.jumps, &hidden), points)?;
             let is_in_doubt =
                 integral.seems_constant.contains(&true) && integral.n < POINTS_OF_A_CONSTANT;
             if integral.converged && !is_in_doubt || integral.n > self.max_points / 2 {
@@ -322,15 +336,15 @@ impl Integrator {
         &self,
         engine: &Engine,
         spread: &Spread,
-        jumps: &[Jumps],
+        (jumps, hidden): (&[Jumps], &[f64]),
         points: u64,
     ) -> Result<Integral> {
         let count = spread.count as f64;
         let scale = (count * (count - 1.0)).sqrt();
         let n = spread.count * points;
-        let outputs = spread.values.iter().zip(jumps).zip(&spread.jumps);
-        let estimates = outputs.map(|((&(mean, deviation), values), means)| {
-            (mean, allow_for_jumps(deviation / scale, values, means, count, n as f64))
+        let outputs = spread.values.iter().zip(jumps).zip(&spread.jumps).zip(hidden);
+        let estimates = outputs.map(|(((&(mean, deviation), values), means), &hidden)| {
+            (mean, allow_for_jumps(deviation / scale, [values, means], hidden, count, n as f64))
         });
         let (value, standard_error): (Vec<_>, Vec<_>) = estimates.unzip();
         let reaches = || {

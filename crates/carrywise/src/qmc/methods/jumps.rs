@@ -8,6 +8,9 @@
 //! - it is far wider than other gaps, and has many values on each side, which a thin tail has not.
 //!
 //! That replicates agree is no evidence, since they also do where a rule is exact.
+//!
+//! A step on a slope may leave no gap among the values. It still parts the means of the replicates
+//! into two camps, by the side on which one point fell.
 
 const CLUSTERS: usize = 8;
 /// The values on each side of a jump that has no level at its edge: one for each replicate.
@@ -15,6 +18,10 @@ const MANY: u64 = 16;
 /// Such a jump is so many times the narrowest gap that is kept. Where values are dense, the widest
 /// few gaps differ by a small factor.
 const FAR_WIDER: f64 = 16.0;
+
+/// Two camps are so many times as far apart as they are wide together. For 16 draws of a normal or a
+/// uniform variable, that is rarer than once in a million.
+const FAR_APART: f64 = 3.0;
 
 /// The least or the greatest value of a cluster.
 #[derive(Clone, Copy)]
@@ -85,6 +92,17 @@ impl Jumps {
 
     pub(super) fn has_levels(&self) -> bool {
         (1..self.0.len()).any(|i| self.has_level_at(i - 1))
+    }
+
+    /// The distance between two tight camps of at least two values each, or 0 if there are none.
+    pub(super) fn between_camps(&self) -> f64 {
+        let all: u64 = self.0.iter().map(|cluster| cluster.count).sum();
+        let parts_camps = |&(i, gap): &(usize, f64)| {
+            let below: u64 = self.0[..=i].iter().map(|cluster| cluster.count).sum();
+            let is_rounding = gap <= 64.0 * f64::EPSILON * self.0[i].high.value.abs();
+            below.min(all - below) >= 2 && !is_rounding && gap >= FAR_APART * (self.range() - gap)
+        };
+        self.gaps().enumerate().find(parts_camps).map_or(0.0, |(_, gap)| gap)
     }
 
     /// The widest jump, or 0 if none shows.
