@@ -80,7 +80,7 @@ impl Uniformity {
             Usage(format!("`--plot` is for one point set, and the file has {count}"))
         );
         crate::progress::tell(format_args!(
-            "note: {}: measured each of its {count} point sets, which lines with only `#` part",
+            "note: {}: measured each of its {count} point sets, which are separated by lines with only `#`",
             file.display()
         ));
         let report = |(number, rows)| {

@@ -189,3 +189,37 @@ fn inputs_without_outputs_are_no_sbox() {
     folder.write("in.csv", format!("x,S(x)\n{}", rows(|x| format!("{x},{x}"))));
     assert_eq!(folder.json("sbox in.csv")["values"], json!([0, 1, 2, 3, 4, 5, 6, 7]));
 }
+
+#[test]
+fn rows_of_wide_outputs_are_not_fused_into_a_grid() {
+    let wide =
+        |row: usize| Table::from_iter((0..16).map(|x| ((row * 16 + x).pow(2) / 7 % 251) as u8));
+    let (folder, tables) = (Folder::new(), Vec::from_iter((0..16).map(wide)));
+    folder.write("in.csv", lines(&tables, |_, table| cells(table, ",")));
+    assert_eq!(column(&folder.json("sbox in.csv --each"), "values"), json!(tables));
+}
+
+#[test]
+fn a_damaged_first_line_is_a_row_with_an_error() {
+    let (folder, rest) = (
+        Folder::new(),
+        lines(&small_tables(6), |i, table| format!("b{},{}", i + 1, hex(table, 1))),
+    );
+    for first in ["b0,c56b90ad3ef8471", "first,c56b90ad3ef8471", "b0,", "b0,oops"] {
+        folder.write("in.csv", format!("name,table\n{first}\n{rest}"));
+        let run = folder.shell("carrywise sbox in.csv --each");
+        assert!(!run.status.success() && text(&run.stderr).contains("line 2"), "{first}");
+    }
+}
+
+#[test]
+fn an_empty_column_is_refused_under_any_heading() {
+    let folder = Folder::new();
+    for heading in ["a,b", "Eingabe,Ausgabe"] {
+        folder.write(
+            "in.csv",
+            format!("{heading}\n{}", String::from_iter((0..16).map(|x| format!("{x},\n")))),
+        );
+        folder.fails(1, "sbox in.csv", "in.csv");
+    }
+}

@@ -146,9 +146,14 @@ pub(super) fn has_only_inputs(block: &Block) -> bool {
         [_, _] => all_count && has_output && block.has_empty_last_column,
         _ => all_count && (!has_output && names.len() == width || names.len() > width),
     };
+    // In any language, two fields of a header over one column that counts are x and nothing.
+    let is_half_filled = names.len() == 2
+        && width == 1
+        && all_count
+        && block.heading.contains([',', ';', '|', '\t'])
+        && block.has_empty_last_column;
     block.syntax == Syntax::Lines
-        && lacks_column
-        && names.iter().any(|name| Role::names_input(name))
+        && (is_half_filled || lacks_column && names.iter().any(|name| Role::names_input(name)))
 }
 
 pub(super) fn layouts<'a>(block: &Block<'a>, options: Options) -> Layouts<'a> {

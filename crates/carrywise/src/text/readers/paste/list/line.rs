@@ -1,7 +1,9 @@
 //! One line of a list, cut into a name and entries.
 
 use super::super::reading::Options;
-use super::super::thresholds::{FEWEST_NAMED, FEWEST_TYPICAL, HEX_DIGITS, SHORTEST_STRING};
+use super::super::thresholds::{
+    FEWEST_NAMED, FEWEST_TYPICAL, HEX_DIGITS, RUN_TOGETHER, SHORTEST_STRING,
+};
 use crate::Result;
 use crate::error::{brief, error};
 use crate::text::decode::numeral::starts_like_number;
@@ -130,6 +132,19 @@ impl<'a> Line<'a> {
         let has_digits = self.words.iter().any(|word| starts_like_number(word));
         self.string().is_some()
             || has_digits && numbers >= FEWEST_NAMED && 2 * numbers > self.words.len()
+    }
+
+    /// Whether this is a name and one more field, of which the name has a digit or the field is nearly
+    /// a table. A header such as `name,table` is neither.
+    pub(super) fn is_damaged_row(&self) -> bool {
+        let is_nearly_table = |word: &&str| {
+            let digits = word.bytes().filter(u8::is_ascii_hexdigit).count();
+            digits >= RUN_TOGETHER && HEX_DIGITS.is_reached(digits, word.len())
+        };
+        let is_numbered = |name: &&str| name.contains(|c: char| c.is_ascii_digit());
+        let has_field = self.text.contains([',', ';', '\t']) && self.words.len() <= 2;
+        self.words.iter().any(is_nearly_table)
+            || has_field && self.words.first().is_some_and(is_numbered)
     }
 
     /// The text of the words before this one, with the brackets that they open closed.

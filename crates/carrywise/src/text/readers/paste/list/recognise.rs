@@ -110,7 +110,9 @@ fn spans_lines(survey: &Survey, len: usize, are_narrow: bool) -> bool {
             }
             false => {
                 let is_square = 2 * traits.largest >= traits.entries as u64;
-                traits.fit == Fit::Permutation || traits.is_indexed || is_likely && is_square
+                // Tables were asked for, so a lone grid needs better grounds than its size.
+                let is_one_of_several = is_likely && is_square && blocks.len() > 1;
+                traits.fit == Fit::Permutation || traits.is_indexed || is_one_of_several
             }
         }
     };
@@ -156,7 +158,9 @@ pub(in super::super) fn scheme<'s>(
 
     let naming = naming(&lines, options)?;
     let has_header = is_header(lines[0], naming, options);
-    let header_end = body[0].0 - usize::from(!has_header);
+    let first_rows = titles.iter().rev().take_while(|(_, line)| line.is_damaged_row());
+    let first_row = first_rows.last().filter(|_| naming == Naming::Words).unwrap_or(&body[0]);
+    let header_end = if has_header { body[0].0 } else { first_row.0 - 1 };
     let is_pair = lines.len() == 2
         && (has_header || naming == Naming::Nothing && counts_up(lines[0].numerals()));
     lines.drain(..usize::from(has_header));
