@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use carrywise::Operand::{Constant, Output, Slice};
-use carrywise::{Adder, ErrorKind, Op, Twisted, Word};
+use carrywise::{Adder, ErrorKind, Layout, Op, Twisted, Word};
 use proptest::prelude::*;
 
 use crate::layouts::{as_bytes, as_words, bases, check_calls, rows};
@@ -61,12 +61,12 @@ proptest! {
     fn words_and_packed_words(base in bases(), bits in bits(), wired: bool, count in 0..300usize, seed: u64) {
         let noise = &mut Noise(seed);
         let reference = Reference::random(noise, base, length_for(base, bits), wired, false);
-        let (operation, case) = (reference.operation(), Case::new(&reference, noise, count));
+        let case = Case::new(&reference, noise, count);
         for_each_type!(T in [u8, u16, u32, u64, u128] {
-            if let Ok(adder) = operation.words::<T>() {
+            if let Some(adder) = reference.adder::<T>(Layout::Words) {
                 case.check(&adder, |rows| as_words(&reference, rows));
             }
-            if let Ok(adder) = operation.packed::<T>() {
+            if let Some(adder) = reference.adder::<T>(Layout::Packed) {
                 case.check(&adder, |rows| as_words(&reference.coded(), rows));
             }
         });
@@ -92,11 +92,11 @@ proptest! {
         let reference = Reference::random(noise, base, length, wired, false);
         let (operation, case) = (reference.operation(), Case::new(&reference, noise, (total / length + 1).next_multiple_of(8)));
         for_each_type!(T in [u8, u16, u32, u64] {
-            if let Ok(adder) = operation.digits::<T>() {
+            if let Some(adder) = reference.adder::<T>(Layout::Digits) {
                 case.check(&adder, narrow);
             }
         });
-        if let Ok(adder) = operation.bits() {
+        if let Some(adder) = reference.adder(Layout::Bits) {
             case.check(&adder, |rows| as_bytes(rows, base.ilog2()));
         }
         let first = |rows: &[u64]| reference.value(&rows[..length]);

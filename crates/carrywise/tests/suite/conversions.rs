@@ -1,6 +1,6 @@
 //! Words to blocks, packed words and bits, and back, against the reference.
 
-use carrywise::BigUint;
+use carrywise::{BigUint, Layout};
 use proptest::prelude::*;
 
 use crate::layouts::{as_bytes, as_words, bases};
@@ -19,7 +19,7 @@ proptest! {
         let values = Vec::from_iter(rows.chunks(reference.length()).flat_map(|row| reference.block_values(row)));
         let widest = BigUint::from(base).pow(operation.blocks().max().unwrap()) - 1u32;
         for_each_type!(T in [u8, u16, u32, u64, u128] {
-            if operation.words::<T>().is_ok() {
+            if reference.fits::<T>(Layout::Words) {
                 let words = as_words::<T>(&reference, &rows);
                 let mut back = vec![1; count];
                 for_each_type!(D in [u8, u32, u64] {
@@ -31,7 +31,7 @@ proptest! {
                         assert!(back == words);
                     }
                 });
-                if operation.packed::<T>().is_ok() {
+                if reference.fits::<T>(Layout::Packed) {
                     let mut packed = vec![1; count];
                     operation.to_packed_words(&words, &mut packed).unwrap();
                     back.reverse();

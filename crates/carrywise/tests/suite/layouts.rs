@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use carrywise::{Adder, Digit, ErrorKind, Law, Word};
+use carrywise::{Adder, Digit, ErrorKind, Law, Layout, Word};
 use proptest::prelude::*;
 
 use crate::reference::{Noise, Reference};
@@ -165,10 +165,12 @@ proptest! {
         let total = x.chunks(length).fold(vec![0; length], |sum, row| reference.add(&sum, row));
         let rows = [x, multiple, total];
         check_multiples(&law.digits().unwrap(), rows.clone(), k);
-        if let Ok(adder) = law.words::<u64>() {
+        if reference.fits::<u64>(Layout::Words) {
+            let adder = law.words::<u64>().unwrap();
             check_multiples(&adder, rows.each_ref().map(|rows| as_words(&reference, rows)), k);
         }
-        if let Ok(adder) = law.bits() {
+        if reference.fits::<u8>(Layout::Bits) {
+            let adder = law.bits().unwrap();
             check_multiples(&adder, rows.map(|rows| as_bytes(&rows, base.ilog2())), k);
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use carrywise::Operand::{Constant, Output, Slice};
-use carrywise::{Adder, Digit, ErrorKind, Law, Op, Progress, Twisted, Word};
+use carrywise::{Adder, Digit, ErrorKind, Law, Layout, Op, Progress, Twisted, Word};
 use proptest::prelude::*;
 
 use crate::layouts::{as_bytes, as_words, bases};
@@ -89,7 +89,7 @@ where
     D: Digit + Debug + TryFrom<u64, Error: Debug>,
 {
     let operation = reference.operation();
-    if operation.words::<T>().is_ok() && operation.digits::<D>().is_ok() {
+    if reference.fits::<T>(Layout::Words) && reference.fits::<D>(Layout::Digits) {
         let (words, digits) = (as_words::<T>(reference, rows), narrow::<D>(rows));
         let (mut joined, mut split) = (vec![T::default(); words.len()], digits.clone());
         split.reverse();
@@ -115,18 +115,18 @@ proptest! {
                              count in prop_oneof![0..40usize, 1020..1030usize], seed: u64) {
         let noise = &mut Noise(seed);
         let reference = Reference::random(noise, base, length_for(base, bits), wired, twisted);
-        let (operation, case) = (reference.operation(), Case::new(&reference, noise, count));
+        let case = Case::new(&reference, noise, count);
         for_each_type!(T in [u8, u16, u32, u64, u128] {
-            if let Ok(adder) = operation.words::<T>() {
+            if let Some(adder) = reference.adder::<T>(Layout::Words) {
                 case.check(&adder, |rows| as_words(&reference, rows));
             }
         });
         for_each_type!(T in [u8, u32] {
-            if let Ok(adder) = operation.digits::<T>() {
+            if let Some(adder) = reference.adder::<T>(Layout::Digits) {
                 case.check(&adder, narrow);
             }
         });
-        if let Ok(adder) = operation.bits() {
+        if let Some(adder) = reference.adder(Layout::Bits) {
             Case::new(&reference, noise, count / 8 * 8).check(&adder, |rows| as_bytes(rows, base.ilog2()));
         }
     }
@@ -139,7 +139,8 @@ proptest! {
         let rows = noise.operands(base, 70 * reference.length()).0;
         let factors = Vec::from_iter((0..70).map(|_| noise.below(u64::MAX) >> noise.below(64)));
         for_each_type!(T in [u8, u16, u32, u64, u128] {
-            if let Ok(adder) = law.words::<T>() {
+            if reference.fits::<T>(Layout::Words) {
+                let adder = law.words::<T>().unwrap();
                 let (x, k) = (as_words::<T>(&reference, &rows), Vec::from_iter(factors.iter().map(|&k| k as T)));
                 let products = rows.chunks(reference.length()).zip(&k).flat_map(|(row, &k)| reference.scale(row, k as _));
                 let expected = as_words::<T>(&reference, &Vec::from_iter(products));

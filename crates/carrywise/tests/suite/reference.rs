@@ -1,6 +1,6 @@
 //! Addition as taught at school, one digit at a time. It shares no code with the library.
 
-use carrywise::{BigInt, BigUint, Op, Twisted};
+use carrywise::{Adder, BigInt, BigUint, Layout, Op, Twisted, Word};
 use num_integer::Integer;
 
 #[derive(Clone, Debug)]
@@ -70,6 +70,26 @@ impl Reference {
 
     pub fn length(&self) -> usize {
         self.blocks.iter().map(|(positions, _)| positions.len()).sum()
+    }
+
+    /// Whether elements of `T` hold this layout.
+    pub fn fits<T>(&self, layout: Layout) -> bool {
+        let top = vec![self.base - 1; self.length()];
+        let largest = match layout {
+            Layout::Words => self.value(&top),
+            Layout::Packed => self.coded().value(&top),
+            Layout::Digits => top[0].into(),
+            _ => return self.base.is_power_of_two(),
+        };
+        largest.bits() <= 8 * size_of::<T>() as u64
+    }
+
+    /// The library's plan. It must make one if and only if the layout fits.
+    #[track_caller]
+    pub fn adder<T: Word>(&self, layout: Layout) -> Option<Adder<T, Twisted>> {
+        let adder = self.operation().adder(layout);
+        assert_eq!(adder.is_ok(), self.fits::<T>(layout), "{layout}: {adder:?}");
+        adder.ok()
     }
 
     pub fn operation(&self) -> Twisted {
