@@ -25,6 +25,7 @@ use crate::simd::level::dispatch;
 /// The carries into `lanes` lanes. Updates `carry`, 0 or 1, to the carry out of the last.
 #[inline(always)]
 pub(crate) fn resolve(generate: u64, propagate: u64, carry: &mut u64, lanes: usize) -> u64 {
+    debug_assert!(generate & propagate == 0 && *carry <= 1);
     if lanes < 64 {
         let sum = 2 * generate + propagate + *carry;
         *carry = sum >> lanes;

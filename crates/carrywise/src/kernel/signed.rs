@@ -11,7 +11,8 @@
 //! p = −3, q = −7      biased 5 and 1      up by 0, down by 8 − 1 = 7      5 − 7 stops at 0, which is −8
 //! ```
 //!
-//! A difference exchanges the steps. Either leaves the range just if one of its steps does.
+//! A difference steps down where a sum steps up. A sum or a difference leaves the signed range just
+//! when one of its two steps overflows or underflows.
 
 use super::{Blockwise, Kernel, Operands, Outcome, Pace, Shared, Sum, for_each_tile, repeat};
 use crate::Result;
@@ -35,6 +36,7 @@ impl Signed {
         unsigned: Shared<Blockwise>,
         halves: &[u8],
     ) -> Result<Self> {
+        debug_assert!(halves.iter().any(|&byte| byte != 0));
         let [first, second] = [sums.pace(), unsigned.pace()];
         let batch = TILE_BYTES
             .next_multiple_of(first.batch.max(second.batch))

@@ -87,7 +87,12 @@ impl Bulk {
     fn check_count(&self, name: &str, numbers: Numbers<'_>, bytes: usize) -> Result<()> {
         let (count, vectors) = (numbers.len(), 8 * bytes / self.vector_bits);
         let fills = count.saturating_mul(self.vector_bits).div_ceil(8) == bytes;
-        ensure!(count == 1 || fills, Mismatch, "there are {count} {name} for {vectors} vectors");
+        let spare = if 8 * bytes % self.vector_bits >= 8 { " and a part of one" } else { "" };
+        ensure!(
+            count == 1 || fills,
+            Mismatch,
+            "there are {count} {name} for {vectors} vectors{spare}"
+        );
         Ok(())
     }
 
@@ -236,7 +241,7 @@ fn check_weights(k: Numbers<'_>, n: u16) -> Result<()> {
 impl<T: Word, O> Adder<T, O> {
     /// Blends x towards y with the weight k of n: each block becomes (p·(n − k) + q·k + ⌊n/2⌋) / n,
     /// rounded down, exactly. With n = 255 that is alpha blending. `k` has one weight, or one for each
-    /// vector.
+    /// vector. Where a stream ends inside a vector, the missing bits count as zeros.
     ///
     /// ```
     /// use carrywise::Law;

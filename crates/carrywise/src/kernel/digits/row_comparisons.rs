@@ -61,6 +61,7 @@ impl<T: Lane> RowComparisons<T> {
 
 impl<T: Lane> Kernel<Blockwise> for RowComparisons<T> {
     fn run(&self, op: Blockwise, io: Operands<'_>) -> Outcome {
+        debug_assert!(io.len().is_multiple_of(self.pace().grain));
         let mut io = io.cast::<T>();
         let position =
             |entry: usize| self.order.as_ref().map_or(entry, |order| order[entry] as usize);

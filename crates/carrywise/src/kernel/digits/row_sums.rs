@@ -44,6 +44,7 @@ impl<T: Lane> Kernel<Sum> for RowSums<T> {
     fn run(&self, op: Sum, io: Operands<'_>) -> Outcome {
         /// Digits in a tile: two tiles fit the first-level cache.
         const TILE: usize = 1024;
+        debug_assert!(io.len().is_multiple_of(self.pace().grain));
         let step = (TILE / self.length).max(1) * self.length * size_of::<T>();
         let (limit, room) =
             (Limit::up_to(self.plain.largest.into().into(), size_of::<T>()), step.min(io.len()));

@@ -117,6 +117,7 @@ fn merge<S: Simd>(simd: S, new: [S::u16s; GROUP], mask: u16, bytes: &mut [u8]) {
 
 impl<O: Copy + Into<AnyOp>> Kernel<O> for Transposed<O> {
     fn run(&self, op: O, mut io: Operands<'_>) -> Outcome {
+        debug_assert!(self.digit_bits.is_some() || io.len().is_multiple_of(self.pace().grain));
         let (len, step) = (io.len(), self.strips.tile_bytes());
         let end = if len % step < step / LEAST_SHARE { len - len % step } else { len };
         if end > 0 {

@@ -19,6 +19,9 @@ pub(crate) struct BitRows {
 
 impl Stage for BitRows {
     fn convert(&self, from: &[u8], to: &mut [u8]) -> Outcome {
+        let [words, rows] =
+            if self.to_rows { [from.len(), to.len()] } else { [to.len(), from.len()] };
+        debug_assert!(self.length <= 8 * self.size && words * self.length == rows * self.size);
         if self.to_rows {
             spread_bits(from, self.size, self.length, to);
         } else if !gather_bits(from, self.length, self.size, to) {

@@ -12,7 +12,7 @@ use crate::simd::level::dispatch_narrow;
 /// Tables are at least so long, to pay for starting a loop.
 const TABLE_BYTES: usize = 1 << 10;
 
-/// Each slice starts with a row, and holds integers of two's complement if the values are signed.
+/// Each slice starts with a row. Signed values have the bytes of `i8` to `i64`.
 pub(crate) trait RowValues: Send + Sync {
     fn are_in_range(&self, rows: &[u8]) -> bool;
 
@@ -55,7 +55,7 @@ fn is_below_zero<T: Lane>(value: T) -> bool {
     value > T::max_value() >> 1
 }
 
-/// How far the worst value is above its range, or something else that is not 0.
+/// 0 if and only if every value is in its range.
 #[inline(always)]
 fn excess<T: Lane, const SIGNED: bool>(values: &[T], largest: &[T]) -> T {
     let mut excess = T::zero();

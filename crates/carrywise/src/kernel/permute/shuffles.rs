@@ -19,6 +19,7 @@ pub(crate) struct Shuffles {
 impl Shuffles {
     /// Brings bit `sources[i]` to bit `i` in words of `size` bytes. Higher bits stay.
     pub(crate) fn new(sources: &[u32], size: usize) -> Self {
+        debug_assert!(sources.len() <= 8 * size && BLOCK.is_multiple_of(size));
         // Turns a byte's significance into its place in memory, and back.
         let flip = if cfg!(target_endian = "big") { size - 1 } else { 0 };
         let passes = std::array::from_fn(|pass| {

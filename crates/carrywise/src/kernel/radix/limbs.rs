@@ -30,6 +30,7 @@ pub(crate) struct Limbs {
 impl Limbs {
     /// Each limb comes with the number of its values.
     pub(crate) fn new((place, low): (u64, Shared<Sum>), (count, high): (u64, Shared<Sum>)) -> Self {
+        debug_assert!(place >= 2 && count >= 2);
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
         Self { divisor, place, largest: largest, low, high }

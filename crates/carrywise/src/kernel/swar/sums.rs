@@ -11,10 +11,11 @@
 //! `2+2`, whose top bits are 10 10:
 //!
 //! ```text
-//! x, y              11 01   01 11
-//! without tops      01 01 + 01 01 = 10 10
-//! tops of x ^ y                     10 10
-//! XOR of the two                    00 00     3 + 1 and 1 + 3, modulo 4
+//! x                          11 01
+//! y                          01 11
+//! their sum without tops     10 10     from 01 01 + 01 01
+//! the tops of x ^ y          10 10
+//! the XOR of those two       00 00     3 + 1 and 1 + 3, modulo 4
 //! ```
 //!
 //! A difference sets the top bits of x first, so that no borrow leaves a field.
@@ -77,6 +78,7 @@ impl FieldSums {
     /// Adds all `words` to the word `total`. If a word is out of range, gives `None` and changes
     /// nothing. It needs no scratch, so it is fast on the short rows of an array too.
     pub(crate) fn sum_into(&self, total: &mut [u8], words: &[u8]) -> Option<()> {
+        debug_assert!(total.len().is_power_of_two() && total.len() <= 8);
         let (mut sum, mut seen, done) = dispatch!(simd => self.sum_registers(simd, words));
         let add = |x, y| mask_formula(false, Wrapping(x), Wrapping(y), Wrapping(self.tops)).0;
         let (whole, rest) = words[done..].as_chunks();

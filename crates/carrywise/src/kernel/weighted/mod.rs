@@ -30,7 +30,8 @@ impl Numbers<'_> {
         self.bytes.len() / self.size
     }
 
-    /// Fills `to` with those from `start` on, cast to `size` bytes. Past the last, they are 0.
+    /// Fills `to` with the numbers of the vectors from `start` on, each cast to `size` bytes. Vectors
+    /// past the last number get 0.
     fn cast_into(&self, start: usize, size: usize, to: &mut [u8]) {
         let start = if self.len() == 1 { 0 } else { start.min(self.len()) };
         by_word!(self.size, K => by_word!(size, T => {

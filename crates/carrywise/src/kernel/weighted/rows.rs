@@ -11,7 +11,8 @@ use crate::modular::reciprocal::Reciprocal;
 use crate::modular::wide::Modulus;
 use crate::simd::lanes::Lane;
 
-/// `largest` has n − 1 for each block, and `weights` a `u64` for each row.
+/// Blends with the weights k of n, which are a `u64` for each row. `largest` has each block's largest
+/// value.
 pub(crate) fn blend_blocks<T: Lane>(
     io: Operands<'_>,
     weights: &[u8],
@@ -21,8 +22,9 @@ pub(crate) fn blend_blocks<T: Lane>(
 ) {
     let (io, n, by_n) = (io.cast::<T>(), u64::from(n), Reciprocal::new(n.into()));
     for (row, &k) in cast_slice::<_, u64>(weights).iter().enumerate() {
+        debug_assert!(k <= n);
         for (at, &largest) in (row * largest.len()..).zip(largest) {
-            // Adding ⌊n/2⌋ puts signed values in order from 0.
+            // Adding half the modulus puts signed values in order from 0.
             let (modulus, bias) =
                 (Modulus(largest.into()), if is_signed { largest.div_ceil(2) } else { 0 });
             let [p, q] = [io.left()[at], io.y[at]]

@@ -172,7 +172,7 @@ mod tests {
     }
 
     #[test]
-    fn a_stream_of_any_width_takes_two_passes_for_each_block_of_words() {
+    fn a_stream_of_any_width_takes_two_or_three_passes_for_each_block_of_words() {
         for width in 1..=63usize {
             let word = width.next_power_of_two().max(16);
             let codec = Codec::new([width, word], width, &|record, k| {
