@@ -155,7 +155,7 @@ def _fwht(a: ArrayLike, axis: int, order: str, norm: str | None, out: Any, inver
 
     def run(work: Array, axis: int) -> None:
         parts = work[..., None].view(work.real.dtype) if dtype.kind == "c" else work
-        _core.walsh(parts, axis, ordering, scaling, inverse)
+        _core.walsh(parts, axis, ordering, scaling, parts, inverse)
 
     return _in_output(array, out, dtype, axis, run)
 
@@ -177,11 +177,9 @@ def fwht(
     >>> fwht([1, 2, 3, 4])
     array([10, -2, -4,  0])
     """
-    # At 4096 entries the transform takes less time than the general checks.
-    is_plain = out is a and axis == -1 and order == "natural" and norm == "backward"
-    if is_plain and _core.walsh(a, -1, order, "backward", inverse=False):
-        return a  # type: ignore[return-value]
-    return _fwht(a, axis, order, norm, out, inverse=False)
+    # At 4096 entries the transform takes less time than the checks of `_fwht`.
+    result = _core.walsh(a, axis, order, norm, out, False)
+    return _fwht(a, axis, order, norm, out, inverse=False) if result is None else result
 
 
 def ifwht(
@@ -192,10 +190,8 @@ def ifwht(
     out: Array | None = None,
 ) -> Array:
     """The inverse of `fwht`."""
-    is_plain = out is a and axis == -1 and order == "natural" and norm == "backward"
-    if is_plain and _core.walsh(a, -1, order, "backward", inverse=True):
-        return a  # type: ignore[return-value]
-    return _fwht(a, axis, order, norm, out, inverse=True)
+    result = _core.walsh(a, axis, order, norm, out, True)
+    return _fwht(a, axis, order, norm, out, inverse=True) if result is None else result
 
 
 def _residues(name: str, array: Array, modulus: int) -> Array:

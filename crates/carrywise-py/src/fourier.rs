@@ -1,14 +1,20 @@
 //! Transform plans.
 
+use std::str::FromStr;
+
 use carrywise::BigUint;
 use carrywise::fourier::{self, Complex, Norm};
 use numpy::Complex64;
 use numpy::prelude::*;
 use pyo3::prelude::*;
+use pyo3::types::{PyInt, PyString};
 
 use crate::arrays::{self, Array};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
+use crate::raw;
+
+type Object<'py> = Bound<'py, PyAny>;
 
 /// A transform reads its data several times.
 const PASSES: usize = 4;
@@ -97,48 +103,94 @@ fn law_for(text: &str, size: u64) -> Result<Operation> {
     Ok(carrywise::Twisted::from(fourier::law_for(text, size)?).into())
 }
 
-fn walsh_as<T: fourier::Real + numpy::Element>(
+/// Transforms `out` in place, after copying `source` there.
+fn walsh_as<T: fourier::Real + bytemuck::Pod>(
     plan: &fourier::Walsh,
-    data: &Array<'_>,
+    source: Option<&Array<'_>>,
+    out: &Array<'_>,
     norm: Norm,
     inverse: bool,
 ) -> Result<()> {
-    in_place::<T>(
-        data,
-        |data| if inverse { plan.inverse(data, norm) } else { plan.forward(data, norm) },
-    )
+    let run = |source: Option<&[T]>| {
+        arrays::write_as(out, |data: &mut [T]| {
+            jobs::run(out.py(), PASSES * size_of_val(data), || match (source, inverse) {
+                (None, false) => plan.forward(data, norm),
+                (None, true) => plan.inverse(data, norm),
+                (Some(source), false) => plan.forward_into(source, data, norm),
+                (Some(source), true) => plan.inverse_into(source, data, norm),
+            })
+        })
+    };
+    match source {
+        Some(source) => arrays::read_as(source, |source| run(Some(source))),
+        None => run(None),
+    }
 }
 
-/// Transforms `data` in place, if it is a plain C-ordered array of a fitting dtype.
-#[pyfunction]
-fn walsh(
-    data: &Bound<'_, PyAny>,
-    axis: isize,
-    order: &str,
-    norm: &str,
-    inverse: bool,
-) -> Result<bool> {
-    let Ok(data) = data.cast::<numpy::PyUntypedArray>() else { return Ok(false) };
-    let (dtype, shape) = (data.dtype(), data.shape());
+/// The library would also take capitals and spaces, which the package refuses.
+fn parsed<T: FromStr>(name: &Object<'_>) -> Option<T> {
+    let name = name.cast::<PyString>().ok()?.to_str().ok()?;
+    name.bytes().all(|letter| letter.is_ascii_lowercase()).then(|| name.parse().ok())?
+}
+
+/// The value as an array, if it is plain, aligned, in C order and not empty.
+fn dense<'a, 'py>(value: &'a Object<'py>) -> Option<&'a Array<'py>> {
+    let array = value.cast::<numpy::PyUntypedArray>().ok()?;
+    let is_dense = array.is_c_contiguous() && array.is_aligned() && !array.is_empty();
+    (is_dense && arrays::is_plain(array)).then_some(array)
+}
+
+/// The length of an axis and the distance between its entries, if the length is a power of 2.
+fn walsh_axis(shape: &[usize], axis: &Object<'_>) -> Option<(usize, usize)> {
+    let axis: isize = axis.cast::<PyInt>().ok()?.extract().ok()?;
     let axis = if axis < 0 { shape.len().wrapping_add_signed(axis) } else { axis as usize };
-    let ready =
-        arrays::is_plain(data) && data.is_c_contiguous() && data.is_aligned() && !data.is_empty();
-    if !ready || axis >= shape.len() || dtype.is_native_byteorder() == Some(false) {
-        return Ok(false);
-    }
+    let (&size, inner) = shape.get(axis..)?.split_first()?;
+    size.is_power_of_two().then(|| (size, inner.iter().product()))
+}
+
+/// Whether `out` can take the transform of `a`, which it is or does not overlap.
+fn receives(out: &Array<'_>, a: &Array<'_>) -> bool {
+    let is_twin = || {
+        out.shape() == a.shape()
+            && out.dtype().is_equiv_to(&a.dtype())
+            && !raw::overlap(&raw::extent(out), &raw::extent(a))
+    };
+    raw::is_writable(out) && (out.is(a) || is_twin())
+}
+
+/// `fwht` or `ifwht`, with their arguments as they were given. None if one of those needs
+/// converting or is wrong: the package converts, and words the errors.
+#[pyfunction]
+fn walsh<'py>(
+    a: &Object<'py>,
+    axis: &Object<'py>,
+    order: &Object<'py>,
+    norm: &Object<'py>,
+    out: Option<&Object<'py>>,
+    inverse: bool,
+) -> Result<Option<Array<'py>>> {
+    let norm = if norm.is_none() { Some(Norm::Backward) } else { parsed(norm) };
+    let (Some(a), Some(order), Some(norm)) = (dense(a), parsed(order), norm) else {
+        return Ok(None);
+    };
+    let Some((size, stride)) = walsh_axis(a.shape(), axis) else { return Ok(None) };
+    let dtype = a.dtype();
     let run = match (dtype.kind(), dtype.itemsize()) {
+        _ if dtype.is_native_byteorder() == Some(false) => return Ok(None),
         (b'f', 4) => walsh_as::<f32>,
         (b'f', 8) => walsh_as::<f64>,
-        (b'i', 4) => walsh_as::<i32>,
-        (b'i', 8) => walsh_as::<i64>,
-        _ => return Ok(false),
+        (b'i', 4) if norm != Norm::Ortho => walsh_as::<i32>,
+        (b'i', 8) if norm != Norm::Ortho => walsh_as::<i64>,
+        _ => return Ok(None),
     };
-    let plan = fourier::Walsh::with_stride(
-        shape[axis],
-        order.parse()?,
-        shape[axis + 1..].iter().product(),
-    )?;
-    run(&plan, data, norm.parse()?, inverse).map(|()| true)
+    let out = match out.map(dense) {
+        None => raw::empty_like(a)?,
+        Some(Some(out)) if receives(out, a) => out.clone(),
+        Some(_) => return Ok(None),
+    };
+    let plan = fourier::Walsh::with_stride(size, order, stride)?;
+    run(&plan, (!out.is(a)).then_some(a), &out, norm, inverse)?;
+    Ok(Some(out))
 }
 
 #[pyfunction]

@@ -34,10 +34,14 @@ fn address(array: &Array<'_>) -> usize {
     unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).data }.expose_provenance()
 }
 
-fn check_writable(array: &Array<'_>) -> Result<(), &'static str> {
+pub fn is_writable(array: &Array<'_>) -> bool {
     // SAFETY: as in `address`.
     let flags = unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).flags };
-    if flags & NPY_ARRAY_WRITEABLE == 0 { Err("it is read-only") } else { Ok(()) }
+    flags & NPY_ARRAY_WRITEABLE != 0
+}
+
+fn check_writable(array: &Array<'_>) -> Result<(), &'static str> {
+    if is_writable(array) { Ok(()) } else { Err("it is read-only") }
 }
 
 /// The addresses of an array that is contiguous and holds no objects.

@@ -18,7 +18,9 @@ use pyo3::prelude::*;
 
 pub use arguments::{Arguments, Strided};
 pub use callback::call;
-pub use memory::{Array, Overlapping, empty_like, extent, overlap, read, share, span, write};
+pub use memory::{
+    Array, Overlapping, empty_like, extent, is_writable, overlap, read, share, span, write,
+};
 pub use signals::{WORK_BETWEEN_CLOCKS, may_work};
 pub use ufunc::{Body, ufunc};
 
