@@ -52,7 +52,7 @@ class Guard:
     """Stands before the ufuncs of one operation."""
 
     def __init__(self, operation: _core.Operation) -> None:
-        self.words = Words(operation)
+        self.operation, self.words = operation, Words(operation)
         dtypes = map(np.dtype, np.typecodes["AllInteger"])
         self.wide_enough = {dtype for dtype in dtypes if _arrays.holds(dtype, self.words.bound)}
 
@@ -96,15 +96,68 @@ class Guard:
             raise TypeError("at() needs an array and indices")
         target, indices, *values = arguments
         self.check_room("the array", target)
-        if all(type(value) is np.ndarray or type(value) is int for value in (target, *values)):
-            method.unguarded(*arguments)
-            return
+        if len(values) == method.__self__.nin - 1 and type(target) is np.ndarray:
+            if self.at_directly(method.__self__, target, indices, *values):
+                return
+            self.check_before_at(target, indices, values)
         if any(map(_gaps.has_gaps, values)):
             _check_skips_gaps(method)
         work = _gaps.cleared(target) if isinstance(target, np.ma.MaskedArray) else target
         method.unguarded(work, indices, *map(_gaps.cleared, values))
         if work is not target:
             np.copyto(target.data, work.data, where=~target.mask)
+
+    def at_directly(self, ufunc: np.ufunc, target: Array, indices: Any, *values: Any) -> bool:
+        """Runs our own indexed loop. False, with nothing changed, if NumPy's `at` is needed."""
+        dtype, flags = target.dtype, target.flags
+        if target.ndim != 1 or dtype not in self.wide_enough or not flags.carray:
+            return False
+        if isinstance(indices, list | int | np.integer):
+            indices = np.asarray(indices)
+        # The copy of a broadcast array might not fit the memory.
+        if not _is_integer_array(indices) or not indices.size or 0 in indices.strides:
+            return False
+        operand = self.operand_of_at(values[0], indices, dtype) if values else np.empty(0, dtype)
+        if operand is None:
+            return False
+        inputs = _arrays.contiguous(indices, np.intp), operand
+        # As in NumPy, both are read as they were before the call.
+        indices, operand = (x.copy() if np.may_share_memory(x, target) else x for x in inputs)
+        name = ufunc.__name__.partition("[")[0]
+        return _core.update_at(self.operation, name, target, indices, operand)
+
+    def operand_of_at(self, value: Any, indices: Array, dtype: np.dtype[Any]) -> Array | None:
+        """One word, or one for each index, with the target's dtype."""
+        if type(value) is int:
+            return np.array([value], dtype) if 0 <= value < self.words.bound else None
+        if isinstance(value, np.generic):
+            value = np.asarray(value)
+        if not _is_integer_array(value) or value.shape not in ((), indices.shape):
+            return None
+        # The loop checks the words, but a cast might first wrap one into the range.
+        is_safe = value.dtype == dtype or self.are_words(value)
+        return _arrays.contiguous(value, dtype) if is_safe else None
+
+    def check_before_at(self, target: Array, indices: Any, values: list[Any]) -> None:
+        """NumPy's `at` would meet a value out of range only after it had changed the target."""
+        if target.dtype.kind not in "iu" or not target.size:
+            return
+        if target.size > getattr(indices, "size", 0) or not self.are_words(target):
+            reached = np.asarray(target[indices])
+            if not reached.size:
+                return
+            if not self.are_words(reached):
+                # The place in `reached` would mislead.
+                self.words.check("x", target)
+        for value in values:
+            if not _is_container(value):
+                array = np.asarray(_gaps.cleared(value))
+                if array.dtype.kind in "iu":
+                    self.words.check("y", array)
+
+    def are_words(self, array: Array) -> bool:
+        """Whether integers, of which there is at least one, are all in range."""
+        return int(array.min()) >= 0 and int(array.max()) < self.words.bound
 
     def fold(self, method: Method, /, *arguments: Any, **keywords: Any) -> Any:
         """`reduce`, `accumulate` or `reduceat`."""
@@ -218,6 +271,10 @@ def _as_dtype(dtype: Any) -> np.dtype[Any]:
     is_class = isinstance(dtype, type) and issubclass(dtype, np.dtype)
     made: np.dtype[Any] = np.dtype(dtype.type if is_class else dtype)
     return made
+
+
+def _is_integer_array(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype.kind in "iu"
 
 
 def _is_container(value: Any) -> bool:

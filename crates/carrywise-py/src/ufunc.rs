@@ -90,7 +90,7 @@ struct Loop {
 
 impl Loop {
     fn run<T: Element>(&self, mut arguments: Arguments<'_>) -> Result<(), String> {
-        // `at` calls the loop for each element, so this case comes before all planning.
+        // NumPy's `at` calls the loop for each element, so this case comes before all planning.
         if self.has_mask_formula && arguments.len() <= FEW {
             let done =
                 if raw::may_work(CALL) { self.by_formula::<T>(&mut arguments) } else { Ok(()) };
