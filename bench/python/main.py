@@ -4,6 +4,7 @@ import arrays
 import calls
 import fields
 import files
+import formats
 import fourier
 import points
 import sboxes
@@ -12,6 +13,7 @@ arrays.run()
 calls.run()
 fields.run()
 files.run()
+formats.run()
 fourier.run()
 points.run()
 sboxes.run()

@@ -37,9 +37,22 @@ AREAS = {
         ("RGB565, BCD and 12-bit samples", "shifts and masks", r"fields: .*shifts and masks"),
         ("the command on 4 million lines of text", "polars", r"--files"),
     ],
+    "Formats, 2^17 words": [
+        ("`to_blocks`, `from_blocks`, base 2", "Numba", r"fields: `(to|from)_blocks`, "),
+        ("samples of any width, either bit order", "Numba", r"fields: .*-bit samples, "),
+        ("signed nibbles to int8", "Numba", r"fields: signed nibbles"),
+        ("RAW12 to blocks", "Numba", r"fields: RAW12"),
+        ("RGB565 blend", "Numba", r"fields: RGB565 blend"),
+        ("`scale` by an array modulo 2^31 - 1", "Numba", r"fields: `scale` by an array"),
+        ("blocks in bases 3 and 10", "`add` and a copy", r"fields: `(to|from)_blocks` in base"),
+        ("`ufunc.at`", "`np.add.at`", r"fields: `ufunc.at`"),
+        ("`order`", "`np.gcd`", r"fields: `order`"),
+        ("12 KB of bits, in place", "a new result", r"fields: 12 KB"),
+    ],
     "Transforms": [
         ("Walsh-Hadamard, 2^12 to 2^24", "FFHT", r"Hadamard, float\d+, 2\^\d+ \|"),
         ("Walsh-Hadamard, rows of 16 to 4096", "FFHT", r"Hadamard.*in rows"),
+        ("Walsh-Hadamard, one row of 128 or 4096", "FFHT", r"one Walsh-Hadamard row"),
         ("sequency and dyadic order", "our natural order", r"Hadamard.*natural order"),
         ("complex, about 2^20, any law", "FFTW", r"complex transform.*FFTW"),
         ("4096 real convolutions of 64", "SciPy", r"convolution, 4096"),
@@ -99,7 +112,7 @@ def print_tables(listing: Listing) -> None:
 
 
 def draw(listing: Listing, picture: str) -> None:
-    figure, axes = plt.subplots(figsize=(9.5, 9), layout="constrained")
+    figure, axes = plt.subplots(figsize=(9.5, 11.5), layout="constrained")
     labels: list[str] = []
     for area, groups in AREAS.items():
         axes.axhspan(len(labels) - 0.5, len(labels) + 0.5, color="0.93")
@@ -110,7 +123,7 @@ def draw(listing: Listing, picture: str) -> None:
                     name = level if len(labels) == 1 else None
                     heights, colour = [len(labels) + 0.3 * offset] * 2, f"C{offset}"
                     axes.plot(ends, heights, "o-", color=colour, markersize=4, lw=3, label=name)
-            labels.append(f"{label.replace('`', '')}  |  {peer}")
+            labels.append(f"{label}  |  {peer}".replace("`", ""))
     for text in axes.set_yticks(range(len(labels)), labels, fontsize=9):
         text.label1.set_fontweight("bold" if text.label1.get_text() in AREAS else "normal")
     axes.axvline(1, color="black", linewidth=0.8)
