@@ -24,6 +24,8 @@ pub enum Hint {
     Header(bool),
     /// Give a lattice's number of points.
     Modulus,
+    /// Read blocks as signed, and take negative values.
+    Signed,
 }
 
 impl fmt::Display for Hint {
@@ -39,6 +41,7 @@ impl fmt::Display for Hint {
             Self::Header(true) => f.write_str("that there is a header"),
             Self::Header(false) => f.write_str("that there is no header"),
             Self::Modulus => f.write_str("the modulus setting"),
+            Self::Signed => f.write_str("the signed setting"),
         }
     }
 }

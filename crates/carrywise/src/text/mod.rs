@@ -27,7 +27,7 @@ pub use crate::error::{Hint, Message};
 pub use decode::column::Column;
 pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;
-pub use decode::vector::{note_on_vector, parse_packed, parse_vector};
+pub use decode::vector::{note_on_vector, parse_packed, parse_signed, parse_vector};
 pub use readers::format::Format;
 #[cfg(feature = "cipher")]
 pub use readers::keys::read_key;

@@ -274,6 +274,12 @@ pub(in crate::text) fn natural(text: &str) -> Result<(BigUint, Form)> {
     Ok((value, form))
 }
 
+/// The magnitude of a negative integer, if the text is one.
+pub(in crate::text) fn negative(text: &str) -> Option<(BigUint, Form)> {
+    let (true, rest) = split_sign(text.trim()) else { return None };
+    unsigned(rest).ok().filter(|(magnitude, _)| !magnitude.is_zero())
+}
+
 /// A natural number that fits `T`.
 pub(in crate::text) fn small<T: TryFrom<u64>>(text: &str) -> Result<T> {
     let value = match text.parse() {

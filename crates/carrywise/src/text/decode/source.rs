@@ -130,6 +130,25 @@ impl Source {
         Ok(filled)
     }
 
+    /// Reads past a header of `len` bytes, and copies it to `out`.
+    pub(in crate::text) fn pass_header(&mut self, len: u64, out: &mut dyn io::Write) -> Result<()> {
+        let mut buffer = [0; 4096];
+        while self.position < len {
+            let wanted = (len - self.position).min(buffer.len() as u64) as usize;
+            let size = match self.remaining() {
+                Some(rest) if rest < len - self.position => Some(self.position + rest),
+                _ => (self.fill(&mut buffer[..wanted])? < wanted).then_some(self.position),
+            };
+            if let Some(size) = size {
+                let error =
+                    error!(Mismatch, "offset {len} is past the end: there are {size} bytes");
+                return Err(error.within(&self.name));
+            }
+            out.write_all(&buffer[..wanted])?;
+        }
+        Ok(())
+    }
+
     /// The first bytes, which are then read again. Only for a source not yet read from.
     pub(in crate::text) fn peek(&mut self) -> Result<&[u8]> {
         if self.ahead.get_ref().is_empty() {

@@ -1,10 +1,12 @@
 //! One vector of an operation, as people write it.
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
-use super::numeral::{Form, Prefix, Style, hex_width, in_radix, may_group, natural, small};
-use crate::error::{brief, ensure, error};
-use crate::{Result, Twisted};
+use super::numeral::{
+    Form, Prefix, Style, hex_width, in_radix, may_group, natural, negative, small,
+};
+use crate::error::{Hint, brief, ensure, error, message};
+use crate::{Error, Result, Twisted};
 
 /// One digit of a vector of `operation`.
 pub(in crate::text) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
@@ -86,6 +88,36 @@ pub fn parse_vector(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> 
         });
     let value = operation.from_digits(&digits.collect::<Result<Vec<_>>>()?)?;
     Ok((value, Form(Style::Digits { separator: ',' })))
+}
+
+/// As [`parse_vector`], but a value may be negative, down to −⌊b^m/2⌋. It then stands for its
+/// complement, which in base 2 has the same bits.
+///
+/// ```
+/// let (value, _) = carrywise::text::parse_signed("-2", &"12".parse()?)?;
+/// assert_eq!(value, 0xffeu32.into());
+/// # Ok::<(), carrywise::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`parse_vector`], and for a value below that range.
+pub fn parse_signed(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+    let Some((magnitude, form)) = negative(text) else { return parse_vector(text, operation) };
+    let size = operation.size();
+    if &magnitude << 1 > size {
+        return Err(operation.shape.block_error(
+            &-BigInt::from(magnitude),
+            operation.length(),
+            true,
+        ));
+    }
+    Ok((size - magnitude, form))
+}
+
+/// Adds to the refusal of a negative value that a setting would take it.
+pub(in crate::text) fn suggest_signed(error: Error) -> Error {
+    error.advise(message![" (for signed values, use ", Hint::Signed, ")"])
 }
 
 /// Reads a vector that is written as its [packed](crate::Law::packed) word, such as `0x1999` in base 10.

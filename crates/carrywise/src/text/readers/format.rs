@@ -1,6 +1,6 @@
 //! The choice between text, `.npy` and raw bytes.
 
-use crate::error::error;
+use crate::error::{ensure, error};
 use crate::{Layout, Result};
 
 /// How files hold their vectors.
@@ -31,6 +31,11 @@ impl Format {
             (false, true) => Err(error!(Invalid, "only a raw file holds a stream of bits")),
             _ => Ok(()),
         }
+    }
+
+    pub(in crate::text) fn check_header(self, bytes: u64) -> Result<()> {
+        ensure!(bytes == 0 || self == Self::Raw, Invalid, "only a raw file is read from an offset");
+        Ok(())
     }
 
     /// What parts the cells of an array's text; `None` for `.npy`.

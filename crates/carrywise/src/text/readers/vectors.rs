@@ -7,9 +7,10 @@ use super::sums::{digits_in_row, note_reading, vector_in_cell};
 use crate::Layout;
 use crate::error::{Hint, brief, error, message};
 use crate::text::decode::column::{Chosen, Column};
-use crate::text::decode::numeral::{hex_width, starts_like_number};
+use crate::text::decode::numeral::{hex_width, negative, starts_like_number};
 use crate::text::decode::rows::Rows;
-use crate::text::{Form, Source, parse_packed};
+use crate::text::decode::vector::suggest_signed;
+use crate::text::{Form, Source, parse_packed, parse_signed};
 use crate::{Error, Result, Twisted};
 
 fn suggest_column(error: Error) -> Error {
@@ -28,6 +29,8 @@ pub(in crate::text) struct Vectors<'a> {
     pub(super) layout: Option<Layout>,
     /// The cells in a row that hold its vector, once there was a row.
     pub(super) width: Option<usize>,
+    /// Whether values may be negative, or `None` for a job that has no such setting.
+    pub(in crate::text) is_signed: Option<bool>,
     pub(super) has_noted_reading: bool,
     has_noted_empty_row: bool,
 }
@@ -46,6 +49,7 @@ impl<'a> Vectors<'a> {
             chosen: None,
             layout,
             width: None,
+            is_signed: None,
             has_noted_reading: false,
             has_noted_empty_row: false,
         })
@@ -159,7 +163,11 @@ impl<'a> Vectors<'a> {
             return Ok(Vector::Value(value, form));
         }
         self.has_noted_reading = self.has_noted_reading || note_reading(rows, index, operation);
-        let (value, form) = rows.parse(index, |cell| vector_in_cell(cell, operation))?;
+        let (value, form) = rows.parse(index, |cell| match (self.is_signed, negative(cell)) {
+            (Some(true), Some(_)) => parse_signed(cell, operation),
+            (Some(false), Some(_)) => vector_in_cell(cell, operation).map_err(suggest_signed),
+            _ => vector_in_cell(cell, operation),
+        })?;
         Ok(Vector::Value(value, form))
     }
 }

@@ -8,7 +8,7 @@ use super::arithmetic::Arithmetic;
 use super::operand::{Input, Side, no_file};
 use crate::error::{Hint, Message, ensure, error, message, zeros};
 use crate::text::Layout;
-use crate::text::readers::npy::{Class, Dtype, Npy, tuple, write_header};
+use crate::text::readers::npy::{Class, Dtype, Npy, negative_word, tuple, write_header};
 use crate::{Digit, Error, Result};
 
 /// The result, and what the operands' elements stand for.
@@ -28,12 +28,17 @@ pub(super) fn run(
     layout: Option<Layout>,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let sides = [x.open(Npy::open)?, y.open(Npy::open)?];
-    let array = match &sides {
+    let mut sides = [x.open(Npy::open)?, y.open(Npy::open)?];
+    let mut array = match &sides {
         [Side::File(x), Side::File(y)] => Array::of(arithmetic, x, y, layout),
         [Side::File(only), _] | [_, Side::File(only)] => Array::of(arithmetic, only, only, layout),
         _ => Err(no_file()),
     }?;
+    if arithmetic.is_signed && !array.has_digits {
+        for npy in sides.iter_mut().filter_map(Side::file) {
+            array.dtype = npy.read_as_bits(arithmetic.operation).unwrap_or(array.dtype);
+        }
+    }
     match array.dtype.size {
         1 => array.write::<u8>(arithmetic, sides, out),
         2 => array.write::<u16>(arithmetic, sides, out),
@@ -97,7 +102,10 @@ impl Array {
         Ok(Self { shape: shape.clone(), dtype, has_digits, bound, advice })
     }
 
-    fn refuse(&self, value: i128) -> Error {
+    fn refuse(&self, value: i128, is_signed: bool) -> Error {
+        if value < 0 && !self.has_digits {
+            return negative_word(value, is_signed);
+        }
         let subject = format!("{} {value}", if self.has_digits { "digit" } else { "value" });
         if value < 0 {
             return Error::out_of_range(subject, "is negative".into());
@@ -130,7 +138,8 @@ impl Array {
             for (side, piece) in [(&mut x, &mut *left), (&mut y, &mut *right)] {
                 match side {
                     Side::File(npy) => {
-                        npy.read_words(piece, plan.largest(), |value| self.refuse(value))?;
+                        let refuse = |value| self.refuse(value, arithmetic.is_signed);
+                        npy.read_words(piece, plan.largest(), refuse)?;
                         if arithmetic.is_packed
                             && let Err(error) = plan.check(piece)
                         {

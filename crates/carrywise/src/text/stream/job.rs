@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Rule};
 #[cfg(feature = "cipher")]
 use super::masked::Masking;
 use super::operand::{Input, no_file};
@@ -17,7 +17,7 @@ use crate::{Result, Twisted};
 
 #[derive(Debug)]
 enum Work<'a> {
-    Pairs(&'a Twisted, Op, [Input; 2]),
+    Pairs(&'a Twisted, Rule, [Input; 2]),
     #[cfg(feature = "cipher")]
     Mask(Masking<'a>, Source),
 }
@@ -45,16 +45,30 @@ pub struct FileJob<'a> {
     format: Format,
     layout: Option<Layout>,
     column: Option<Column>,
+    is_signed: bool,
+    header: u64,
 }
 
 impl<'a> FileJob<'a> {
     fn new(work: Work<'a>) -> Self {
-        Self { work, format: Format::Text, layout: None, column: None }
+        Self { work, format: Format::Text, layout: None, column: None, is_signed: false, header: 0 }
     }
 
     /// `op(x, y)` for each pair of vectors. One side may be a constant.
     pub fn apply(operation: &'a Twisted, op: Op, x: impl Into<Input>, y: impl Into<Input>) -> Self {
-        Self::new(Work::Pairs(operation, op, [x.into(), y.into()]))
+        Self::new(Work::Pairs(operation, Rule::Op(op), [x.into(), y.into()]))
+    }
+
+    /// The [blend](crate::Adder::lerp) of each pair of vectors, with the weight k of n. One side may
+    /// be a constant.
+    pub fn lerp(
+        operation: &'a Twisted,
+        x: impl Into<Input>,
+        y: impl Into<Input>,
+        k: u16,
+        n: u16,
+    ) -> Self {
+        Self::new(Work::Pairs(operation, Rule::Lerp { k, n }, [x.into(), y.into()]))
     }
 
     /// The masked content of `source`.
@@ -80,6 +94,7 @@ impl<'a> FileJob<'a> {
     }
 
     /// What an array or a row of cells holds. Without this, its shape or its header tells.
+    /// A raw file holds [`Layout::Bits`], unless this says [`Layout::BitsHighFirst`].
     pub fn layout(self, layout: Layout) -> Self {
         Self { layout: Some(layout), ..self }
     }
@@ -89,12 +104,27 @@ impl<'a> FileJob<'a> {
         Self { column: Some(column), ..self }
     }
 
+    /// Reads blocks as [signed](crate::Adder::signed). Text may then hold
+    /// [negative values](crate::text::parse_signed), though results are written from 0 up. A `.npy`
+    /// file whose signed dtype is exactly as wide as a binary law is read as its bits, and the result
+    /// keeps that dtype.
+    pub fn signed(self) -> Self {
+        Self { is_signed: true, ..self }
+    }
+
+    /// The vectors of each raw file start after so many bytes. The result starts with the first
+    /// file's.
+    pub fn header(self, bytes: u64) -> Self {
+        Self { header: bytes, ..self }
+    }
+
     /// Does the work.
     ///
     /// # Errors
     ///
     /// For options that do not go with the format, a file that cannot be read, files of unequal
-    /// length, and a value out of range. Part of the result may have been written by then.
+    /// length, a header past the end, and a value or weight out of range.
+    /// Part of the result may have been written by then.
     pub fn write(self, mut out: impl Write) -> Result<()> {
         self.write_in_batches(BATCH, &mut out).map(drop)
     }
@@ -121,23 +151,34 @@ impl<'a> FileJob<'a> {
         );
         layout.map_or(Ok(()), |layout| format.check_layout(layout))?;
         ensure!(layout != Some(Layout::Blocks), Invalid, "rows of blocks can only be converted");
+        format.check_header(self.header)?;
+        let (is_signed, header) = (self.is_signed, self.header);
         let done = match self.work {
-            Work::Pairs(operation, op, operands) => {
-                operation.shape.check_op(op)?;
+            Work::Pairs(operation, rule, operands) => {
+                let is_packed = layout == Some(Layout::Packed);
+                let arithmetic = Arithmetic { operation, rule, is_signed, is_packed };
+                arithmetic.check()?;
                 check_constants(&operands, operation)?;
-                let arithmetic =
-                    Arithmetic { operation, op, is_packed: layout == Some(Layout::Packed) };
                 match text {
                     Some(settings) => {
                         return text::run(arithmetic, operands, settings, batch, out);
                     }
-                    None if format == Format::Raw => raw::run(arithmetic, operands, out),
+                    None if format == Format::Raw => {
+                        raw::run(arithmetic, operands, layout.unwrap_or(Layout::Bits), header, out)
+                    }
                     None => arrays::run(arithmetic, operands, layout, out),
                 }
             }
             #[cfg(feature = "cipher")]
             Work::Mask(..) if layout == Some(Layout::Packed) => {
                 Err(crate::error::error!(Invalid, "packed words cannot be masked: convert them"))
+            }
+            #[cfg(feature = "cipher")]
+            Work::Mask(..) if is_signed || header > 0 || layout == Some(Layout::BitsHighFirst) => {
+                Err(crate::error::error!(
+                    Invalid,
+                    "masking takes no signed blocks, no header and no other order of bits"
+                ))
             }
             #[cfg(feature = "cipher")]
             Work::Mask(masking, source) => match text {

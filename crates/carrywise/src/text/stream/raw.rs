@@ -1,6 +1,6 @@
-//! Two operands as bytes in the bits layout.
+//! Two operands as bytes in a stream of bits, after any header.
 
-use std::io::Write;
+use std::io::{Write, sink};
 
 use num_bigint::BigUint;
 use num_integer::Integer;
@@ -10,20 +10,24 @@ use super::operand::{Cycle, Input, Side, unequal};
 use crate::error::{ensure, zeros};
 use crate::text::Source;
 use crate::text::readers::npy::MAGIC;
-use crate::{Result, Twisted};
+use crate::{Layout, Result, Twisted};
 
 /// The fewest whole bytes that hold nothing but copies of a vector.
-fn packed(value: &BigUint, operation: &Twisted) -> Result<Vec<u8>> {
+fn packed(value: &BigUint, operation: &Twisted, layout: Layout) -> Result<Vec<u8>> {
     let bits = operation.length() as usize * operation.base().ilog2() as usize;
     let copies = 8 / bits.gcd(&8);
     let packed = (0..copies).map(|copy| value << (copy * bits)).sum::<BigUint>().to_bytes_le();
     let mut bytes = zeros(copies * bits / 8)?;
     bytes[..packed.len()].copy_from_slice(&packed);
+    if layout == Layout::BitsHighFirst {
+        // Such a stream is one big-endian integer.
+        bytes.reverse();
+    }
     Ok(bytes)
 }
 
-fn open(mut source: Source) -> Result<Source> {
-    if source.peek()?.starts_with(MAGIC) {
+fn open(mut source: Source, header: u64) -> Result<Source> {
+    if header == 0 && source.peek()?.starts_with(MAGIC) {
         source.note("it starts like a .npy file, but is added as raw bits, header and all");
     }
     Ok(source)
@@ -43,11 +47,16 @@ fn fill(side: &mut Side<Source, Cycle<u8>>, piece: &mut [u8]) -> Result<usize> {
 pub(super) fn run(
     arithmetic: Arithmetic<'_>,
     [x, y]: [Input; 2],
+    layout: Layout,
+    header: u64,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let mut plan = arithmetic.on_bits()?;
-    let side =
-        |operand: Input| operand.open(open)?.repeated(|value| packed(value, arithmetic.operation));
+    let mut plan = arithmetic.on_bits(layout)?;
+    let side = |operand: Input| {
+        operand
+            .open(|source| open(source, header))?
+            .repeated(|value| packed(value, arithmetic.operation, layout))
+    };
     let (mut x, mut y) = (side(x)?, side(y)?);
     if let (Some(x), Some(y)) = (x.file(), y.file())
         && let (Some(left), Some(right)) = (x.remaining(), y.remaining())
@@ -59,8 +68,16 @@ pub(super) fn run(
             "the operands differ in length: {first} has {left} bytes and {second} has {right}"
         );
     }
-    if let Some(len) = x.file().or(y.file()).and_then(|source| source.remaining()) {
+    let size = x.file().or(y.file()).and_then(|source| source.remaining());
+    if let Some(len) = size.and_then(|size| size.checked_sub(header)) {
         plan.check_stream_len(len)?;
+    }
+    // With the first file's header, the result is a file of the same kind.
+    for (index, source) in [x.file(), y.file()].into_iter().flatten().enumerate() {
+        match index {
+            0 => source.pass_header(header, out),
+            _ => source.pass_header(header, &mut sink()),
+        }?;
     }
     let piece = plan.piece_len;
     let (mut left, mut right, mut total) = (zeros(piece)?, zeros(piece)?, 0);

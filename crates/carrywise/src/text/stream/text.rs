@@ -73,7 +73,9 @@ pub(super) fn run(
     out: &mut dyn Write,
 ) -> Result<u64> {
     let open = |source| {
-        Ok((Vectors::open(source, arithmetic.operation, settings.layout)?, Batch::default()))
+        let mut file = Vectors::open(source, arithmetic.operation, settings.layout)?;
+        file.is_signed = Some(arithmetic.is_signed);
+        Ok((file, Batch::default()))
     };
     let mut sides = [x.open(open)?, y.open(open)?];
     if let Some(column) = settings.column {
@@ -197,6 +199,16 @@ impl Job<'_> {
         }
     }
 
+    fn on_values(&mut self, x: &BigUint, y: &BigUint) -> Result<BigUint> {
+        let arithmetic = self.arithmetic;
+        arithmetic.on_values(x, y).unwrap_or_else(|| {
+            let operation = arithmetic.operation;
+            let (mut x, y) = (operation.to_digits(x)?, operation.to_digits(y)?);
+            made(&mut self.on_digits, || arithmetic.on_digits())?.apply(&mut x, &y)?;
+            operation.from_digits(&x)
+        })
+    }
+
     fn single(&mut self) -> Result<()> {
         let (operation, separator) = (self.arithmetic.operation, self.separator);
         let [x, y] = &mut self.sides;
@@ -211,7 +223,7 @@ impl Job<'_> {
                 let (left, first) = value_and_form(left, operation, separator)?;
                 let (right, second) = value_and_form(right, operation, separator)?;
                 let form = first.or(second).ok_or_else(no_file)?;
-                line = form.format(&self.arithmetic.on_values(&left, &right)?, operation)?;
+                line = form.format(&self.on_values(&left, &right)?, operation)?;
             }
         }
         line.push('\n');

@@ -12,10 +12,18 @@ pub(in crate::text) use header::{Class, Dtype, Header, MAGIC, tuple, write_heade
 use self::long_double::LongDouble;
 use crate::error::error;
 use crate::text::Source;
-use crate::{Error, Result, Word};
+use crate::text::decode::vector::suggest_signed;
+use crate::{Error, Result, Twisted, Word};
 
 /// The most bytes of a Fortran-order array that are turned over at once.
 const SLAB: u64 = 8 << 20;
+
+/// The refusal of a word that is negative, in a job that reads blocks as signed or could.
+pub(in crate::text) fn negative_word(value: i128, is_signed: bool) -> Error {
+    let error = Error::out_of_range(format!("value {value}"), "is negative".into());
+    let rule = ": words may be negative only in a dtype exactly as wide as a binary law";
+    if is_signed { error.advise(rule.into()) } else { suggest_signed(error) }
+}
 
 pub(in crate::text) struct Npy {
     pub(in crate::text) source: Source,
@@ -52,6 +60,18 @@ impl Npy {
             Some(bytes) if bytes != npy.data_bytes() => Err(npy.wrong_size(bytes)),
             _ => Ok(npy),
         }
+    }
+
+    /// If the dtype is signed and exactly as wide as a binary law, reads the elements as their bits
+    /// from now on, and returns the dtype for a result.
+    pub(in crate::text) fn read_as_bits(&mut self, operation: &Twisted) -> Option<Dtype> {
+        let Dtype { class, size, .. } = self.header.dtype;
+        let is_as_wide =
+            operation.base().is_power_of_two() && operation.word_bits() == Some(8 * size as u32);
+        (class == Class::Signed && is_as_wide).then(|| {
+            self.header.dtype.class = Class::Unsigned;
+            Dtype::native(class, size)
+        })
     }
 
     fn data_bytes(&self) -> u64 {
