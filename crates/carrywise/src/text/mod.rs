@@ -46,7 +46,7 @@ pub use readers::sums::{Sums, read_sums};
 pub use readers::table::{Table, read_table};
 #[cfg(feature = "fourier")]
 pub use signal::{Signal, Values};
-pub use stream::conversion::convert_file;
+pub use stream::conversion::{FileConversion, convert_file};
 pub use stream::job::FileJob;
 #[allow(deprecated)]
 pub use stream::job::{add_files, sub_files};

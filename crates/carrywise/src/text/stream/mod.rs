@@ -9,4 +9,5 @@ mod masked;
 pub(super) mod operand;
 mod printing;
 mod raw;
+mod stored;
 mod text;

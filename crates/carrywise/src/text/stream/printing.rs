@@ -120,6 +120,22 @@ impl Printer {
         &text[..end]
     }
 
+    /// A line for each row of `length` signed values.
+    pub(super) fn signed_rows(&mut self, values: &[i64], length: usize, separator: u8) -> &[u8] {
+        // The lowest value has 20 characters.
+        let (text, mut end) = (self.buffer(values.len() * 21 + ROOM), 0);
+        for row in values.chunks_exact(length) {
+            for &value in row {
+                text[end] = b'-';
+                end += usize::from(value < 0);
+                end += decimal(value.unsigned_abs(), room(&mut text[end..])) + 1;
+                text[end - 1] = separator;
+            }
+            text[end - 1] = b'\n';
+        }
+        &text[..end]
+    }
+
     /// A line for each row of `length` digits.
     pub(super) fn rows<D: Digit>(&mut self, digits: &[D], length: usize, separator: u8) -> &[u8] {
         let (text, mut end) = (self.buffer(digits.len() * (3 * size_of::<D>()) + ROOM), 0);
