@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use carrywise::Layout;
 use carrywise::text::{self, Column, FileJob, Form, Format, Input};
-use carrywise::{BigUint, Op, Twisted};
+use carrywise::{BigUint, Twisted};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::input::{self, Usage};
 use crate::output::Output;
+use crate::raw::Raw;
 use crate::report::shorten;
+use crate::signed;
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -25,6 +27,12 @@ pub struct Files {
     format: Option<FileKind>,
     #[command(flatten)]
     pub contents: Contents,
+    #[command(flatten)]
+    raw: Raw,
+    /// Read each block of modulus n as signed, from -n/2 up. A vector may then be a negative value,
+    /// and a .npy file may have a signed dtype exactly as wide as a binary law
+    #[arg(long)]
+    pub signed: bool,
 }
 
 /// Where in a file the vectors are.
@@ -111,25 +119,42 @@ impl FileKind {
     }
 }
 
-/// The vector that an argument of `--files` spells, unless it is the name of a file or meant as one.
-fn constant(path: &Path, layout: Option<Layout>, operation: &Twisted) -> Result<Option<BigUint>> {
-    let is_file =
-        input::is_dash(path) || path.symlink_metadata().is_ok() || FileKind::of(path).is_some();
-    let is_numeral = |text: &&str| {
-        text.trim_start_matches(['(', '[', '-', '+'])
-            .starts_with(|c: char| c.is_ascii_digit() || c == '#')
-    };
-    let Some(text) = path.to_str().filter(is_numeral).filter(|_| !is_file) else { return Ok(None) };
-    let (value, _) = vector_in(layout, "the constant", text, operation)
-        .with_context(|| format!("No such file as `{}`, and it is no vector", shorten(text)))?;
-    Ok(Some(value))
-}
-
 impl Files {
+    /// Reads an operand on the command line, which `name` identifies in messages.
+    pub fn vector(&self, name: &str, text: &str, operation: &Twisted) -> Result<(BigUint, Form)> {
+        signed::vector(self.signed, self.contents.layout, name, text, operation)
+    }
+
+    /// The vector that an argument of `--files` spells, unless it is the name of a file or meant as one.
+    fn constant(&self, path: &Path, operation: &Twisted) -> Result<Option<BigUint>> {
+        let is_file =
+            input::is_dash(path) || path.symlink_metadata().is_ok() || FileKind::of(path).is_some();
+        let is_numeral = |text: &&str| {
+            text.trim_start_matches(['(', '[', '-', '+'])
+                .starts_with(|c: char| c.is_ascii_digit() || c == '#')
+        };
+        let Some(text) = path.to_str().filter(is_numeral).filter(|_| !is_file) else {
+            return Ok(None);
+        };
+        let (value, _) = self
+            .vector("the constant", text, operation)
+            .with_context(|| format!("No such file as `{}`, and it is no vector", shorten(text)))?;
+        Ok(Some(value))
+    }
+
     /// The format that `paths` and the output share.
     fn kind(&self, paths: &[&Path], output: &Output) -> Result<FileKind> {
         if let Some(kind) = self.format {
             return Ok(kind);
+        }
+        if self.raw.is_given()
+            && paths
+                .iter()
+                .copied()
+                .chain(output.path())
+                .all(|path| FileKind::of(path).is_none_or(|kind| kind == FileKind::Raw))
+        {
+            return Ok(FileKind::Raw);
         }
         let unknown = |path: &Path| {
             Usage(format!(
@@ -150,10 +175,16 @@ impl Files {
         Ok(kind)
     }
 
-    pub fn run(&self, operation: &Twisted, op: Op, output: &Output) -> Result<()> {
-        let (a, b, layout) = (&*self.files[0], &*self.files[1], self.contents.layout);
+    /// Runs the job that `make` makes of the two operands.
+    pub fn run<'a>(
+        &self,
+        operation: &Twisted,
+        make: impl FnOnce(Input, Input) -> FileJob<'a>,
+        output: &Output,
+    ) -> Result<()> {
+        let (a, b) = (&*self.files[0], &*self.files[1]);
         let (x, y, paths): (Input, Input, &[&Path]) =
-            match (constant(a, layout, operation)?, constant(b, layout, operation)?) {
+            match (self.constant(a, operation)?, self.constant(b, operation)?) {
                 (None, None) => {
                     let (x, y) = input::open_both(a, b)?;
                     (x.into(), y.into(), &[a, b])
@@ -167,7 +198,17 @@ impl Files {
                 ),
             };
         let kind = self.kind(paths, output)?;
-        let job = self.contents.describe(FileJob::apply(operation, op, x, y), kind, output)?;
+        let mut job = self.contents.describe(make(x, y), kind, output)?;
+        if self.raw.is_given() {
+            ensure!(
+                kind == FileKind::Raw,
+                Usage("`--bit-order` and `--offset` are for raw files".into())
+            );
+            job = job.layout(self.raw.layout()).header(self.raw.offset()?);
+        }
+        if self.signed {
+            job = job.signed();
+        }
         if kind != FileKind::Text {
             output.refuse_terminal()?;
         }

@@ -24,6 +24,7 @@ fn flag(hint: &Hint) -> String {
         Hint::Header(true) => "`--header yes`".into(),
         Hint::Header(false) => "`--header no`".into(),
         Hint::Modulus => "`--modulus`".into(),
+        Hint::Signed => "`--signed`".into(),
         other => other.to_string(),
     }
 }

@@ -8,7 +8,9 @@ mod input;
 mod output;
 mod plot;
 mod progress;
+mod raw;
 mod report;
+mod signed;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -31,7 +33,7 @@ Laws list their blocks from the least significant:
   3+2+1+1+1        one of the 126 between
   10:2+2           two blocks of two decimal digits
   3@5+4@3+1        twisted: the sums of the blocks are multiplied by 5, 3 and 1
-  4+4/interleaved  wired: Morton codes (also /reversed, or a list of positions)
+  4+4/interleaved  wired: Morton codes (also /reversed, or positions: /0-2,7,3-6)
 
 Examples:
   carrywise add 3+2+1+1+1 189 110
