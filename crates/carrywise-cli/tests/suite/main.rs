@@ -3,19 +3,23 @@
 #![cfg(unix)]
 
 mod bad_input;
+mod blends;
 mod columns;
 mod constants;
 mod counts;
+mod fields;
 mod files;
 mod manual;
 mod masks;
 mod outputs;
 mod packed_fields;
 mod point_sets;
+mod raw_files;
 mod saved_text;
 mod sbox_lists;
 mod sbox_select;
 mod signals;
+mod signed_blocks;
 mod tables;
 mod uniformity;
 mod vectors;
