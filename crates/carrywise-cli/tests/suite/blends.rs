@@ -3,6 +3,8 @@
 use crate::Folder;
 use crate::fields::{SEVERAL_BUFFERS, array, blockwise, drawn, lines, stream};
 
+type Encode<'a> = &'a dyn Fn(&[i64]) -> Vec<u8>;
+
 #[test]
 fn blends_of_operands_and_of_files_in_every_format() {
     let (folder, count) = (Folder::new(), 8 * SEVERAL_BUFFERS / 13);
@@ -12,7 +14,7 @@ fn blends_of_operands_and_of_files_in_every_format() {
         let bits = values[..21_000].iter().flat_map(|word| (0..13).map(move |i| word >> i & 1));
         array("|u1", "(21000, 13)", &Vec::from_iter(bits))
     };
-    let forms: [(_, _, &dyn Fn(&[i64]) -> Vec<u8>); 5] = [
+    let forms: [(_, _, Encode); 5] = [
         ("bin", "", &|values| stream(values, 13, false)),
         ("bin", "--bit-order big", &|values| stream(values, 13, true)),
         ("npy", "", &words),
