@@ -51,7 +51,7 @@ test = true
 
 
 def dev_profile() -> str:
-    """Today's, so that dependencies are not built again. The released suite needs optimising too."""
+    """Today's, so that dependencies are not built again, with the released suite optimised."""
     manifest = (ROOT / "Cargo.toml").read_text("utf-8")
     return manifest[manifest.index("[profile.dev]") :] + "promised-library.opt-level = 1\n"
 
