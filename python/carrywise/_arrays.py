@@ -23,6 +23,8 @@ _iterate: Callable[..., Any] = np.nditer
 # Elements converted at a time: few enough to stay in cache, many enough to hide the interpreter.
 PIECE = 1 << 16
 
+_BYTE = np.dtype(np.uint8)
+
 
 def _refuse_mask(name: str, value: Any) -> None:
     if isinstance(value, np.ma.MaskedArray):
@@ -39,7 +41,7 @@ def as_array(name: str, value: Any) -> Array:
 
 def integers(name: str, value: Any) -> Array:
     """An array of an integer or boolean dtype, or of Python ints where they fit none."""
-    array = as_array(name, value)
+    array = value if type(value) is np.ndarray else as_array(name, value)
     if array.dtype.kind in "iub":
         return array
     _labels.check_complete(name, value)
@@ -76,8 +78,16 @@ def first_fault(array: Array, find: Callable[[Array], int | None]) -> tuple[int,
     return None
 
 
-def check_range(name: str, array: Array, bound: int | None, noun: str, described: str) -> None:
-    """Names the first element that is negative or not below `bound`."""
+def check_range(
+    name: str,
+    array: Array,
+    bound: int | None,
+    noun: str,
+    described: str,
+    advice: str = "",
+    relation: str = "is not below",
+) -> None:
+    """Names the first element that is not below `bound`, or is negative, which gets the advice."""
     array = _distinct(array)
     if array.size == 0 or array.dtype.kind == "b":
         return
@@ -88,7 +98,7 @@ def check_range(name: str, array: Array, bound: int | None, noun: str, described
     if fault := first_fault(array, lambda p: first_true((p < 0) | (too_large and p >= bound))):
         value, place = fault
         at = f" at {place}" if place else ""
-        complaint = "is negative" if value < 0 else f"is not below {described}"
+        complaint = f"is negative{advice}" if value < 0 else f"{relation} {described}"
         raise ValueError(f"{name}: {noun} {shown(value)}{at} {complaint}")
 
 
@@ -157,8 +167,16 @@ def check_fit(out: Array, shape: Shape, whole_axes: int = 0) -> None:
 
 
 def empty(shape: Shape, dtype: DTypeLike, by_columns: bool = False) -> Array:
-    check_room(math.prod(shape), np.dtype(dtype).itemsize)
-    return np.empty(shape, dtype, order="F" if by_columns else "C")
+    try:
+        return np.empty(shape, dtype, "F" if by_columns else "C")
+    except ValueError:
+        check_room(math.prod(shape), np.dtype(dtype).itemsize)
+        raise
+
+
+def move_axis(array: Array, source: int, target: int) -> Array:
+    """`np.moveaxis` takes microseconds even to do nothing."""
+    return array if (source - target) % array.ndim == 0 else np.moveaxis(array, source, target)
 
 
 def is_same_view(a: Array, b: Array) -> bool:
@@ -238,8 +256,19 @@ def convert(
         done += part.size
 
 
+def _plain_bytes(buffer: Any) -> Array | None:
+    """The bytes of the common buffers, which need no look at their format."""
+    kind = type(buffer)
+    if kind is np.ndarray and buffer.dtype is _BYTE and buffer.flags.c_contiguous:
+        octets: Array = buffer if buffer.ndim == 1 else buffer.reshape(-1)
+        return octets
+    return np.frombuffer(buffer, _BYTE) if kind is bytes or kind is bytearray else None
+
+
 def byte_view(name: str, buffer: Any) -> Array:
     """The bytes of any buffer, in C order. Only one that is not contiguous is copied."""
+    if (octets := _plain_bytes(buffer)) is not None:
+        return octets
     _refuse_mask(name, buffer)
     try:
         view = memoryview(buffer)
@@ -252,6 +281,8 @@ def byte_view(name: str, buffer: Any) -> Array:
 
 def bit_stream(name: str, buffer: Any) -> Array:
     """As `byte_view`, for vectors back to back. Numbers meant as bytes are not read in silence."""
+    if (octets := _plain_bytes(buffer)) is not None:
+        return octets
     octets, view = byte_view(name, buffer), memoryview(buffer)
     if view.format == "B":
         return octets
@@ -280,11 +311,40 @@ def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def byte_output(out: Any) -> Array:
-    target, view = byte_view("out", out), memoryview(out)
-    if view.readonly or not view.c_contiguous:
-        raise ValueError("out is read-only" if view.readonly else "out must be contiguous")
-    return target if target.size else target.copy()
+def byte_rows(name: str, value: Any) -> Array:
+    """Streams along the last axis: from an array of bytes, a list of buffers, or one buffer."""
+    if isinstance(value, list | tuple):
+        rows = [byte_rows(f"{name}[{index}]", row) for index, row in enumerate(value)]
+        for index, row in enumerate(rows):
+            if row.shape != rows[0].shape:
+                raise ValueError(
+                    f"the streams differ in length: {name}[0] has {rows[0].size} bytes and "
+                    f"{name}[{index}] has {row.size}"
+                )
+        return np.array(rows) if rows else np.empty((0, 0), np.uint8)
+    if not isinstance(value, np.ndarray) or value.ndim < 2:
+        return bit_stream(name, value)
+    if value.dtype != np.uint8:
+        raise TypeError(
+            f"{name} must have dtype uint8 to hold rows of bytes, not {value.dtype}: use "
+            "`.astype(np.uint8)` for its values, or `.view(np.uint8)` for its memory"
+        )
+    return as_array(name, value)
+
+
+def byte_output(out: Any, size: int, octets: Array | None = None) -> Array:
+    """A view of the `size` bytes of `out`. The caller may have read its `octets` already."""
+    if octets is None:
+        octets = byte_view("out", out)
+    # `byte_view` gives a copy as read-only.
+    if not octets.flags.writeable:
+        view = memoryview(out)
+        if view.readonly or not view.c_contiguous:
+            raise ValueError("out is read-only" if view.readonly else "out must be contiguous")
+        octets = octets.copy()
+    if octets.size != size:
+        raise ValueError(f"the output has {octets.size} bytes, but the result has {size}")
+    return octets
 
 
 def axis_of(array: Array, axis: Any) -> int:

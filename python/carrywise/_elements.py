@@ -6,24 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _core
-from ._arguments import shown
-from ._arrays import Array
+from . import _arrays, _core, _signs
+from ._arguments import one_of, shown
+from ._arrays import Array, Shape
 
 _LOOP_DTYPES = {(kind, size): np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)}
+INTEGERS = list(_LOOP_DTYPES.values())
 
 
 class Elements:
     """The elements of one operation's arrays."""
 
+    # The library's name for it.
     layout: str
-    # Axes at the end that make one vector.
-    vector_axes = 0
+    # The axis at the end that makes one vector, if there is one.
+    row: Shape = ()
 
-    def __init__(self, operation: _core.Operation, bound: int) -> None:
+    def __init__(self, operation: _core.Operation, bound: int, signed: bool) -> None:
         self.operation = operation
         # What an element is below, or 2**65 for all that is past 64 bits.
         self.bound = bound
+        # Whether blocks are read as signed.
+        self.signed = signed
 
     def convert(self, name: str, value: Any) -> Array:
         """The array, whose values are still to be checked."""
@@ -32,13 +36,37 @@ class Elements:
     def check(self, name: str, array: Array) -> None:
         raise NotImplementedError
 
+    def explain(self, name: str, array: Array) -> None:
+        """As `check`, for use while an error that lacks its place is being handled."""
+        try:
+            self.check(name, array)
+        except ValueError as located:
+            raise located from None
+
+    def to_word(self, vector: Any) -> int:
+        """For one vector that has been checked."""
+        return int(vector)
+
+    def from_word(self, word: int) -> Any:
+        return word
+
+    def fits(self, dtype: np.dtype[Any]) -> bool:
+        """Whether the library can take this dtype, and still sees every value that is wrong."""
+        return _arrays.holds(dtype, self.bound)
+
+    def smallest_dtype(self) -> np.dtype[Any]:
+        return _arrays.smallest_dtype(self.bound)
+
+    def output(self, out: Any) -> Array:
+        return _arrays.integer_output(out, self.bound)
+
     def too_long(self) -> ValueError:
         """For an array of a dtype, where an element is past 64 bits."""
         return _arrays.too_long(self.operation)
 
     def apply(self, op: str, x: Any, y: Any) -> Any:
         """For one pair of elements that have been checked."""
-        return self.operation._direct(op, self.layout, int(x), int(y), None)
+        return self.operation._direct(op, self.layout, self.signed, int(x), int(y), None)
 
     def read(self, name: str, value: Any) -> Array:
         array = self.convert(name, value)
@@ -47,8 +75,8 @@ class Elements:
 
     def work_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         """The dtype nearest to this one that the loops take."""
-        if not _arrays.holds(dtype, self.bound):
-            dtype = _arrays.smallest_dtype(self.bound)
+        if not self.fits(dtype):
+            dtype = self.smallest_dtype()
         # By kind and size, since C has two names for one of the sizes, and the loops only one.
         return _LOOP_DTYPES.get((dtype.kind, dtype.itemsize), dtype)
 
@@ -102,8 +130,8 @@ class Checking:
 class Words(Elements):
     layout = "words"
 
-    def __init__(self, operation: _core.Operation) -> None:
-        super().__init__(operation, operation._bound)
+    def __init__(self, operation: _core.Operation, signed: bool = False) -> None:
+        super().__init__(operation, operation._bound, signed)
 
     def check(self, name: str, array: Array) -> None:
         operation, size = self.operation, self.bound
@@ -115,7 +143,15 @@ class Words(Elements):
         power = f"{operation.base}^{operation.length}" + (
             f" = {size}" if operation._fits_u64 else ""
         )
-        _arrays.check_range(name, array, size, "value", power)
+        _arrays.check_range(name, array, size, "value", power, self._advice())
+
+    def _advice(self) -> str:
+        if bits := _signs.word_bits(self.operation):
+            return (
+                f": words are unsigned, but `signed=True` reads an int{bits} array as its bits, "
+                f"and `.view(np.uint{bits})` does so for any method"
+            )
+        return ": words are unsigned, but `from_blocks` makes them of blocks with `signed=True`"
 
 
 def _rows(name: str, value: Any, parts: str, length: int) -> Array:
@@ -129,13 +165,19 @@ def _rows(name: str, value: Any, parts: str, length: int) -> Array:
 
 class Digits(Elements):
     layout = "digits"
-    vector_axes = 1
 
-    def __init__(self, operation: _core.Operation) -> None:
-        super().__init__(operation, operation.base)
+    def __init__(self, operation: _core.Operation, signed: bool = False) -> None:
+        super().__init__(operation, operation.base, signed)
+        self.row = (operation.length,)
+
+    def to_word(self, vector: Any) -> int:
+        return _core.from_digits(self.operation, _arrays.contiguous(vector, np.uint32))
+
+    def from_word(self, word: int) -> Any:
+        return _core.to_digits(self.operation, word)
 
     def convert(self, name: str, value: Any) -> Array:
-        return _rows(name, value, "digits", self.operation.length)
+        return _rows(name, value, "digits", *self.row)
 
     def check(self, name: str, array: Array) -> None:
         _arrays.check_range(name, array, self.bound, "digit", f"base {self.bound}")
@@ -144,8 +186,14 @@ class Digits(Elements):
 class Packed(Elements):
     layout = "packed"
 
-    def __init__(self, operation: _core.Operation) -> None:
-        super().__init__(operation, 1 << min(operation._packed_bits, 65))
+    def __init__(self, operation: _core.Operation, signed: bool = False) -> None:
+        super().__init__(operation, 1 << min(operation._packed_bits, 65), signed)
+
+    def to_word(self, vector: Any) -> int:
+        return _core.from_packed(self.operation, int(vector))
+
+    def from_word(self, word: int) -> Any:
+        return _core.to_packed(self.operation, word)
 
     def too_long(self) -> ValueError:
         return ValueError(
@@ -165,33 +213,111 @@ class Packed(Elements):
             _core.check_packed(operation, fault[0], name, fault[1])
 
 
-class Blocks(Elements):
-    vector_axes = 1
+class Stream(Elements):
+    """The bytes of vectors that lie back to back. Any bytes are valid."""
 
-    def __init__(self, operation: _core.Operation) -> None:
-        self.widths = operation._blocks()
-        super().__init__(operation, min(operation.base ** min(max(self.widths), 65), 1 << 65))
+    def __init__(self, operation: _core.Operation, bitorder: str, signed: bool) -> None:
+        if operation.base.bit_count() > 1:
+            raise ValueError(
+                f"a stream of bits needs a base that is a power of 2, not {operation.base}: use "
+                "words, packed words or digits"
+            )
+        super().__init__(operation, 256, signed)
+        self.bitorder = bitorder
+        self.layout = "bits" if bitorder == "little" else "bits-high-first"
+
+    def check(self, name: str, array: Array) -> None:
+        pass
+
+
+class Blocks(Elements):
+    """Rows of the values of blocks. With `wrap` they may be any integers."""
+
+    layout = "blocks"
+
+    def __init__(self, operation: _core.Operation, signed: bool, wrap: bool = False) -> None:
+        self.widths, self.wrap = operation._blocks(), wrap
+        super().__init__(
+            operation, min(operation.base ** min(max(self.widths), 65), 1 << 65), signed
+        )
+        self.row = (len(self.widths),)
 
     def convert(self, name: str, value: Any) -> Array:
         return _rows(name, value, "blocks", len(self.widths))
 
+    def to_word(self, vector: Any) -> int:
+        return _core.wrap_blocks(self.operation, [int(value) for value in vector])
+
+    def from_word(self, word: int) -> Any:
+        return (_core.to_signed_blocks if self.signed else _core.to_blocks)(self.operation, word)
+
+    def fits(self, dtype: np.dtype[Any]) -> bool:
+        if not (self.signed or self.wrap):
+            return super().fits(dtype)
+        return dtype.kind in ("iu" if self.wrap else "i") and self.bound <= 256**dtype.itemsize
+
+    def smallest_dtype(self) -> np.dtype[Any]:
+        dtype = super().smallest_dtype()
+        return _LOOP_DTYPES["i", dtype.itemsize] if self.signed and dtype.kind == "u" else dtype
+
+    def work_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
+        if not self.wrap:
+            return super().work_dtype(dtype)
+        size = max(dtype.itemsize, self.smallest_dtype().itemsize)
+        return _LOOP_DTYPES["i" if dtype.kind == "i" else "u", size]
+
+    def output(self, out: Any) -> Array:
+        if not self.signed:
+            return super().output(out)
+        array = _arrays.integer_output(out, 1)
+        if array.dtype != object and not self.fits(array.dtype):
+            raise ValueError(
+                f"out has dtype {array.dtype}, which cannot hold signed blocks: they need "
+                f"{self.smallest_dtype()}"
+            )
+        return array
+
     def check(self, name: str, array: Array) -> None:
-        _arrays.check_range(name, array, None, "value", "")
         base, faults = self.operation.base, []
-        for block, width in enumerate(self.widths if array.size else []):
+        for block, width in enumerate(self.widths if array.size and not self.wrap else []):
             column, modulus = array[..., block], base**width
-            if int(column.max()) >= modulus:
-                row = np.unravel_index((column >= modulus).argmax(), column.shape)
-                faults.append((*map(int, row), block))
+            low = -(modulus // 2) if self.signed else 0
+            if int(column.min()) < low or int(column.max()) >= low + modulus:
+                column = column.astype(np.uint8) if column.dtype == bool else column
+                is_wrong = np.asarray((column < low) | (column >= low + modulus))
+                faults.append((*map(int, np.unravel_index(is_wrong.argmax(), column.shape)), block))
         if faults:
             index = min(faults)
-            width, value = self.widths[index[-1]], shown(int(array[index]))
-            size = f" = {base**width}" if self.bound <= 1 << 64 and width > 1 else ""
-            raise ValueError(
-                f"{name}: value {value} at index {index if array.ndim > 1 else index[0]} is not "
-                f"below {base}^{width}{size}, the modulus of block {index[-1]}"
+            value, place = int(array[index]), index if array.ndim > 1 else index[0]
+            complaint = self._complaint(value, index[-1])
+            raise ValueError(f"{name}: value {shown(value)} at index {place} {complaint}")
+
+    def _complaint(self, value: int, block: int) -> str:
+        base, width = self.operation.base, self.widths[block]
+        if self.signed:
+            low, high = -(base**width // 2), (base**width - 1) // 2
+            return f"is not from {shown(low)} to {shown(high)}, the signed range of block {block}"
+        if value < 0:
+            return (
+                "is negative: use `signed=True` for signed blocks, or `wrap=True` for any integer"
             )
+        size = f" = {base**width}" if self.bound <= 1 << 64 and width > 1 else ""
+        return f"is not below {base}^{width}{size}, the modulus of block {block}"
 
 
 BY_LAYOUT = {"words": Words, "digits": Digits, "packed": Packed}
 LAYOUTS = ["words", "digits", "bits", "packed"]
+BITORDERS = ["little", "big"]
+
+
+def elements_of(
+    operation: _core.Operation, layout: str, bitorder: str = "little", signed: bool = False
+) -> Elements:
+    """The elements that these keyword arguments describe."""
+    layout, bitorder = one_of("layout", layout, LAYOUTS), one_of("bitorder", bitorder, BITORDERS)
+    if layout == "bits":
+        return Stream(operation, bitorder, signed)
+    if bitorder != "little":
+        raise ValueError(f'bitorder={bitorder!r} needs layout="bits": {layout} have no bit order')
+    elements: Elements = BY_LAYOUT[layout](operation, signed)
+    return elements

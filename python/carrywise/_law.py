@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _calls, _core, _ufuncs
+from . import _arrays, _calls, _core, _folds, _ufuncs, _weighted
 from ._arguments import integer, natural, optional, public
 from ._arrays import Array
 from ._blockwise import Blockwise
 from ._conversions import Conversions
-from ._elements import Words
+from ._elements import Words, elements_of
 
 LawLike: TypeAlias = _core.Operation | str | Iterable[int]
 
@@ -88,28 +88,33 @@ class _Operation(Conversions):
         """
         return _ufuncs.public(self, name)
 
-    def _combine(self, op: str, layout: str, x: Any, y: Any, out: Any) -> Any:
+    def _combine(
+        self, op: str, x: Any, y: Any, out: Any, layout: str, signed: bool, bitorder: str
+    ) -> Any:
         """`add` and its kin call this for arguments that need converting."""
-        return _calls.combine(self, op, layout, x, y, out)
+        return _calls.combine(elements_of(self, layout, bitorder, signed), op, x, y, out)
 
     def _explain(self, layout: str, x: Any, y: Any, out: Any) -> None:
         """`add` and its kin call this after an error, to have it named with its place."""
-        _calls.explain(self, layout, {"x": x, "y": y}, out)
+        _calls.explain(elements_of(self, layout), {"x": x, "y": y}, out)
 
-    def add_bits(self, x: Any, y: Any, out: Any = None) -> Any:
+    def add_bits(self, x: Any, y: Any, out: Any = None, *, bitorder: str = "little") -> Any:
         r"""x + y, for buffers that hold vectors back to back, least significant bit first.
 
         Returns bytes, or `out`, which may be or overlap an operand. A block cut by the end of the
-        data is added modulo what is left of it.
+        data is added modulo what is left of it. A Python int is one constant vector. With
+        `bitorder="big"`, bytes and vectors start at their most significant bit, as in TIFF.
 
         >>> Law("4+4").add_bits(b"\x1f\x22", b"\x01\x11")
         b'\x103'
+        >>> Law("12").add_bits(bytes.fromhex("abc123"), 1, bitorder="big").hex()
+        'abd124'
         """
-        return self._combine("add", "bits", x, y, out)
+        return self._combine("add", x, y, out, "bits", False, bitorder)
 
-    def sub_bits(self, x: Any, y: Any, out: Any = None) -> Any:
+    def sub_bits(self, x: Any, y: Any, out: Any = None, *, bitorder: str = "little") -> Any:
         """x - y, on packed bits. See `add_bits`."""
-        return self._combine("sub", "bits", x, y, out)
+        return self._combine("sub", x, y, out, "bits", False, bitorder)
 
     def table(self) -> Array:
         """The operation table, for up to 4096 vectors: row x, column y holds x + y.
@@ -146,47 +151,107 @@ class Law(_Operation, Blockwise):
         return super().__new__(cls, made)
 
     @overload
-    def neg(self, x: int, out: None = None, *, layout: str = "words") -> int: ...
+    def neg(
+        self, x: int, out: None = None, *, layout: str = "words", bitorder: str = "little"
+    ) -> int: ...
     @overload
-    def neg(self, x: Any, out: Any = None, *, layout: str = "words") -> Any: ...
-    def neg(self, x: Any, out: Any = None, *, layout: str = "words") -> Any:
+    def neg(
+        self, x: Any, out: Any = None, *, layout: str = "words", bitorder: str = "little"
+    ) -> Any: ...
+    def neg(
+        self, x: Any, out: Any = None, *, layout: str = "words", bitorder: str = "little"
+    ) -> Any:
         """-x. See `add`.
 
         >>> Law("3+2+1+1+1").neg(189)
         171
         """
-        return _calls.negate(self, layout, x, out)
+        return _calls.negate(self, x, out, layout, bitorder)
 
     @overload
-    def scale(self, x: int, k: int, out: None = None) -> int: ...
+    def scale(
+        self, x: int, k: int, out: None = None, *, layout: str = "words", bitorder: str = "little"
+    ) -> int: ...
     @overload
-    def scale(self, x: ArrayLike, k: ArrayLike, out: Array | None = None) -> Any: ...
-    def scale(self, x: ArrayLike, k: ArrayLike, out: Array | None = None) -> Any:
-        """k·x, on words, for any integer k. An array of k broadcasts.
+    def scale(
+        self,
+        x: Any,
+        k: ArrayLike,
+        out: Any = None,
+        *,
+        layout: str = "words",
+        bitorder: str = "little",
+    ) -> Any: ...
+    def scale(
+        self,
+        x: Any,
+        k: ArrayLike,
+        out: Any = None,
+        *,
+        layout: str = "words",
+        bitorder: str = "little",
+    ) -> Any:
+        """k·x, for any integer k. An array of k broadcasts against the vectors.
+
+        A stream takes one k, or one for each vector. See `add` for the rest.
 
         >>> Law("3+2+1+1+1").scale(189, 3)
         175
         >>> Law("3/reversed").scale(4, range(8))
         array([0, 4, 2, 6, 1, 5, 3, 7], dtype=uint8)
         """
-        return _calls.scale(self, x, k, out)
+        return _weighted.scale(self, x, k, out, layout, bitorder)
 
-    def sum(self, x: ArrayLike | Iterable[int], axis: int | tuple[int, ...] | None = None) -> Any:
-        """The sum of words, over all axes or the given ones.
+    def sum(
+        self,
+        x: Any,
+        axis: int | tuple[int, ...] | None = None,
+        *,
+        layout: str = "words",
+        bitorder: str = "little",
+    ) -> Any:
+        """The sum of vectors, over all axes or the given ones. See `fold` for the layouts.
 
         >>> Law("1x8").sum([[1, 2], [3, 6]], axis=0)
         array([2, 4])
         """
-        return _calls.fold(self, "reduce", x, axis)
+        return _folds.total(elements_of(self, layout, bitorder), x, axis)
 
-    def accumulate(self, x: ArrayLike | Iterable[int], axis: int = 0) -> Array:
-        """The running sums of words along an axis, with the dtype that `sum` has.
+    def accumulate(
+        self, x: Any, axis: int = 0, *, layout: str = "words", bitorder: str = "little"
+    ) -> Any:
+        """The running sums of vectors along an axis, with the dtype that `sum` has.
 
         >>> Law("3/reversed").accumulate([4] * 7)
         array([4, 2, 6, 1, 5, 3, 7])
         """
-        sums: Array = _calls.fold(self, "accumulate", x, integer("axis", axis))
-        return sums
+        return _folds.accumulate(elements_of(self, layout, bitorder), x, integer("axis", axis))
+
+    def fold(
+        self,
+        name: str,
+        x: Any,
+        axis: int = 0,
+        *,
+        layout: str = "words",
+        signed: bool = False,
+        bitorder: str = "little",
+    ) -> Any:
+        r"""Combines the vectors along an axis, from the first to the last.
+
+        `name` is "add", "sub", or that of a blockwise method such as "maximum".
+
+        In the digits layout the last axis holds the digits, and cannot be folded. In the bits
+        layout x is a buffer, a list of buffers, or a uint8 array whose last axis holds the bytes of
+        a stream. Folding that axis leaves a stream of one vector, and folding another merges the
+        streams. A single stream is returned as bytes.
+
+        >>> Law("10:2+2").fold("maximum", [[1999, 7], [2001, 500]])
+        array([2099,  507])
+        >>> Law("4").fold("maximum", [b"\x19\x00", b"\x82\x01"], layout="bits").hex()
+        '8901'
+        """
+        return _folds.fold(elements_of(self, layout, bitorder, signed), name, x, axis)
 
     @overload
     def order(self, x: int) -> int: ...
@@ -198,10 +263,19 @@ class Law(_Operation, Blockwise):
         >>> Law("10:1+2").order(25)
         50
         """
-        orders = np.frompyfunc(lambda x: self._order(int(x)), 1, 1)(Words(self).read("x", x))
-        if isinstance(orders, int):
+        kind = Words(self)
+        words = kind.convert("x", x)
+        if not words.ndim:
+            kind.check("x", words)
+            return self._order(int(words))
+        dtype = _arrays.smallest_dtype(self.exponent() + 1)
+        if self._fits_u64 and dtype.kind != "O":
+            orders, work = _arrays.empty(words.shape, dtype), kind.work_dtype(words.dtype)
+            with kind.checking({"x": words}, work):
+                _arrays.convert(self._orders, words, work, orders)
             return orders
-        return orders.astype(_arrays.smallest_dtype(self.exponent() + 1))
+        kind.check("x", words)
+        return np.frompyfunc(lambda x: self._order(int(x)), 1, 1)(words).astype(dtype)
 
     def invariant_factors(self) -> tuple[int, ...]:
         """The orders of cyclic factors, each dividing the next, as Sage gives them.

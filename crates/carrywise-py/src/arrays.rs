@@ -28,6 +28,15 @@ pub fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Array<'py>> {
     is_array.then(|| value.cast::<PyUntypedArray>().ok())?.filter(|array| array.ndim() > 0)
 }
 
+/// Whether its memory is a slice of integers, in C order.
+pub fn is_ready(array: &Array<'_>) -> bool {
+    let dtype = array.dtype();
+    matches!(dtype.kind(), b'u' | b'i')
+        && dtype.is_native_byteorder() != Some(false)
+        && array.is_c_contiguous()
+        && array.is_aligned()
+}
+
 /// The addresses of a contiguous array.
 pub fn span(array: &Array<'_>) -> PyResult<Range<usize>> {
     raw::span(array).map_err(refusal)
@@ -110,4 +119,29 @@ macro_rules! by_size {
     };
 }
 
-pub(crate) use by_size;
+/// As [`by_size`], for an integer that may be signed.
+macro_rules! by_integer {
+    ($is_signed:expr, $size:expr, $type:ident => $body:expr) => {
+        match ($is_signed, $size) {
+            (false, size) => $crate::arrays::by_size!(size, $type => $body),
+            (true, 1) => {
+                type $type = i8;
+                $body
+            }
+            (true, 2) => {
+                type $type = i16;
+                $body
+            }
+            (true, 4) => {
+                type $type = i32;
+                $body
+            }
+            (true, _) => {
+                type $type = i64;
+                $body
+            }
+        }
+    };
+}
+
+pub(crate) use {by_integer, by_size};

@@ -1,14 +1,16 @@
 //! Words as digits, blocks, packed words and streams of bits.
 
-use carrywise::{BigUint, Layout};
+use bytemuck::{cast_slice, cast_slice_mut};
+use carrywise::{BigInt, BigUint, Integer, Layout, Twisted};
 use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arrays::{self, Array, by_size};
+use crate::arrays::{self, Array, by_integer};
 use crate::jobs::{self, Result};
 use crate::operation::Operation;
+use crate::raw;
 
 #[pyfunction]
 fn to_digits<'py>(
@@ -37,7 +39,8 @@ macro_rules! of_one_vector {
 
 of_one_vector! {
     to_blocks(BigUint) -> Vec<BigUint>;
-    from_blocks(Vec<BigUint>) -> BigUint;
+    to_signed_blocks(BigUint) -> Vec<BigInt>;
+    wrap_blocks(Vec<BigInt>) -> BigUint;
     to_packed(BigUint) -> BigUint;
     from_packed(BigUint) -> BigUint;
 }
@@ -61,61 +64,99 @@ fn check_packed(operation: &Operation, x: BigUint, name: &str, place: Option<&st
     Ok(operation.inner.from_packed(&x).map(drop).map_err(locate)?)
 }
 
-macro_rules! of_arrays {
-    ($($name:ident),*) => {$(
-        #[pyfunction]
-        fn $name(operation: &Operation, source: &Array<'_>, out: &Array<'_>) -> Result<()> {
-            by_size!(source.dtype().itemsize(), A => by_size!(out.dtype().itemsize(), B => {
-                arrays::convert(&operation.plans, source, out, &|from: &[A], to: &mut [B]| operation.inner.$name(from, to))
-            }))
+/// A conversion in bulk between two layouts, for arrays of any integer dtype.
+#[pyclass(frozen, module = "carrywise._core")]
+struct Converter {
+    operation: Py<Operation>,
+    from: Layout,
+    to: Layout,
+    /// Whether blocks are signed.
+    signed: bool,
+    /// Whether blocks may be any integers.
+    wraps: bool,
+}
+
+/// Whether an integer is signed, and its bytes.
+type Type = (bool, usize);
+
+impl Converter {
+    /// A signed dtype is otherwise read as unsigned, so that a negative number is one too large.
+    fn type_of(&self, layout: Layout, array: &Array<'_>) -> Type {
+        let (dtype, has_signs) = (array.dtype(), self.signed || self.wraps);
+        (layout == Layout::Blocks && has_signs && dtype.kind() == b'i', dtype.itemsize())
+    }
+
+    fn on_bytes(
+        &self,
+        [a, b]: [Type; 2],
+        x: &[u8],
+        out: &mut [u8],
+        rows: usize,
+    ) -> carrywise::Result<()> {
+        let inner = &self.operation.get().inner;
+        let run = by_integer!(a.0, a.1, A => by_integer!(b.0, b.1, B => Self::typed::<A, B>));
+        run(self, inner, x, out, rows)
+    }
+
+    fn typed<A: Integer, B: Integer>(
+        &self,
+        operation: &Twisted,
+        x: &[u8],
+        out: &mut [u8],
+        rows: usize,
+    ) -> carrywise::Result<()> {
+        let converter = operation.converter::<A, B>(self.from, self.to)?;
+        let converter = if self.wraps { converter.wrapping() } else { converter };
+        converter.convert_rows(cast_slice(x), cast_slice_mut(out), rows)
+    }
+}
+
+#[pymethods]
+impl Converter {
+    #[new]
+    fn new(
+        operation: Py<Operation>,
+        source: &str,
+        target: &str,
+        signed: bool,
+        wraps: bool,
+    ) -> Result<Self> {
+        Ok(Self { operation, from: source.parse()?, to: target.parse()?, signed, wraps })
+    }
+
+    /// Converts so many rows. False, with nothing done, unless both arrays are slices that lie apart.
+    fn run(&self, x: &Array<'_>, out: &Array<'_>, rows: usize) -> Result<bool> {
+        if !(arrays::is_ready(x) && arrays::is_ready(out))
+            || raw::overlap(&arrays::span(x)?, &arrays::span(out)?)
+        {
+            return Ok(false);
         }
-    )*};
-}
+        let types = [self.type_of(self.from, x), self.type_of(self.to, out)];
+        let plans = &self.operation.get().plans;
+        arrays::convert(plans, x, out, &|x, out| self.on_bytes(types, x, out, rows)).map(|()| true)
+    }
 
-of_arrays!(to_digit_rows, from_digit_rows, to_block_rows, from_block_rows);
-
-/// The arrays have elements of one size.
-#[pyfunction]
-fn to_packed_words(operation: &Operation, words: &Array<'_>, out: &Array<'_>) -> Result<()> {
-    by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(&operation.plans, words, out, &|from: &[T], to| operation.inner.to_packed_words(from, to))
-    })
-}
-
-#[pyfunction]
-fn from_packed_words(operation: &Operation, packed: &Array<'_>, out: &Array<'_>) -> Result<()> {
-    by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(&operation.plans, packed, out, &|from: &[T], to| operation.inner.from_packed_words(from, to))
-    })
-}
-
-#[pyfunction]
-fn to_bits<'py>(operation: &Operation, words: &Array<'py>) -> Result<Bound<'py, PyBytes>> {
-    let (py, inner) = (words.py(), &operation.inner);
-    let fill = |out: &mut [u8]| {
-        by_size!(words.dtype().itemsize(), T => arrays::read_as::<T, _>(words, |words| {
-            jobs::run(py, operation.plans.work(size_of_val(words)), || inner.to_bits(words, out))
-        }))
-    };
-    let len = (words.len() * inner.packed_bits() as usize).div_ceil(8);
-    Ok(PyBytes::new_with(py, len, |out| Ok(fill(out)?))?)
-}
-
-#[pyfunction]
-fn from_bits(operation: &Operation, bytes: &Array<'_>, out: &Array<'_>) -> Result<()> {
-    by_size!(out.dtype().itemsize(), T => {
-        arrays::convert(&operation.plans, bytes, out, &|from, to: &mut [T]| operation.inner.from_bits(from, to))
-    })
+    /// A stream of so many bytes, or None unless `x` is a slice.
+    fn to_bytes<'py>(&self, x: &Array<'py>, size: usize) -> Result<Option<Bound<'py, PyBytes>>> {
+        if !arrays::is_ready(x) {
+            return Ok(None);
+        }
+        let (py, types) = (x.py(), [self.type_of(self.from, x), (false, 1)]);
+        let fill = |out: &mut [u8]| {
+            arrays::read_as(x, |x: &[u8]| {
+                let work = self.operation.get().plans.work(x.len() + size);
+                jobs::run(py, work, || self.on_bytes(types, x, out, 1))
+            })
+        };
+        Ok(Some(PyBytes::new_with(py, size, |out| Ok(fill(out)?))?))
+    }
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     macro_rules! add {
         ($($name:ident),*) => {$(module.add_function(wrap_pyfunction!($name, module)?)?;)*};
     }
-    add!(to_digits, from_digits, to_digit_rows, from_digit_rows);
-    add!(to_blocks, from_blocks, to_block_rows, from_block_rows);
-    add!(to_packed, from_packed, to_packed_words, from_packed_words);
-    add!(first_bad_packed, check_packed);
-    add!(to_bits, from_bits);
-    Ok(())
+    add!(to_digits, from_digits, to_blocks, to_signed_blocks, wrap_blocks);
+    add!(to_packed, from_packed, first_bad_packed, check_packed);
+    module.add_class::<Converter>()
 }

@@ -7,17 +7,18 @@ mod arrays;
 mod census;
 mod cipher;
 mod conversions;
+mod folds;
 mod fourier;
 mod hints;
 mod jobs;
 mod mask;
-mod multiples;
 mod operation;
 mod plans;
 mod qmc;
 mod raw;
 mod routes;
 mod ufunc;
+mod weighted;
 
 use pyo3::prelude::*;
 
@@ -38,7 +39,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<mask::Mask>()?;
     raw::register(module)?;
     conversions::register(module)?;
-    multiples::register(module)?;
+    weighted::register(module)?;
+    folds::register(module)?;
     census::register(module)?;
     cipher::register(module)?;
     fourier::register(module)?;

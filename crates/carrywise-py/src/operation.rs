@@ -9,13 +9,11 @@ use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
 use crate::plans::{Plans, array_layout};
-use crate::routes::slices::{self, Input, Job};
-use crate::routes::{self, Call};
+use crate::routes::{self, Arguments, Call};
 use crate::{raw, ufunc};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -96,20 +94,23 @@ impl Operation {
     /// Serves what needs no converting. The subclass converts all else, and words the errors.
     fn combine<'py>(
         this: &Bound<'py, Self>,
-        (op, layout): (Op, &str),
+        (op, signed): (Op, bool),
+        (layout, bitorder): (&str, &str),
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
         let py = this.py();
-        let direct = array_layout(layout).map_or(Ok(None), |layout| {
-            routes::run(this.get(), &Call { op, layout, inputs: [x, y], out })
+        let is_plain = !signed && bitorder == "little";
+        let direct = array_layout(layout).filter(|_| is_plain).map_or(Ok(None), |layout| {
+            let arguments = Arguments { layout, inputs: [x, y], out };
+            routes::run(this.get(), &Call { op, signed, arguments })
         });
         match direct {
             Ok(Some(result)) => Ok(result),
             Ok(None) => {
                 let convert = this.getattr(intern!(py, "_combine"))?;
-                Ok(raw::call(&convert, (op.to_string(), layout, x, y, out))?)
+                Ok(raw::call(&convert, (op.to_string(), x, y, out, layout, signed, bitorder))?)
             }
             Err(error) => {
                 if error.blames_an_argument(py) {
@@ -145,7 +146,7 @@ impl Operation {
     /// x + y: ints of any size, or integer arrays, broadcast as NumPy does.
     ///
     /// `layout` is "words", "packed" (each digit in its own bits: BCD in base 10), "digits" (see
-    /// `add_digits`) or "bits" (see `add_bits`).
+    /// `add_digits`) or "bits" (see `add_bits`, also for `bitorder`).
     ///
     /// The result has NumPy's common dtype of the operands if that holds every vector, and else
     /// the smallest unsigned one that does. `out` may be, or overlap, an operand.
@@ -156,30 +157,32 @@ impl Operation {
     /// array([33792,     0], dtype=uint16)
     /// >>> hex(Law("10:4").add(0x1999, 1, layout="packed"))
     /// '0x2000'
-    #[pyo3(signature = (x, y, out=None, *, layout="words"))]
+    #[pyo3(signature = (x, y, out=None, *, layout="words", bitorder="little"))]
     fn add<'py>(
         this: &Bound<'py, Self>,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
         layout: &str,
+        bitorder: &str,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Add, layout), x, y, out)
+        Self::combine(this, (Op::Add, false), (layout, bitorder), x, y, out)
     }
 
     /// x - y: the vectors that give x when y is added. See `add`.
     ///
     /// >>> Twisted("3@5+4@3+1").sub(231, 110)
     /// 189
-    #[pyo3(signature = (x, y, out=None, *, layout="words"))]
+    #[pyo3(signature = (x, y, out=None, *, layout="words", bitorder="little"))]
     fn sub<'py>(
         this: &Bound<'py, Self>,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
         layout: &str,
+        bitorder: &str,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Sub, layout), x, y, out)
+        Self::combine(this, (Op::Sub, false), (layout, bitorder), x, y, out)
     }
 
     /// x + y, where the last axis holds the digits, digit 0 first. The other axes broadcast.
@@ -193,7 +196,7 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Add, "digits"), x, y, out)
+        Self::combine(this, (Op::Add, false), ("digits", "little"), x, y, out)
     }
 
     /// x - y, on rows of digits. See `add_digits`.
@@ -204,32 +207,42 @@ impl Operation {
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (Op::Sub, "digits"), x, y, out)
+        Self::combine(this, (Op::Sub, false), ("digits", "little"), x, y, out)
     }
 
     /// As `add`, for any operation.
     fn _apply<'py>(
         this: &Bound<'py, Self>,
         op: &str,
-        layout: &str,
-        x: &Object<'py>,
-        y: &Object<'py>,
+        operands: (Object<'py>, Object<'py>),
         out: Option<&Object<'py>>,
+        layout: &str,
+        signed: bool,
+        bitorder: &str,
     ) -> Result<Object<'py>> {
-        Self::combine(this, (op.parse()?, layout), x, y, out)
+        Self::combine(
+            this,
+            (op.parse()?, signed),
+            (layout, bitorder),
+            &operands.0,
+            &operands.1,
+            out,
+        )
     }
 
-    /// The result, or None if the call needs converting. Errors are not worded for users.
+    /// The result, or None if the call needs converting. Errors are not worded for users, and
+    /// `layout` is the library's name.
     fn _direct<'py>(
         &self,
         op: &str,
         layout: &str,
+        signed: bool,
         x: &Object<'py>,
         y: &Object<'py>,
         out: Option<&Object<'py>>,
     ) -> Result<Option<Object<'py>>> {
-        let Some(layout) = array_layout(layout) else { return Ok(None) };
-        routes::run(self, &Call { op: op.parse()?, layout, inputs: [x, y], out })
+        let arguments = Arguments { layout: layout.parse()?, inputs: [x, y], out };
+        routes::run(self, &Call { op: op.parse()?, signed, arguments })
     }
 
     /// A new ufunc on words.
@@ -256,37 +269,12 @@ impl Operation {
         dtype.is_some_and(|dtype| self.plans.holds(Layout::Words, dtype.kind(), dtype.itemsize()))
     }
 
-    /// Adds each row of `x` to `totals`, which has the same dtype.
-    fn _add_rows(&self, totals: &Array<'_>, x: &Array<'_>) -> Result<()> {
-        let py = x.py();
-        by_size!(x.dtype().itemsize(), T => arrays::read_as::<T, _>(x, |x| {
-            let adder = self.plans.adder::<T>(Layout::Words)?;
-            arrays::write_as(totals, |totals| {
-                jobs::run(py, self.plans.work(size_of_val(x)), || adder.fold(Op::Add, totals, x))
-            })
+    /// The dtype of `out` holds the largest order.
+    fn _orders(&self, words: &Array<'_>, out: &Array<'_>) -> Result<()> {
+        let law = self.law()?;
+        by_size!(words.dtype().itemsize(), T => by_size!(out.dtype().itemsize(), O => {
+            arrays::convert::<T, O>(&self.plans, words, out, &|words, out| law.orders(words, out))
         }))
-    }
-
-    fn _bits<'py>(&self, op: &str, x: &Array<'py>, y: &Array<'py>) -> Result<Bound<'py, PyBytes>> {
-        let (py, op, adder) = (x.py(), op.parse()?, self.plans.bits()?);
-        let fill = |out: &mut [u8]| {
-            arrays::read(x, |x| {
-                arrays::read(y, |y| {
-                    jobs::run(py, self.plans.work(x.len()), || {
-                        adder.apply(op, Operand::Slice(x), Operand::Slice(y), out)
-                    })
-                })
-            })
-        };
-        Ok(PyBytes::new_with(py, x.len(), |out| Ok(fill(out)?))?)
-    }
-
-    /// The three arrays of bytes are equally long.
-    fn _bits_into(&self, op: &str, x: &Array<'_>, y: &Array<'_>, out: &Array<'_>) -> Result<()> {
-        // Eight vectors fill whole bytes.
-        let grain = self.inner.packed_bits() as usize;
-        let job = Job { adder: self.plans.bits()?, op: op.parse()?, grain, cost: self.plans.cost };
-        slices::run(&job, &[Input::Array(x), Input::Array(y)], out)
     }
 
     fn _order(&self, py: Python<'_>, x: BigUint) -> Result<BigUint> {

@@ -14,8 +14,14 @@ pub fn array_layout(name: &str) -> Option<Layout> {
     }
 }
 
-type Plan<T> = OnceLock<carrywise::Result<Adder<T, Twisted>>>;
-type ByLayout<T> = [Plan<T>; 3];
+pub fn is_stream(layout: Layout) -> bool {
+    matches!(layout, Layout::Bits | Layout::BitsHighFirst)
+}
+
+/// Boxed, since a census makes many operations and plans few.
+type Plan<T> = OnceLock<carrywise::Result<Box<Adder<T, Twisted>>>>;
+/// For each layout, the unsigned plan and the signed plan.
+type ByLayout<T> = [[Plan<T>; 2]; 6];
 
 pub struct Plans {
     pub operation: Twisted,
@@ -26,7 +32,6 @@ pub struct Plans {
     /// The bits of a word, or more than any has.
     word_bits: u32,
     elements: (ByLayout<u8>, ByLayout<u16>, ByLayout<u32>, ByLayout<u64>),
-    bits: Plan<u8>,
 }
 
 /// An integer that arrays hold.
@@ -51,10 +56,10 @@ fn planned<T>(
     plan: impl FnOnce() -> carrywise::Result<Adder<T, Twisted>>,
 ) -> carrywise::Result<&Adder<T, Twisted>> {
     let made = slot.get().unwrap_or_else(|| {
-        let made = plan();
+        let made = plan().map(Box::new);
         slot.get_or_init(|| made)
     });
-    made.as_ref().map_err(Clone::clone)
+    made.as_deref().map_err(Clone::clone)
 }
 
 impl Plans {
@@ -66,8 +71,7 @@ impl Plans {
         // A twist multiplies, which takes the longer for each byte the longer a block is.
         let limbs = if operation.is_group() { 1 } else { operation.packed_bits().div_ceil(64) };
         let cost = if has_mask_formula { 1 } else { 8 * limbs as usize };
-        let (elements, bits) = Default::default();
-        Self { operation, has_mask_formula, cost, word_bits, elements, bits }
+        Self { operation, has_mask_formula, cost, word_bits, elements: Default::default() }
     }
 
     /// The work of adding so many bytes, for [`crate::jobs::run`].
@@ -80,6 +84,7 @@ impl Plans {
         match layout {
             Layout::Words => self.word_bits,
             Layout::Packed => self.operation.packed_bits(),
+            Layout::Bits | Layout::BitsHighFirst => u8::BITS,
             _ => (self.operation.base() - 1).ilog2() + 1,
         }
     }
@@ -91,10 +96,19 @@ impl Plans {
     }
 
     pub fn adder<T: Element>(&self, layout: Layout) -> carrywise::Result<&Adder<T, Twisted>> {
-        planned(&T::plans(self)[layout as usize], || self.operation.adder(layout))
+        planned(&T::plans(self)[layout as usize][0], || self.operation.adder(layout))
     }
 
-    pub fn bits(&self) -> carrywise::Result<&Adder<u8, Twisted>> {
-        planned(&self.bits, || self.operation.bits())
+    /// As [`Self::adder`], for blocks that may be signed.
+    pub fn adder_as<T: Element>(
+        &self,
+        layout: Layout,
+        signed: bool,
+    ) -> carrywise::Result<&Adder<T, Twisted>> {
+        let adder = self.adder(layout)?;
+        if !signed {
+            return Ok(adder);
+        }
+        planned(&T::plans(self)[layout as usize][1], || Ok(adder.signed()))
     }
 }

@@ -1,6 +1,6 @@
 //! The route of two single numbers: Python ints of any size, or NumPy scalars.
 
-use carrywise::{BigUint, Layout, Op, Operand};
+use carrywise::{BigUint, Layout, Operand};
 use numpy::prelude::*;
 use numpy::{PyArrayDescr, PyUntypedArray};
 use pyo3::intern;
@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyInt, PyType};
 
-use super::{Call, Object};
+use super::{Arguments, Call, Object};
 use crate::jobs::Result;
 use crate::operation::Operation;
 use crate::plans::Plans;
@@ -49,17 +49,18 @@ pub fn shared_dtype<'py>(
 }
 
 pub fn take<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
-    let (&Call { op, layout, inputs: [x, y], out }, plans) = (call, &operation.plans);
+    let (Arguments { layout, inputs: [x, y], out }, plans) = (call.arguments, &operation.plans);
     let dtypes = || Some([scalar_dtype(x)?, scalar_dtype(y)?]);
-    let dtypes = (out.is_none() && layout != Layout::Digits).then(dtypes).flatten();
+    let dtypes =
+        (out.is_none() && matches!(layout, Layout::Words | Layout::Packed)).then(dtypes).flatten();
     let Some(dtype) = dtypes.and_then(|dtypes| shared_dtype(plans, layout, dtypes)) else {
         return Ok(None);
     };
     let py = x.py();
     let result = if plans.element_bits(layout) <= u64::BITS {
-        PyInt::new(py, on_words(plans, (op, layout), x.extract()?, y.extract()?)?)
+        PyInt::new(py, on_words(plans, call, x.extract()?, y.extract()?)?)
     } else {
-        on_big(py, operation, (op, layout), x.extract()?, y.extract()?)?.into_pyobject(py)?
+        on_big(py, operation, call, x.extract()?, y.extract()?)?.into_pyobject(py)?
     };
     Ok(Some(match dtype {
         Some(dtype) => raw::call(&dtype.typeobj(), (result,))?,
@@ -67,27 +68,37 @@ pub fn take<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<O
     }))
 }
 
-fn on_words(plans: &Plans, (op, layout): (Op, Layout), x: u64, y: u64) -> carrywise::Result<u64> {
-    if layout == Layout::Words {
+fn on_words(plans: &Plans, call: &Call<'_, '_>, x: u64, y: u64) -> carrywise::Result<u64> {
+    let (op, layout) = (call.op, call.arguments.layout);
+    if layout == Layout::Words && !call.signed {
         return plans.operation.apply(op, x, y);
     }
     let mut word = [x];
-    plans.adder(layout)?.apply(op, Operand::Output, Operand::Slice(&[y]), &mut word)?;
+    plans.adder_as(layout, call.signed)?.apply(
+        op,
+        Operand::Output,
+        Operand::Slice(&[y]),
+        &mut word,
+    )?;
     Ok(word[0])
 }
 
 fn on_big(
     py: Python<'_>,
     operation: &Operation,
-    (op, layout): (Op, Layout),
+    call: &Call<'_, '_>,
     x: BigUint,
     y: BigUint,
 ) -> Result<BigUint> {
-    let inner = &operation.inner;
+    let (inner, op, signed, layout) =
+        (&operation.inner, call.op, call.signed, call.arguments.layout);
+    let apply = |x: &BigUint, y: &BigUint| {
+        if signed { operation.law()?.apply_signed(op, x, y) } else { inner.apply(op, x, y) }
+    };
     operation.on_vector(py, || match layout {
         Layout::Packed => {
-            inner.to_packed(&inner.apply(op, &inner.from_packed(&x)?, &inner.from_packed(&y)?)?)
+            inner.to_packed(&apply(&inner.from_packed(&x)?, &inner.from_packed(&y)?)?)
         }
-        _ => inner.apply(op, &x, &y),
+        _ => apply(&x, &y),
     })
 }

@@ -14,24 +14,36 @@ use pyo3::prelude::*;
 
 use crate::jobs::Result;
 use crate::operation::Operation;
+use crate::plans::is_stream;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// The arguments of `add` or one of its kin.
-pub struct Call<'a, 'py> {
-    pub op: Op,
+/// The operands of a call, and where its result goes.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a, 'py> {
     pub layout: Layout,
     pub inputs: [&'a Object<'py>; 2],
     pub out: Option<&'a Object<'py>>,
 }
 
+/// A call of `add` or one of its kin.
+pub struct Call<'a, 'py> {
+    pub op: Op,
+    pub signed: bool,
+    pub arguments: Arguments<'a, 'py>,
+}
+
 /// The result, or `None` if the arguments need converting.
 pub fn run<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
+    if is_stream(call.arguments.layout) && call.arguments.out.is_none() {
+        return slices::take_streams(&operation.plans, call);
+    }
     if let Some(result) = ints::take(operation, call)? {
         return Ok(Some(result));
     }
     if let Some(result) = slices::take(&operation.plans, call)? {
         return Ok(Some(result));
     }
-    strided::take(operation, call)
+    // The private ufuncs read blocks as unsigned.
+    if call.signed { Ok(None) } else { strided::take(operation, call.op, &call.arguments) }
 }

@@ -5,17 +5,18 @@ use carrywise::{Adder, Layout, Op, Operand, Twisted};
 use numpy::prelude::*;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use super::ints::{Dtype, scalar_dtype, shared_dtype};
-use super::{Call, Object, overlap};
+use super::{Arguments, Call, Object, overlap};
 use crate::arrays::{self, Array, by_size};
 use crate::jobs::{self, Result};
-use crate::plans::{Element, Plans};
+use crate::plans::{Element, Plans, is_stream};
 use crate::raw;
 
 pub enum Input<'a, 'py> {
     Array(&'a Array<'py>),
-    /// One row of digits, for all rows.
+    /// One row of digits or one vector of a stream, for all vectors.
     Row(&'a Array<'py>),
     /// One word, for all words.
     Word(&'a Object<'py>),
@@ -24,6 +25,10 @@ pub enum Input<'a, 'py> {
 impl<'a, 'py> Input<'a, 'py> {
     fn of(value: &'a Object<'py>, layout: Layout) -> Option<(Self, Option<Dtype<'py>>)> {
         match arrays::plain(value) {
+            // The package gives a stream as a flat array, and a constant as a table of one row.
+            Some(row) if is_stream(layout) && row.ndim() > 1 => {
+                Some((Self::Row(row), Some(row.dtype())))
+            }
             Some(array) => Some((Self::Array(array), Some(array.dtype()))),
             None if layout == Layout::Digits => None,
             None => Some((Self::Word(value), scalar_dtype(value)?)),
@@ -45,24 +50,102 @@ pub struct Job<'a, T> {
     pub cost: usize,
 }
 
+/// The arguments of a call that this route takes. All but a constant are as long as `out`.
+pub struct Slices<'a, 'py> {
+    inputs: [Input<'a, 'py>; 2],
+    pub out: Array<'py>,
+    /// Which inputs are `out` itself.
+    is_out: [bool; 2],
+    /// Whether `out` overlaps an input without being it.
+    overlaps: bool,
+}
+
+type Work<'a, T> =
+    &'a (dyn Fn(Operand<'_, T>, Operand<'_, T>, &mut [T]) -> carrywise::Result<()> + Sync);
+
+impl<'a, 'py> Slices<'a, 'py> {
+    fn of(plans: &Plans, call: &Arguments<'a, 'py>) -> Result<Option<Self>> {
+        let Some((inputs, model)) = lined_up(plans, call) else { return Ok(None) };
+        let out = match call.out.and_then(arrays::plain) {
+            Some(out) => out.clone(),
+            None => raw::empty_like(model)?,
+        };
+        let (target, mut is_out, mut overlaps) = (arrays::span(&out)?, [false; 2], false);
+        for (input, is_out) in inputs.iter().zip(&mut is_out) {
+            let (Input::Array(array) | Input::Row(array)) = input else { continue };
+            let place = arrays::span(array)?;
+            *is_out = place == target && input.array().is_some();
+            overlaps |= !*is_out && raw::overlap(&place, &target);
+        }
+        Ok(Some(Self { inputs, out, is_out, overlaps }))
+    }
+
+    /// `None` unless the arguments line up, and each input is `out` or lies apart from it.
+    pub fn apart(plans: &Plans, call: &Arguments<'a, 'py>) -> Result<Option<Self>> {
+        Ok(Self::of(plans, call)?.filter(|slices| !slices.overlaps))
+    }
+
+    /// The bytes of an element.
+    pub fn size(&self) -> usize {
+        self.out.dtype().itemsize()
+    }
+
+    pub fn is_in_place(&self) -> bool {
+        self.is_out.contains(&true)
+    }
+
+    /// `cost` is as [`Plans::cost`].
+    pub fn run<T: Element>(&self, cost: usize, work: Work<'_, T>) -> Result<()> {
+        lend(&self.inputs[0], self.is_out[0], &mut |x| {
+            lend(&self.inputs[1], self.is_out[1], &mut |y| {
+                arrays::write_as(&self.out, |out: &mut [T]| {
+                    let effort = size_of_val(out).saturating_mul(cost);
+                    jobs::run(self.out.py(), effort, || work(x, y, out))
+                })
+            })
+        })
+    }
+}
+
 pub fn take<'py>(plans: &Plans, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
-    let Some((inputs, model)) = lined_up(plans, call) else { return Ok(None) };
-    let out = match call.out.and_then(arrays::plain) {
-        Some(out) => out.clone(),
-        None => raw::empty_like(model)?,
+    let Some(slices) = Slices::of(plans, &call.arguments)? else { return Ok(None) };
+    let (op, layout, cost) = (call.op, call.arguments.layout, plans.cost);
+    let grain = match layout {
+        Layout::Digits => plans.operation.length() as usize,
+        // Eight vectors fill whole bytes.
+        _ if is_stream(layout) => plans.operation.packed_bits() as usize,
+        _ => 1,
     };
-    let grain = if call.layout == Layout::Digits { plans.operation.length() as usize } else { 1 };
-    by_size!(model.dtype().itemsize(), T => {
-        let adder = plans.adder::<T>(call.layout)?;
-        run(&Job { adder, op: call.op, grain, cost: plans.cost }, &inputs, &out)?
+    by_size!(slices.size(), T => {
+        let adder = plans.adder_as::<T>(layout, call.signed)?;
+        if slices.overlaps {
+            overlap::run(&Job { adder, op, grain, cost }, &slices.inputs, &slices.out)?;
+        } else {
+            slices.run(cost, &|x, y, out| adder.apply(op, x, y, out))?;
+        }
     });
-    Ok(Some(out.into_any()))
+    Ok(Some(slices.out.into_any()))
+}
+
+/// As [`take`] on streams, whose new result is `bytes`.
+pub fn take_streams<'py>(plans: &Plans, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
+    let Some((inputs, model)) = lined_up(plans, &call.arguments) else { return Ok(None) };
+    let (py, op) = (model.py(), call.op);
+    let adder = plans.adder_as::<u8>(call.arguments.layout, call.signed)?;
+    let fill = |out: &mut [u8]| {
+        lend(&inputs[0], false, &mut |x| {
+            lend(&inputs[1], false, &mut |y| {
+                jobs::run(py, plans.work(out.len()), || adder.apply(op, x, y, out))
+            })
+        })
+    };
+    Ok(Some(PyBytes::new_with(py, model.len(), |out| Ok(fill(out)?))?.into_any()))
 }
 
 /// The inputs and an array that is laid out like the result, if this route takes the call.
 fn lined_up<'a, 'py>(
     plans: &Plans,
-    call: &Call<'a, 'py>,
+    call: &Arguments<'a, 'py>,
 ) -> Option<([Input<'a, 'py>; 2], &'a Array<'py>)> {
     let (layout, [x, y]) = (call.layout, call.inputs);
     let ((x, x_dtype), (y, y_dtype)) = (Input::of(x, layout)?, Input::of(y, layout)?);
@@ -95,32 +178,6 @@ fn lined_up<'a, 'py>(
         && (!has_rows || model.shape().ends_with(&length))
         && call.out.is_none_or(|out| arrays::plain(out).is_some_and(fits));
     is_taken.then_some((inputs, model))
-}
-
-/// The arrays are contiguous, and all but a row are as long as `out`.
-pub fn run<T: Element>(
-    job: &Job<'_, T>,
-    inputs: &[Input<'_, '_>; 2],
-    out: &Array<'_>,
-) -> Result<()> {
-    let target = arrays::span(out)?;
-    let mut is_out = [false; 2];
-    for (input, is_out) in inputs.iter().zip(&mut is_out) {
-        let (Input::Array(array) | Input::Row(array)) = input else { continue };
-        let place = arrays::span(array)?;
-        *is_out = place == target && input.array().is_some();
-        if !*is_out && raw::overlap(&place, &target) {
-            return overlap::run(job, inputs, out);
-        }
-    }
-    lend(&inputs[0], is_out[0], &mut |x| {
-        lend(&inputs[1], is_out[1], &mut |y| {
-            arrays::write_as(out, |elements: &mut [T]| {
-                let work = size_of_val(elements).saturating_mul(job.cost);
-                jobs::run(out.py(), work, || job.adder.apply(job.op, x, y, elements))
-            })
-        })
-    })
 }
 
 pub fn word<T: Element>(value: &Object<'_>) -> Result<T> {

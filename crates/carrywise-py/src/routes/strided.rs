@@ -1,13 +1,13 @@
 //! The route of integer arrays that NumPy must broadcast, cast or step through: a private ufunc.
 //! It takes a call only where NumPy by itself gives the dtype and order that the methods promise.
 
-use carrywise::Layout;
+use carrywise::{Layout, Op};
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyInt;
 
-use super::{Call, Object};
+use super::{Arguments, Object};
 use crate::arrays::{self, Array};
 use crate::jobs::Result;
 use crate::operation::Operation;
@@ -22,11 +22,15 @@ enum Target<'a, 'py> {
     Staged(&'a Array<'py>),
 }
 
-pub fn take<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<Object<'py>>> {
+pub fn take<'py>(
+    operation: &Operation,
+    op: Op,
+    call: &Arguments<'_, 'py>,
+) -> Result<Option<Object<'py>>> {
     static COPY_TO: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let Some(target) = target(&operation.plans, call) else { return Ok(None) };
     let ([x, y], py) = (call.inputs, call.inputs[0].py());
-    let ufunc = operation.private_ufunc(py, Some(call.op), call.layout)?;
+    let ufunc = operation.private_ufunc(py, Some(op), call.layout)?;
     let Target::Staged(out) = target else {
         return Ok(Some(raw::call(&ufunc, (x, y, call.out))?));
     };
@@ -36,7 +40,7 @@ pub fn take<'py>(operation: &Operation, call: &Call<'_, 'py>) -> Result<Option<O
 }
 
 /// `None` if this route does not take the call.
-fn target<'a, 'py>(plans: &Plans, call: &Call<'a, 'py>) -> Option<Target<'a, 'py>> {
+fn target<'a, 'py>(plans: &Plans, call: &Arguments<'a, 'py>) -> Option<Target<'a, 'py>> {
     let filled = |value| arrays::plain(value).filter(|array| !array.is_empty());
     let holds = |array: &Array<'_>| {
         plans.holds(call.layout, array.dtype().kind(), array.dtype().itemsize())
@@ -52,7 +56,10 @@ fn target<'a, 'py>(plans: &Plans, call: &Call<'a, 'py>) -> Option<Target<'a, 'py
     let any_signed = inputs().any(|array| array.dtype().kind() == b'i');
     let any_u64 =
         inputs().any(|array| (array.dtype().kind(), array.dtype().itemsize()) == (b'u', 8));
-    if call.layout == Layout::Digits || !inputs().any(holds) || any_signed && any_u64 {
+    if !matches!(call.layout, Layout::Words | Layout::Packed)
+        || !inputs().any(holds)
+        || any_signed && any_u64
+    {
         return None;
     }
     let Some(out) = call.out else { return Some(Target::Direct) };
