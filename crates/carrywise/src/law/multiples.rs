@@ -2,7 +2,6 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::bulk::{Bulk, changed, check_output, planned};
@@ -14,55 +13,7 @@ use crate::plan::Layout;
 use crate::progress::Meter;
 use crate::simd::lanes::by_size;
 use crate::simd::scratch::with_scratch;
-use crate::{Law, Progress, Result, Word};
-
-impl Law {
-    /// `k` modulo the group's exponent: the least natural number that scales every vector as `k` does.
-    ///
-    /// ```
-    /// let law = "10:1+2".parse::<carrywise::Law>()?;
-    /// assert_eq!(law.reduce_factor(-1), 99u8.into());
-    /// # Ok::<(), carrywise::Error>(())
-    /// ```
-    pub fn reduce_factor(&self, k: impl Into<BigInt>) -> BigUint {
-        k.into().mod_floor(&power(self.base(), self.shape.widest()).into()).into_parts().1
-    }
-
-    /// [`reduce_factor`](Self::reduce_factor) for a slice, which makes signed or wide factors fit
-    /// for [`scale_each`](crate::Adder::scale_each).
-    ///
-    /// ```
-    /// let mut factors = [0u16; 2];
-    /// "10:1+2".parse::<carrywise::Law>()?.reduce_factors(&[-1i64, 65_541], &mut factors)?;
-    /// assert_eq!(factors, [99, 41]);
-    /// # Ok::<(), carrywise::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// If the lengths differ, or `T` cannot hold every vector.
-    pub fn reduce_factors<K: Copy + Into<i128>, T: Word>(
-        &self,
-        k: &[K],
-        out: &mut [T],
-    ) -> Result<()> {
-        check_output(k.len(), out.len())?;
-        self.shape.check_word_bits(T::BITS)?;
-        // An exponent of 2^128 wraps to 0, and its mask is still right.
-        let exponent = u128::from(self.base()).wrapping_pow(self.shape.widest());
-        let pairs = k.iter().map(|&k| k.into()).zip(out);
-        if self.base().is_power_of_two() {
-            let mask = exponent.wrapping_sub(1);
-            pairs.for_each(|(k, out): (i128, _)| *out = T::from_low_bits(k as u128 & mask));
-        } else {
-            for (k, out) in pairs {
-                let rest = k.unsigned_abs() % exponent;
-                *out = T::from_low_bits(if k < 0 && rest > 0 { exponent - rest } else { rest });
-            }
-        }
-        Ok(())
-    }
-}
+use crate::{Progress, Result};
 
 impl Bulk {
     /// `out = op(x, y)`, where one operand is a constant of ours. So errors name no operand.
