@@ -8,6 +8,7 @@ fn keyword(hint: &Hint) -> String {
         Hint::Select(Some(name)) => format!("`select={name:?}`"),
         Hint::Select(None) => "`select=`".into(),
         Hint::Modulus => "`modulus=`".into(),
+        Hint::Signed => "`signed=True`".into(),
         other => other.to_string(),
     }
 }

@@ -4,6 +4,7 @@
 #![allow(missing_debug_implementations)]
 
 mod arrays;
+mod at;
 mod census;
 mod cipher;
 mod conversions;
@@ -38,6 +39,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<operation::Operation>()?;
     module.add_class::<mask::Mask>()?;
     raw::register(module)?;
+    at::register(module)?;
     conversions::register(module)?;
     weighted::register(module)?;
     folds::register(module)?;

@@ -160,7 +160,7 @@ impl Planned {
         let bits = count * self.pipeline.stages.last().map_or(0, |stage| stage.1);
         let out = &mut out[..bits.div_ceil(8)];
         self.pipeline.run(count, x, out)?;
-        if bits % 8 > 0 {
+        if !bits.is_multiple_of(8) {
             out[bits / 8] &= !self.conversion.to.layout.bits_after(bits % 8);
         }
         Ok(())

@@ -61,7 +61,7 @@ fn excess<T: Lane, const SIGNED: bool>(values: &[T], largest: &[T]) -> T {
     let mut excess = T::zero();
     for (&value, &largest) in values.iter().zip(largest) {
         let value = if SIGNED { value.wrapping_add(&half(largest)) } else { value };
-        excess = excess | (value.max(largest) ^ largest);
+        excess |= value.max(largest) ^ largest;
     }
     excess
 }

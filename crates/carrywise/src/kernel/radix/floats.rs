@@ -69,7 +69,7 @@ impl FloatBlocks {
             place *= modulus;
         }
         blocks.reverse();
-        Self { blocks, largest: place - 1, start: start }
+        Self { blocks, largest: place - 1, start }
     }
 }
 

@@ -33,7 +33,7 @@ impl Limbs {
         debug_assert!(place >= 2 && count >= 2);
         let largest = place * count - 1;
         let (divisor, place) = (Divisor::new(place, largest), Times::new(place, count - 1));
-        Self { divisor, place, largest: largest, low, high }
+        Self { divisor, place, largest, low, high }
     }
 
     /// The limbs are padded to whole steps.
