@@ -17,7 +17,7 @@ use crate::plan::Layout;
 use crate::plan::constants::{largest_word, radix_parts};
 use crate::plan::recipe::Move;
 use crate::plan::shape::{Block, Shape, largest};
-use crate::simd::lanes::{LINE, by_size};
+use crate::simd::lanes::by_size;
 
 /// A tile has about so many bytes in its widest format, to stay in the first-level cache.
 const TILE_BYTES: usize = 12 << 10;
@@ -153,8 +153,9 @@ fn place_values(size: usize, places: &[(u64, u64)], largest: u64) -> SharedMap {
 }
 
 fn split(shape: &Shape, size: usize, element: usize, tile: usize) -> Split {
-    // The codec's last window may reach past a tile.
-    let (planes, plane_bytes) = (planes(shape, size), tile * size + LINE);
+    // The codec reads up to a period past a tile.
+    let record_bits = [8 * size, 8 * element * shape.block_count() as usize];
+    let (planes, plane_bytes) = (planes(shape, size), (tile + Codec::batch(record_bits)) * size);
     let (mut maps, mut bits) = (Vec::new(), Vec::new());
     for (index, slots) in planes.iter().enumerate() {
         // A new place value of 0 drops the blocks of the other planes.
@@ -170,7 +171,7 @@ fn split(shape: &Shape, size: usize, element: usize, tile: usize) -> Split {
             slot_bits(slots, size, element).map(|[from, to]| [8 * index * plane_bytes + from, to]),
         );
     }
-    let codec = codec_of([8 * size, 8 * element * shape.block_count() as usize], &bits);
+    let codec = codec_of(record_bits, &bits);
     Split { planes: maps, plane_bytes, codec }
 }
 

@@ -17,49 +17,52 @@
 //! ```
 //!
 //! The passes repeat after a *period* of a few records, and [`tables`] plans them at run time for
-//! any format. Each half of a register works on another period, so all share those tables.
+//! any format. A *sweep* keeps a few passes in registers, and makes the same 32 bytes of every period
+//! in a tile.
 
 mod tables;
 
 use fearless_simd::prelude::*;
 
-use tables::{OutputBlock, Pass, output_blocks};
+use tables::{Pass, SLOT, Sweep, sweeps};
 
 use crate::kernel::{Outcome, Stage, padded_to};
-use crate::simd::intrinsics::{BLOCK, join_blocks, mul_high_u16, store_blocks};
-use crate::simd::lanes::{GROUP, Group, cast, each};
+use crate::simd::intrinsics::{BLOCK, join_blocks, mul_high_u16, unhoisted};
+use crate::simd::lanes::{cast, load, store};
 use crate::simd::level::dispatch_narrow;
 use crate::simd::scratch::with_scratch;
+use crate::simd::unroll::unrolled;
 
-/// Periods that are run at a time: one for each block of a group of 32-byte registers.
-const PERIODS: usize = 2 * GROUP;
+/// The bytes of input and output that all sweeps go over before the next are read.
+const TILE_BYTES: usize = 16 << 10;
 
 pub(crate) struct Codec {
-    blocks: Vec<OutputBlock>,
+    sweeps: Vec<Sweep>,
     /// The bytes that a period takes in the input, and in the output.
     from_period: usize,
     to_period: usize,
-    /// The bytes from the start of a period to the end of its last window.
+    /// Where the last window starts. The input must go on for so many bytes after the last period.
     reach: usize,
 }
 
 impl Codec {
     /// The records in a period, for records of so many bits in the input and in the output.
     fn period([from_bits, to_bits]: [usize; 2]) -> usize {
-        // A period is long enough to pay for its bounds checks. If it is no whole number of blocks,
-        // its last block overlaps the one before, which in a long period wastes little.
+        // If a period is no whole number of slots, its last slot overlaps the one before, which in a
+        // long period wastes little.
         let suits = |&records: &usize| {
             let (from, to) = (records * from_bits, records * to_bits);
-            from % 8 == 0
+            from >= 8 * BLOCK
+                && from % 8 == 0
                 && to % 8 == 0
-                && (to >= 8 * 256 || to >= 8 * 128 && to % (8 * BLOCK) == 0)
+                && (to % (8 * SLOT) == 0 || to >= 8 * 8 * SLOT)
         };
         (0..).map(|power| 1 << power).find(suits).expect("a long period suits")
     }
 
     /// The records that run without waste: a power of 2.
     pub(crate) fn batch(record_bits: [usize; 2]) -> usize {
-        PERIODS * Self::period(record_bits)
+        Self::period(record_bits).max(8)
     }
 
     /// `route(record, k)` says where the k-th of a record's `moved` bits lies in the input, and where
@@ -79,63 +82,82 @@ impl Codec {
                 sources[to] = Some(from);
             }
         }
-        let blocks = output_blocks(&sources);
-        let windows = blocks.iter().flat_map(|block| &block.windows);
-        let reach = windows.map(|window| window.start + BLOCK).max().unwrap_or(0);
-        Self { blocks, from_period, to_period, reach }
+        let sweeps = sweeps(&sources);
+        let reach = sweeps.iter().flat_map(|sweep| sweep.windows).max().unwrap_or(0);
+        Self { sweeps, from_period, to_period, reach }
     }
 
     /// Fills `to`. Input past the end of `from` counts as zeros.
     pub(crate) fn run(&self, from: &[u8], to: &mut [u8]) {
-        let (step, to_step) = (PERIODS * self.from_period, PERIODS * self.to_period);
-        let read = step - self.from_period + self.reach;
-        let readable = from.len().checked_sub(read).map_or(0, |spare| spare / step + 1);
-        let steps = readable.min(to.len() / to_step);
-        let (whole, rest) = to.split_at_mut(steps * to_step);
-        self.run_steps(from, whole);
+        let Self { from_period, to_period, reach, .. } = *self;
+        let periods = (from.len().saturating_sub(reach) / from_period).min(to.len() / to_period);
+        let (whole, rest) = to.split_at_mut(periods * to_period);
+        self.run_periods(from, whole);
         if !rest.is_empty() {
-            with_scratch(read.max(to_step), |[input, output]| {
-                for (index, rest) in (steps..).zip(rest.chunks_mut(to_step)) {
-                    let from = from.get(index * step..).unwrap_or_default();
-                    let input = padded_to(&from[..read.min(from.len())], &mut input[..read]);
-                    self.run_steps(input, &mut output[..to_step]);
-                    rest.copy_from_slice(&output[..rest.len()]);
-                }
+            let (from, periods) = (&from[periods * from_period..], rest.len().div_ceil(to_period));
+            let (read, written) = (periods * from_period + reach, periods * to_period);
+            with_scratch(read.max(written), |[input, output]| {
+                let input = padded_to(&from[..read.min(from.len())], &mut input[..read]);
+                self.run_periods(input, &mut output[..written]);
+                rest.copy_from_slice(&output[..rest.len()]);
             });
         }
     }
 
-    /// `to` has a multiple of [`PERIODS`], and `from` all that their windows reach.
-    fn run_steps(&self, from: &[u8], to: &mut [u8]) {
-        dispatch_narrow!(simd => self.sweep(simd, from, to));
+    /// `to` has whole periods.
+    fn run_periods(&self, from: &[u8], to: &mut [u8]) {
+        let periods = (TILE_BYTES / (self.from_period + self.to_period)).max(1);
+        for (index, to) in to.chunks_mut(periods * self.to_period).enumerate() {
+            let from = &from[index * periods * self.from_period..];
+            for sweep in &self.sweeps {
+                // With the numbers of passes known, their tables stay in registers.
+                macro_rules! by_passes {
+                    ($($up:literal $down:literal),*) => {
+                        match (sweep.up.len(), sweep.down.len()) {
+                            $(($up, $down) => dispatch_narrow!(simd => self.sweep::<_, $up, $down>(simd, sweep, from, to)),)*
+                            _ => unreachable!("a sweep has 1 to 3 passes up, and at most 2 down"),
+                        }
+                    };
+                }
+                by_passes!(1 0, 1 1, 1 2, 2 0, 2 1, 2 2, 3 0, 3 1, 3 2);
+            }
+        }
     }
 
     #[inline(always)]
-    fn sweep<S: Simd>(&self, simd: S, from: &[u8], to: &mut [u8]) {
-        let halves = S::u8s::LEN / BLOCK;
-        let (reach, stride, period) = (self.reach, self.from_period, self.to_period);
-        for (index, to) in to.chunks_exact_mut(GROUP * halves * period).enumerate() {
-            // Slices of one length share their bounds checks.
-            let from = &from[index * GROUP * halves * stride..];
-            let low = each!(i => &from[i * halves * stride..][..reach]);
-            let high = each!(i => &from[(i * halves + halves - 1) * stride..][..reach]);
-            for block in &self.blocks {
-                let mut bits = each!(_i => S::u16s::splat(simd, 0));
-                for window in &block.windows {
-                    let at = window.start..window.start + BLOCK;
-                    let bytes =
-                        each!(i => join_blocks(simd, &low[i][at.clone()], &high[i][at.clone()]));
-                    for pass in &window.up {
-                        let (lanes, factors, mask) = shuffled::<S>(bytes, pass);
-                        bits = each!(i => bits[i] | ((lanes[i] * factors) & mask));
-                    }
-                    for pass in &window.down {
-                        let (lanes, factors, mask) = shuffled::<S>(bytes, pass);
-                        bits = each!(i => bits[i] | (mul_high_u16::<S>(lanes[i], factors) & mask));
-                    }
+    fn sweep<S: Simd, const UP: usize, const DOWN: usize>(
+        &self,
+        simd: S,
+        sweep: &Sweep,
+        from: &[u8],
+        to: &mut [u8],
+    ) {
+        let (stride, period, width) = (self.from_period, self.to_period, S::u8s::LEN);
+        let zero = unhoisted(simd, 0);
+        // A register of 16 bytes takes the halves of the slot in turn.
+        for half in 0..SLOT / width {
+            let (mut up, mut down) =
+                ([[S::u16s::splat(simd, 0); 3]; UP], [[S::u16s::splat(simd, 0); 3]; DOWN]);
+            unrolled!(i < UP => up[i] = tables(simd, &sweep.up[i], half));
+            unrolled!(i < DOWN => down[i] = tables(simd, &sweep.down[i], half));
+            let (start, accumulates) = (sweep.start + half * width, sweep.accumulates);
+            // Once these are known, the loop has no bounds to check.
+            assert!(stride >= BLOCK && start <= period && period - start >= width);
+            let lows = from[sweep.windows[half]..].chunks_exact(stride);
+            let highs = from[sweep.windows[1]..].chunks_exact(stride);
+            debug_assert!(lows.len().min(highs.len()) * period >= to.len());
+            for ((low, high), to) in lows.zip(highs).zip(to.chunks_exact_mut(period)) {
+                let (bytes, to) = (join_blocks(simd, low, high), &mut to[start..]);
+                let mut bits = S::u16s::splat(simd, 0);
+                for [places, factors, mask] in up {
+                    bits |= (shuffled::<S>(bytes, places) * factors) & mask;
                 }
-                let to = &mut to[block.start..][..(GROUP * halves - 1) * period + BLOCK];
-                each!(i => store_blocks::<S>(cast(bits[i]), to, i * halves * period, period));
+                for [places, factors, mask] in &mut down {
+                    // The compiler must not take the factors for constants: see `unhoisted`.
+                    *factors += zero;
+                    bits |= mul_high_u16::<S>(shuffled::<S>(bytes, *places), *factors) & *mask;
+                }
+                store(if accumulates { bits | load::<S, S::u16s>(simd, to) } else { bits }, to);
             }
         }
     }
@@ -148,16 +170,20 @@ impl Stage for Codec {
     }
 }
 
-/// The lanes of a pass, with its factors and its mask.
+/// The part of each table of a pass that a register takes.
 #[inline(always)]
-fn shuffled<S: Simd>(bytes: Group<u8, S>, pass: &Pass) -> ([S::u16s; GROUP], S::u16s, S::u16s) {
-    let simd = bytes[0].token();
-    let places: S::u8s = cast(S::u16s::block_splat(SimdBase::from_slice(simd, &pass.places)));
-    (
-        each!(i => cast(bytes[i].swizzle_dyn_within_blocks(places))),
-        S::u16s::block_splat(SimdBase::from_slice(simd, &pass.factors)),
-        S::u16s::block_splat(SimdBase::from_slice(simd, &pass.mask)),
-    )
+fn tables<S: Simd>(simd: S, pass: &Pass, half: usize) -> [S::u16s; 3] {
+    let lanes = half * S::u16s::LEN..(half + 1) * S::u16s::LEN;
+    [
+        S::u16s::from_slice(simd, &pass.places[lanes.clone()]),
+        S::u16s::from_slice(simd, &pass.factors[lanes.clone()]),
+        S::u16s::from_slice(simd, &pass.mask[lanes]),
+    ]
+}
+
+#[inline(always)]
+fn shuffled<S: Simd>(bytes: S::u8s, places: S::u16s) -> S::u16s {
+    cast(bytes.swizzle_dyn_within_blocks(cast::<S, _, S::u8s>(places)))
 }
 
 #[cfg(test)]
@@ -165,14 +191,15 @@ mod tests {
     use super::*;
 
     fn passes(codec: &Codec) -> usize {
-        let count = |block: &OutputBlock| -> usize {
-            block.windows.iter().map(|window| window.up.len() + window.down.len()).sum()
-        };
-        codec.blocks.iter().map(count).max().unwrap()
+        let slots = codec.sweeps.chunk_by(|a, b| a.start == b.start);
+        slots
+            .map(|slot| slot.iter().map(|sweep| sweep.up.len() + sweep.down.len()).sum())
+            .max()
+            .unwrap()
     }
 
     #[test]
-    fn a_stream_of_any_width_takes_two_or_three_passes_for_each_block_of_words() {
+    fn a_stream_of_any_width_takes_two_or_three_passes_for_each_register_of_words() {
         for width in 1..=63usize {
             let word = width.next_power_of_two().max(16);
             let codec = Codec::new([width, word], width, &|record, k| {
@@ -191,7 +218,7 @@ mod tests {
             };
             let codec = Codec::new([from_bits, to_bits], moved, &route);
             let batch = Codec::batch([from_bits, to_bits]);
-            for records in [0, 8, batch - 8, batch, 3 * batch + 8] {
+            for records in [0, 8, batch - 8, batch, 3 * batch + 8, 4000] {
                 let from =
                     Vec::from_iter((0..records * from_bits / 8).map(|i| (i * i / 7 + i) as u8));
                 let (mut to, mut plain) =

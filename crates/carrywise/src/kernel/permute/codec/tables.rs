@@ -5,28 +5,32 @@
 
 use crate::simd::intrinsics::BLOCK;
 
+/// The bytes of output that a sweep makes of each period: two blocks, each from a window of its own.
+pub(super) const SLOT: usize = 2 * BLOCK;
+/// Lanes in a block.
 const LANES: usize = BLOCK / 2;
+/// The most passes of a sweep. Their tables just fill AVX2's registers.
+const MOST_UP: usize = 3;
+const MOST_DOWN: usize = 2;
 
-/// For each lane of a block.
+/// For each lane of a slot.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pass {
     /// The places in the window of the lane's lower and upper byte, as its lower and upper byte.
-    pub(super) places: [u16; LANES],
-    pub(super) factors: [u16; LANES],
-    pub(super) mask: [u16; LANES],
+    pub(super) places: [u16; 2 * LANES],
+    pub(super) factors: [u16; 2 * LANES],
+    pub(super) mask: [u16; 2 * LANES],
 }
 
-pub(super) struct Window {
-    /// Its first byte, from the start of the period's input.
+pub(super) struct Sweep {
+    /// The slot's first byte, from the start of the period's output.
     pub(super) start: usize,
+    /// The first byte of each block's window, from the start of the period's input.
+    pub(super) windows: [usize; 2],
     pub(super) up: Vec<Pass>,
     pub(super) down: Vec<Pass>,
-}
-
-pub(super) struct OutputBlock {
-    /// Its first byte, from the start of the period's output.
-    pub(super) start: usize,
-    pub(super) windows: Vec<Window>,
+    /// Whether an earlier sweep has written other bits of the slot.
+    pub(super) accumulates: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +45,7 @@ struct Piece {
 /// What one lane does in one pass.
 #[derive(Clone, Copy)]
 struct Shift {
+    /// From the start of their window.
     bytes: [usize; 2],
     /// How far up the lane goes: −15 to 15.
     distance: i32,
@@ -50,21 +55,31 @@ struct Shift {
 }
 
 /// `sources` has the place in the input of each bit of a period's output.
-pub(super) fn output_blocks(sources: &[Option<usize>]) -> Vec<OutputBlock> {
-    let bytes = sources.len() / 8;
-    let block = |start: usize| {
-        let start = start.min(bytes - BLOCK);
-        let pieces = pieces(&sources[8 * start..][..8 * BLOCK]);
-        let (mut windows, mut rest) = (Vec::new(), &pieces[..]);
-        while let Some(first) = rest.first() {
-            let inside;
-            (inside, rest) =
-                rest.split_at(rest.partition_point(|piece| piece.byte < first.byte + BLOCK));
-            windows.push(window(first.byte, inside));
+pub(super) fn sweeps(sources: &[Option<usize>]) -> Vec<Sweep> {
+    let (bytes, mut sweeps) = (sources.len() / 8, Vec::new());
+    for start in (0..bytes).step_by(SLOT).map(|start| start.min(bytes - SLOT)) {
+        let blocks = [start, start + BLOCK].map(|start| pieces(&sources[8 * start..][..8 * BLOCK]));
+        let (mut rests, first) = (blocks.each_ref().map(|pieces| &pieces[..]), sweeps.len());
+        // A slot without any piece is still written, as zeros.
+        while sweeps.len() == first || rests.iter().any(|rest| !rest.is_empty()) {
+            let windows = rests.map(|rest| rest.first().map_or(0, |piece| piece.byte));
+            let inside = [0, 1].map(|block| {
+                let count =
+                    rests[block].partition_point(|piece| piece.byte < windows[block] + BLOCK);
+                rests[block].split_off(..count).unwrap_or_default()
+            });
+            let [up, down] = passes(windows, inside);
+            let (mut up, mut down) = (up.chunks(MOST_UP), down.chunks(MOST_DOWN));
+            while up.len() + down.len() > 0 {
+                let (up, down) = (
+                    up.next().map_or(vec![Pass::default()], Vec::from),
+                    down.next().unwrap_or_default().into(),
+                );
+                sweeps.push(Sweep { start, windows, up, down, accumulates: sweeps.len() > first });
+            }
         }
-        OutputBlock { start, windows }
-    };
-    (0..bytes).step_by(BLOCK).map(block).collect()
+    }
+    sweeps
 }
 
 /// The pieces of one block, in the order of their bytes.
@@ -87,14 +102,14 @@ fn pieces(sources: &[Option<usize>]) -> Vec<Piece> {
 }
 
 /// Pairs the pieces of one lane where it can.
-fn shifts(mut pieces: Vec<Piece>) -> Vec<Shift> {
+fn shifts(window: usize, mut pieces: Vec<Piece>) -> Vec<Shift> {
     pieces.sort_unstable_by_key(|piece| -piece.distance);
     let mut shifts = Vec::new();
     while let Some(low) = pieces.pop() {
         let partner = pieces.iter().position(|piece| piece.distance == low.distance + 8);
         let high = partner.map(|index| pieces.remove(index));
         shifts.push(Shift {
-            bytes: [low.byte, high.unwrap_or(low).byte],
+            bytes: [low.byte - window, high.unwrap_or(low).byte - window],
             distance: low.distance,
             mask: low.mask | high.map_or(0, |high| high.mask),
             goes_either_way: high.is_none() && (0..8).contains(&low.distance),
@@ -103,10 +118,13 @@ fn shifts(mut pieces: Vec<Piece>) -> Vec<Shift> {
     shifts
 }
 
-/// The fewest passes for these shifts. Those that go either way fill what the others leave free.
-fn window(start: usize, pieces: &[Piece]) -> Window {
-    let of_lane = |lane| pieces.iter().copied().filter(|piece| piece.lane == lane).collect();
-    let mut lanes: [_; LANES] = std::array::from_fn(|lane| shifts(of_lane(lane)));
+/// The fewest passes up and down for the pieces of two windows, and at least one up. Shifts that go
+/// either way fill what the others leave free.
+fn passes(windows: [usize; 2], pieces: [&[Piece]; 2]) -> [Vec<Pass>; 2] {
+    let mut lanes: [_; 2 * LANES] = std::array::from_fn(|lane| {
+        let own = pieces[lane / LANES].iter().filter(|piece| piece.lane == lane % LANES);
+        shifts(windows[lane / LANES], own.copied().collect())
+    });
     let most = |counts: &dyn Fn(&Shift) -> bool| {
         lanes
             .iter()
@@ -115,8 +133,9 @@ fn window(start: usize, pieces: &[Piece]) -> Window {
             .unwrap_or(0)
     };
     let downs = most(&|shift| shift.distance < 0);
-    let ups =
-        most(&|shift| shift.distance >= 0 && !shift.goes_either_way).max(most(&|_| true) - downs);
+    let ups = most(&|shift| shift.distance >= 0 && !shift.goes_either_way)
+        .max(most(&|_| true) - downs)
+        .max(1);
     let (mut up, mut down) = (vec![Pass::default(); ups], vec![Pass::default(); downs]);
     for (lane, shifts) in lanes.iter_mut().enumerate() {
         shifts.sort_by_key(|shift| shift.goes_either_way);
@@ -127,11 +146,11 @@ fn window(start: usize, pieces: &[Piece]) -> Window {
             }
             let pass = if shift.distance < 0 { down.next() } else { up.next() };
             let pass = pass.expect("there are passes for the lane that needs most");
-            let [low, high] = shift.bytes.map(|byte| (byte - start) as u16);
+            let [low, high] = shift.bytes.map(|byte| byte as u16);
             pass.places[lane] = low | high << 8;
             pass.factors[lane] = 1 << shift.distance.rem_euclid(16);
             pass.mask[lane] = shift.mask;
         }
     }
-    Window { start, up, down }
+    [up, down]
 }
