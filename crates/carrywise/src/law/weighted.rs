@@ -11,7 +11,7 @@ use crate::kernel::formula::STEP;
 use crate::kernel::weighted::field_blend::{FieldBlend, blend_lane};
 use crate::kernel::weighted::rows::{blend_blocks, blend_digits, scale_blocks};
 use crate::kernel::weighted::{Function, Numbers, Weighted};
-use crate::kernel::{Limit, Operand, Operands, Scale, Step};
+use crate::kernel::{Operand, Operands, Scale, Step};
 use crate::modular::reciprocal::Reciprocal;
 use crate::number::{from_digits, to_digits};
 use crate::plan::Layout;
@@ -187,8 +187,11 @@ impl Bulk {
         } else {
             shape.largest().map_or(16, size_for)
         };
-        if let Some(kernel) = shape.multiples_kernel(size) {
-            // A factor's low bits are enough. The words are in range, so the kernel refuses none.
+        // Bit fields need only a factor's low bits. Another block needs all of it.
+        let one_block = || shape.one_block_multiples().filter(|_| k.limit(u32::MAX).holds(k.bytes));
+        let kernel = shape.multiples_kernel(size).map(|kernel| (kernel, size));
+        if let Some((kernel, size)) = kernel.or_else(|| Some((one_block()?, size_of::<u32>()))) {
+            // The words are in range, so the kernel refuses none.
             return run(Format::new(Layout::Words, size), true, size, &|io, factors| {
                 _ = kernel.run(Scale, Operands { y: factors, ..io });
             });
@@ -221,12 +224,9 @@ impl Bulk {
 
 fn check_weights(k: Numbers<'_>, n: u16) -> Result<()> {
     ensure!(n > 0, Invalid, "the denominator is 0: it must be from 1 to 65535");
-    let highest = u128::MAX >> (128 - 8 * k.size + usize::from(k.is_signed));
-    let Some((index, value)) = Limit::up_to(highest.min(n.into()), k.size).first_fault(k.bytes)
-    else {
-        return Ok(());
-    };
-    let weight = BigInt::from(value) - (BigInt::from(value > highest) << (8 * k.size));
+    let Some((index, value)) = k.limit(n.into()).first_fault(k.bytes) else { return Ok(()) };
+    let is_negative = k.is_signed && value >> (8 * k.size - 1) == 1;
+    let weight = BigInt::from(value) - (BigInt::from(is_negative) << (8 * k.size));
     let error = Error::out_of_range(
         format!("weight {weight}"),
         format!("is not from 0 to its denominator {n}"),

@@ -25,6 +25,7 @@ use crate::kernel::radix::borrows::Borrows;
 use crate::kernel::radix::floats::FloatBlocks;
 use crate::kernel::radix::general::IntegerBlocks;
 use crate::kernel::radix::limbs::Limbs;
+use crate::kernel::radix::multiples::OneBlockMultiples;
 use crate::kernel::radix::one_block::OneBlock;
 use crate::kernel::signed::Signed;
 use crate::kernel::stream::chain::BitChain;
@@ -289,6 +290,12 @@ impl Shape {
     pub(crate) fn plain_fields(&self, size: usize) -> Option<FieldSums> {
         (self.digit_bits().is_some() && self.is_plain() && size <= 8)
             .then(|| field_sums(self, size))
+    }
+
+    /// The kernel that multiplies words of 32 bits by factors of 32 bits, if they are one plain block.
+    pub(crate) fn one_block_multiples(&self) -> Option<Shared<Scale>> {
+        let largest = self.largest().filter(|_| self.block_count() == 1 && self.is_plain())?;
+        Some(vectorised(size_of::<u32>(), OneBlockMultiples::new(largest.try_into().ok()?)))
     }
 
     /// The kernel that multiplies each vector x by the integer y, for a plain binary law.

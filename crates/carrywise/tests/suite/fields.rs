@@ -66,6 +66,23 @@ fn blends_on_each_side_of_every_lane() {
 }
 
 #[test]
+fn factors_on_each_side_of_32_bits() {
+    let draw = &mut crate::noise(5);
+    for modulus in [3, 1000, (1 << 31) - 1, u32::MAX] {
+        let adder = Law::carry(1, modulus).unwrap().words::<u32>().unwrap();
+        let x = Vec::from_iter((0..5000).map(|_| modulus - 1 - draw() as u32 % modulus.min(999)));
+        for last in [u32::MAX.into(), 1 << 32, -1] {
+            let (mut k, mut out) =
+                (Vec::from_iter((0..5000).map(|_| (draw() >> 32) as i64)), [0; 5000]);
+            k[4999] = last;
+            adder.scale_by(&x, &k, &mut out).unwrap();
+            let plain = |i: usize| (i128::from(x[i]) * i128::from(k[i])).rem_euclid(modulus.into());
+            assert!((0..5000).all(|i| i128::from(out[i]) == plain(i)), "modulo {modulus}");
+        }
+    }
+}
+
+#[test]
 fn known_values() {
     assert_eq!(law("4+4").apply_signed(Op::SaturatingAdd, 0x7fu8, 0x18), Ok(0x78));
     assert_eq!(law("5+6+5").lerp(0u16, 0xffff, 192, 255), Ok(0xbdf7));

@@ -7,5 +7,6 @@ pub(crate) mod borrows;
 pub(crate) mod floats;
 pub(crate) mod general;
 pub(crate) mod limbs;
+pub(crate) mod multiples;
 pub(crate) mod one_block;
 pub(crate) mod scalar;

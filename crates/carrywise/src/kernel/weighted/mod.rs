@@ -30,6 +30,12 @@ impl Numbers<'_> {
         self.bytes.len() / self.size
     }
 
+    /// The range from 0 to `most`, which no negative number is in.
+    pub(crate) fn limit(&self, most: u32) -> Limit {
+        let highest = u128::MAX >> (128 - 8 * self.size + usize::from(self.is_signed));
+        Limit::up_to(highest.min(most.into()), self.size)
+    }
+
     /// Fills `to` with the numbers of the vectors from `start` on, each cast to `size` bytes. Vectors
     /// past the last number get 0.
     fn cast_into(&self, start: usize, size: usize, to: &mut [u8]) {
