@@ -104,15 +104,16 @@ fn a_row_is_a_table_however_the_list_is_saved() {
 fn one_table_over_many_lines_stays_one() {
     let folder = Folder::new();
     let aes: Table = serde_json::from_value(folder.json("sbox aes")["values"].clone()).unwrap();
-    for table in [aes, power_map(3)] {
+    // The bare rows of a table that is no permutation are a list.
+    for (table, bare) in [(aes, 0), (power_map(3), 1)] {
         let rows = Vec::from_iter(table.chunks(16).map(Table::from));
         let grids = [
             lines(&rows, |_, row| cells(row, " ")),
             lines(&rows, |i, row| format!("{i} | {}", cells(row, " "))),
             format!("int s[] = {{\n{}}};", lines(&rows, |_, row| cells(row, ", ") + ",")),
         ];
-        for grid in grids {
-            folder.write("in.txt", &grid);
+        for grid in &grids[bare..] {
+            folder.write("in.txt", grid);
             assert_eq!(
                 column(&folder.json("sbox in.txt --each"), "values"),
                 json!([table]),

@@ -128,6 +128,16 @@ pub(super) fn has_only_inputs(block: &Block) -> bool {
     if rows.iter().all(|row| Role::names_input(row.label)) {
         return block.syntax == Syntax::Lines && counts(block.cells().copied().collect());
     }
+    // Headings such as `a,b` pass for a row of hex.
+    if let [heading, below @ ..] = &rows[..]
+        && heading.cells.len() == 2
+        && heading.cells.iter().all(Cell::is_wordlike)
+        && below.len() >= FEWEST_IN_A_PATTERN
+        && below.iter().all(|row| row.cells.len() == 1)
+    {
+        return block.syntax == Syntax::Lines
+            && counts(below.iter().map(|row| row.cells[0]).collect());
+    }
     let names = names::headings(block.heading);
     let has_output = names.iter().any(|name| Role::of(name) >= Role::Output);
     let column = |place| rows.iter().filter_map(|row| row.cells.get(place).copied()).collect();
