@@ -56,6 +56,7 @@ impl Bulk {
             function,
             multiple: if needs.is_vectorised { STEP } else { 8 * self.period / self.vector_bits },
             takes_y: needs.takes_y,
+            extends_sign: self.is_signed && self.layout == Layout::Bits,
             numbers,
             number_size: needs.number_size,
             conversions: conversions.as_ref().map(|both| both.each_ref().map(|way| &*way.pipeline)),
@@ -241,7 +242,7 @@ fn check_weights(k: Numbers<'_>, n: u16) -> Result<()> {
 impl<T: Word, O> Adder<T, O> {
     /// Blends x towards y with the weight k of n: each block becomes (p·(n − k) + q·k + ⌊n/2⌋) / n,
     /// rounded down, exactly. With n = 255 that is alpha blending. `k` has one weight, or one for each
-    /// vector. Where a stream ends inside a vector, the missing bits count as zeros.
+    /// vector.
     ///
     /// ```
     /// use carrywise::Law;

@@ -47,7 +47,8 @@ macro_rules! intrinsic {
 ///
 /// The compiler treats [`mul_high_u16`] as widening, multiplying and narrowing, and joins those into
 /// one instruction only if all are inside the loop. It would move the widening of a constant out of
-/// the loop, which leaves six instructions. So a constant factor must be made by this function.
+/// the loop, which leaves six instructions. So a factor must come from this function
+/// inside the loop, or have a zero from it added in each turn.
 #[inline(always)]
 pub(crate) fn unhoisted<S: Simd>(simd: S, bits: u64) -> S::u16s {
     pattern(simd, std::hint::black_box(bits))

@@ -113,6 +113,14 @@ fn a_stream_may_end_inside_a_vector() {
         .lerp(Slice(&[0; 2]), Slice(&[0xff, 0x0f]), &[1u8], 3, &mut sum)
         .unwrap();
     assert_eq!(sum, [0x55, 0x05]);
+    // Halfway from 1 to −1, in the 8 bits that are left.
+    law("16")
+        .bits()
+        .unwrap()
+        .signed()
+        .lerp(Slice(&[1]), Slice(&[0xff]), &[1u8], 2, &mut sum[..1])
+        .unwrap();
+    assert_eq!(sum[0], 0);
 }
 
 #[test]

@@ -60,6 +60,8 @@ pub(crate) struct Weighted<'a> {
     /// The function takes multiples of so many vectors, which fill whole bytes.
     pub(crate) multiple: usize,
     pub(crate) takes_y: bool,
+    /// Set for signed blocks from the low bit up: one that the end of the data cuts has its sign there.
+    pub(crate) extends_sign: bool,
     pub(crate) numbers: Numbers<'a>,
     /// The bytes in each number that the function takes.
     pub(crate) number_size: usize,
@@ -81,6 +83,17 @@ impl Weighted<'_> {
         let [grain, batch] =
             [self.multiple, self.tile_vectors()].map(|count| count * self.vector_bits[0] / 8);
         Pace { grain, batch, slowness: self.slowness }
+    }
+
+    /// `bytes`, made as long as `buffer`.
+    fn filled_up<'a>(&self, bytes: &'a [u8], buffer: &'a mut [u8]) -> &'a [u8] {
+        let is_negative = self.extends_sign && bytes.last().is_some_and(|byte| byte >> 7 == 1);
+        if !is_negative || bytes.len() == buffer.len() {
+            return padded_to(bytes, buffer);
+        }
+        buffer.fill(0xff);
+        buffer[..bytes.len()].copy_from_slice(bytes);
+        buffer
     }
 
     /// The slices lie `position` bytes into the operands, where a vector starts.
@@ -113,9 +126,9 @@ impl Weighted<'_> {
                 }
             };
             let [x, y] = [x, y].map(|buffer| &mut buffer[..count * worked_bits / 8]);
-            convert(0, padded_to(tile.left(), padded), x)?;
+            convert(0, self.filled_up(tile.left(), padded), x)?;
             if self.takes_y {
-                convert(0, padded_to(tile.y, padded), y)?;
+                convert(0, self.filled_up(tile.y, padded), y)?;
             }
             (self.function)(Operands::in_place(x, y), numbers);
             convert(1, x, padded)?;

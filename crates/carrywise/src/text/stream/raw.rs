@@ -60,6 +60,8 @@ pub(super) fn run(
     let (mut x, mut y) = (side(x)?, side(y)?);
     if let (Some(x), Some(y)) = (x.file(), y.file())
         && let (Some(left), Some(right)) = (x.remaining(), y.remaining())
+        // A file that is shorter than its header gets the error that says so, below.
+        && left.min(right) >= header
     {
         let (first, second) = (x.name(), y.name());
         ensure!(

@@ -9,7 +9,7 @@ use crate::simd::intrinsics::BLOCK;
 pub(super) const SLOT: usize = 2 * BLOCK;
 /// Lanes in a block.
 const LANES: usize = BLOCK / 2;
-/// The most passes of a sweep. Their tables just fill AVX2's registers.
+/// The most passes of a sweep. Past these, few of their tables would stay in registers.
 const MOST_UP: usize = 3;
 const MOST_DOWN: usize = 2;
 
@@ -47,7 +47,7 @@ struct Piece {
 struct Shift {
     /// From the start of their window.
     bytes: [usize; 2],
-    /// How far up the lane goes: −15 to 15.
+    /// How far up the lane goes: −8 to 15.
     distance: i32,
     mask: u16,
     /// Set for one piece that shifts up from the lower byte, or just as well down from the upper.
