@@ -62,6 +62,15 @@ class Conversion:
 
     def __call__(self, name: str, x: Any, out: Any, dtype: np.dtype[Any] | None = None) -> Any:
         if isinstance(self.source, Stream):
+            if (
+                isinstance(x, np.ndarray)
+                and x.ndim > 1
+                and 8 * x.itemsize * x.shape[-1] % self.bits
+            ):
+                raise ValueError(
+                    f"{name} has rows that are no whole number of {self.bits}-bit vectors: use "
+                    "`from_bits` with `axis=` for padded rows, or `.ravel()` for one stream"
+                )
             return self.unpack(name, x, None, None, out)
         if isinstance(self.target, Stream):
             return self.pack(name, x, None, out)

@@ -148,8 +148,8 @@ class Words(Elements):
     def _advice(self) -> str:
         if bits := _signs.word_bits(self.operation):
             return (
-                f": words are unsigned, but `signed=True` reads an int{bits} array as its bits, "
-                f"and `.view(np.uint{bits})` does so for any method"
+                f": words are unsigned, but an int{bits} array is read as its bits under "
+                f"`signed=True`, or in any method after `.view(np.uint{bits})`"
             )
         return ": words are unsigned, but `from_blocks` makes them of blocks with `signed=True`"
 

@@ -146,10 +146,10 @@ def _fold_within(stream: Stream, op: str, octets: Array) -> Array:
     pack = _codec.between(operation, layout, "bits", stream.bitorder)
     vectors = elements_of(operation, layout, "little", stream.signed)
     for index in np.ndindex(octets.shape[:-1]):
-        if op == "add":
+        if op == "add" and 8 * octets.shape[-1] % operation._packed_bits == 0:
             _core.fold(operation, op, stream.layout, False, totals[index], octets[index])
         else:
-            # The others start from the first vector, which need not end with a byte.
+            # Bits after the last whole vector are padding. And only a sum can start from 0.
             pack("x", _fold_array(vectors, op, unpack("x", octets[index], None), 0), totals[index])
     return totals
 

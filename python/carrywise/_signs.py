@@ -39,13 +39,17 @@ def on_bits(
         left, right = _constant("x", left, bits), _constant("y", right, bits)
     result = call(left, right, target)
     if out is not None:
+        if is_signed and target is out and out.dtype.kind == "i":
+            out[...] = as_signed(out, bits)
         return out
     return as_signed(result, bits) if is_signed else result
 
 
 def as_signed(words: Any, bits: int | None) -> Any:
-    is_exact = words.dtype.kind == "u" and 8 * words.itemsize == bits
-    return words.view(f"i{words.itemsize}") if is_exact else words
+    """Words of so many bits in that signed dtype, though another operand has widened them."""
+    if bits is None or words.dtype.kind not in "iu":
+        return words
+    return words.astype(f"uint{bits}", copy=False).view(f"int{bits}")
 
 
 def _constant(name: str, value: Any, bits: int) -> Any:

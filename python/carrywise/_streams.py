@@ -19,6 +19,9 @@ def _operand(stream: Stream, name: str, value: Any) -> Array:
 
 def operands(stream: Stream, x: Any, y: Any, out: Any) -> tuple[Array, Array, Array | None]:
     """The bytes of x, y and out. One operand may be a constant."""
+    # A NumPy scalar is a buffer too, but beside a stream it is meant as a number.
+    if isinstance(x, np.integer) != isinstance(y, np.integer):
+        x, y = (int(value) if isinstance(value, np.integer) else value for value in (x, y))
     if isinstance(x, int) and isinstance(y, int):
         raise TypeError(
             "x or y must be a buffer of bytes, not int: an int is a constant beside one"

@@ -120,9 +120,10 @@ def _scale_stream(stream: Stream, x: Any, k: Array, out: Any) -> Any:
 def _check_count(stream: Stream, k: Array, size: int) -> None:
     bits = stream.operation._packed_bits
     if -(-k.size * bits // 8) != size:
+        spare = " and a part of one" if 8 * size % bits >= 8 else ""
         raise ValueError(
             f"k has {k.size} numbers, but {size} bytes hold {8 * size // bits} vectors of {bits} "
-            "bits: give one number, or one for each vector"
+            f"bits{spare}: give one number, or one for each vector"
         )
 
 

@@ -287,3 +287,31 @@ def test_bad_input(call, words):
     with pytest.raises(ValueError, match=words):
         call(x)
     assert x.tolist() == [1, 2, 3, 8]
+
+
+@pytest.mark.parametrize(("bitorder", "constant"), [("little", 5), ("big", 0x100)])
+def test_a_sum_leaves_out_what_a_constant_put_in_the_padding(bitorder, constant):
+    law, how = cw.Law("12"), {"layout": "bits", "bitorder": bitorder}
+    stream = law.add(law.to_bits([1, 1, 1], bitorder=bitorder), constant, **how)
+    assert law.from_bits(law.sum(stream, **how), bitorder=bitorder) == [3 * (1 + constant)]
+
+
+@pytest.mark.parametrize("step", [[1], np.array([1]), np.int64(1), np.uint32([1])])
+def test_a_signed_result_keeps_its_sign_beside_a_wider_operand(step):
+    law, x, out = cw.Law("16"), np.int16([-5]), np.zeros(1, np.int32)
+    result = law.saturating_add(x, step, signed=True)
+    assert (result.dtype, result.tolist()) == (np.int16, [-4])
+    assert law.lerp(x, step, 1, 2, signed=True).tolist() == [-2]
+    assert law.saturating_add(x, step, out, signed=True).tolist() == [-4]
+
+
+@pytest.mark.parametrize("kind", [np.uint16, np.int64])
+def test_a_numpy_scalar_beside_a_stream_is_a_constant(kind):
+    law = cw.Law("5+6+5")
+    sums = law.add(law.to_bits([1, 2, 3, 4]), kind(0x821), layout="bits")
+    assert law.from_bits(sums).tolist() == [0x822, 0x823, 0x824, 0x825]
+
+
+def test_padded_rows_are_not_read_as_one_stream_of_blocks():
+    with pytest.raises(ValueError, match="no whole number of 24-bit vectors"):
+        cw.Law("12+12").to_blocks(np.zeros((2, 4), np.uint8), layout="bits")
