@@ -11,6 +11,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 
 # Each stands where the released manifest stood, since the tests find the manual from there.
+# Without a version for each release, cargo would run the tests that it built for the one before.
 MANIFESTS = {
     "Cargo.toml": """
 [workspace]
@@ -22,17 +23,20 @@ PROFILES
     "crates/carrywise/Cargo.toml": """
 [package]
 name = "promised-library"
+version = "0.0.0-RELEASE"
 edition = "2024"
 
 [dependencies]
 carrywise = { path = "TODAY" }
 carrywise-swar = { path = "TODAY-swar" }
+num-integer = "0.1"
 num-traits = "0.2"
 proptest = { version = "1", default-features = false, features = ["std"] }
 """,
     "crates/carrywise-cli/Cargo.toml": """
 [package]
 name = "promised-command"
+version = "0.0.0-RELEASE"
 edition = "2024"
 
 [dependencies]
@@ -119,6 +123,7 @@ def main(release: str, old: Path) -> None:
     (examples / "examples.md").write_text("\n".join(texts), "utf-8")
     (examples / "lib.rs").write_text('#![doc = include_str!("examples.md")]\n')
     for name, manifest in MANIFESTS.items():
+        manifest = manifest.replace("RELEASE", release)
         manifest = manifest.replace("TODAY", f"{ROOT.as_posix()}/crates/carrywise")
         (old / name).write_text(manifest.replace("PROFILES", dev_profile()))
     shutil.copy(ROOT / "Cargo.lock", old)
