@@ -12,7 +12,9 @@ use super::bulk::Bulk;
 use super::element::Word;
 use crate::Result;
 use crate::error::zeros;
-use crate::kernel::{Cursor, Op, Operand, Operands};
+#[cfg(any(feature = "cipher", feature = "text"))]
+use crate::kernel::{Cursor, Operands};
+use crate::kernel::{Op, Operand};
 use crate::plan::Layout;
 use crate::plan::shape::Shape;
 
