@@ -104,15 +104,15 @@ fn a_row_is_a_table_however_the_list_is_saved() {
 fn one_table_over_many_lines_stays_one() {
     let folder = Folder::new();
     let aes: Table = serde_json::from_value(folder.json("sbox aes")["values"].clone()).unwrap();
-    // The bare rows of a table that is no permutation are a list.
-    for (table, bare) in [(aes, 0), (power_map(3), 1)] {
+    // Outside code, the rows of a table that is no permutation are a list, numbered or not.
+    for (table, lists) in [(aes, 0), (power_map(3), 2)] {
         let rows = Vec::from_iter(table.chunks(16).map(Table::from));
         let grids = [
             lines(&rows, |_, row| cells(row, " ")),
             lines(&rows, |i, row| format!("{i} | {}", cells(row, " "))),
             format!("int s[] = {{\n{}}};", lines(&rows, |_, row| cells(row, ", ") + ",")),
         ];
-        for grid in &grids[bare..] {
+        for grid in &grids[lists..] {
             folder.write("in.txt", grid);
             assert_eq!(
                 column(&folder.json("sbox in.txt --each"), "values"),

@@ -205,8 +205,9 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
         (count > MOST_SERIES * SBox::MAX_SIZE)
             .then(|| error!(Limit, "{count} numbers are past the limit of 2^16 entries"))
     });
+    let lacks_outputs = !options.wants(Reading::Rows) && layout::has_only_inputs(block);
     let fault = fault.or_else(|| {
-        (!options.wants(Reading::Rows) && layout::has_only_inputs(block)).then(|| {
+        lacks_outputs.then(|| {
             let cause = "the column or row of outputs is empty, and the inputs are no S-box: fill in S(x), or give ";
             hinted!(Syntax, cause, Reading::Rows.hint(), " if these numbers are its entries")
         })
@@ -222,8 +223,9 @@ fn read_within(block: &Block, options: Options, depth: usize) -> Found {
         return found;
     }
     let read = |part: &Block| read_within(part, options, depth - 1);
-    if let Some(inner) =
-        without_edges(block).filter(|_| found.traits.is_none()).map(|inner| read(&inner))
+    // Without their heading, inputs would pass for the identity.
+    let may_trim = found.traits.is_none() && !lacks_outputs;
+    if let Some(inner) = without_edges(block).filter(|_| may_trim).map(|inner| read(&inner))
         && inner.traits.is_some()
     {
         return inner;
