@@ -4,25 +4,12 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Pow, ToPrimitive, Zero};
 
-/// The primes of `n`, ascending, each with its exponent.
-pub(crate) fn factorise(mut n: u32) -> Vec<(u32, u32)> {
-    let mut factors = Vec::new();
-    let mut prime = 2;
-    while n > 1 {
-        if prime > n / prime {
-            prime = n;
-        }
-        let mut exponent = 0;
-        while n.is_multiple_of(prime) {
-            n /= prime;
-            exponent += 1;
-        }
-        if exponent > 0 {
-            factors.push((prime, exponent));
-        }
-        prime = prime.saturating_add(1);
-    }
-    factors
+/// The primes of `n`, ascending, each with its exponent. 0 and 1 have none.
+pub(crate) fn factorise<N: Into<u64> + TryFrom<u64>>(n: N) -> Vec<(N, u32)> {
+    let n = n.into();
+    let primes = (n > 1).then(|| num_prime::nt_funcs::factorize64(n)).into_iter().flatten();
+    // No factor is larger than `n`, so each fits its type.
+    primes.filter_map(|(prime, times)| Some((prime.try_into().ok()?, times as u32))).collect()
 }
 
 /// Euler's φ.
