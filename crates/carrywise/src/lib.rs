@@ -30,6 +30,7 @@
 //! | `cipher` | S-boxes, a law's diffusion, and the mask |
 //! | `text` | numerals and files as people save them |
 
+mod bases;
 pub mod census;
 #[cfg(feature = "cipher")]
 pub mod cipher;
