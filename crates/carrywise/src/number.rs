@@ -31,12 +31,6 @@ pub(crate) fn power(base: impl Into<u64>, exponent: impl Into<u64>) -> BigUint {
     Pow::pow(BigUint::from(base), exponent)
 }
 
-/// Whether `value < base^exponent`, without computing a power much larger than `value`.
-pub(crate) fn is_below_power(value: &BigUint, base: u32, exponent: u32) -> bool {
-    (value.bits() as f64) < f64::from(base).log2() * f64::from(exponent) - 1.0
-        || *value < power(base, exponent)
-}
-
 /// A product by halves, which keeps the factors of each multiplication equally long.
 pub(crate) fn product(factors: &[BigUint]) -> BigUint {
     if factors.len() <= 8 {
@@ -52,18 +46,6 @@ pub(crate) fn show(value: &BigUint) -> String {
         ..=4096 => crate::error::brief(value),
         bits => format!("of {bits} bits"),
     }
-}
-
-/// The inverse of `unit` modulo `base^width`. Newton's step doubles the correct digits, where
-/// Euclid's algorithm would be quadratic.
-pub(crate) fn inverse(unit: &BigUint, base: u32, width: u32) -> BigUint {
-    let modulus = power(base, width);
-    let unit = unit % &modulus;
-    if width == 1 {
-        return unit.modinv(&modulus).unwrap_or_default();
-    }
-    let half = inverse(&unit, base, width.div_ceil(2));
-    (&modulus + 2u32 - unit * &half % &modulus) * half % modulus
 }
 
 /// How often `factor` divides the nonzero `value`, and what is left of it.

@@ -47,6 +47,17 @@ pub struct Class {
     pub law: Option<Law>,
 }
 
+impl Class {
+    /// A law with this group: [`law`](Self::law) if there is one, and else [`Group::model`].
+    ///
+    /// # Errors
+    ///
+    /// As `Group::model`, which only classes of millions of digits meet.
+    pub fn model(&self) -> Result<Law> {
+        self.law.clone().map_or_else(|| self.group.model(), Ok)
+    }
+}
+
 /// The classes of one length and base, made one at a time. Each prime's partition runs in falling
 /// lexicographic order, and that of the smallest prime changes fastest.
 ///
@@ -90,12 +101,9 @@ impl Classes {
     fn class(&self, partitions: &[Partition]) -> Class {
         let group =
             Group::new(self.primes.iter().zip(partitions).flat_map(|(&(prime, _), partition)| {
-                partition.0.iter().map(move |&(exponent, count)| (prime, exponent, count))
+                partition.0.iter().map(move |&(exponent, count)| (prime.into(), exponent, count))
             }));
-        let widths =
-            partitions[0].0.iter().map(|&(exponent, count)| (exponent / self.primes[0].1, count));
-        let law = Partition(widths.collect()).operation(self.base).ok().map(|law| law.untwisted());
-        Class { law: law.filter(|law| law.group() == group), group }
+        Class { law: group.composition(self.base), group }
     }
 }
 

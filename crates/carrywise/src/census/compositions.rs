@@ -2,17 +2,18 @@
 
 use num_bigint::BigUint;
 
+use crate::bases::Bases;
 use crate::plan::shape::{Builder, Shape};
 use crate::{Result, Twisted};
 
 pub(super) fn nth(index: &BigUint, length: u32, base: u32) -> Result<Twisted> {
-    let (mut builder, mut start) = (Builder::new(base)?, 0);
+    let (mut builder, mut start) = (Builder::default(), 0);
     for digit in (0..=index.bits() as u32).filter(|&digit| !index.bit(digit.into())) {
-        builder.push(digit + 1 - start, None, 1)?;
+        builder.push(Bases::uniform(base, digit + 1 - start), None, 1)?;
         start = digit + 1;
     }
     if start < length {
-        builder.push(1, None, length - start)?;
+        builder.push(Bases::uniform(base, 1), None, length - start)?;
     }
     builder.finish().map(Twisted::from_shape)
 }

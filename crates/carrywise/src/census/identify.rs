@@ -248,7 +248,7 @@ impl Table<'_> {
             factors.extend(
                 logs.windows(3)
                     .zip(1..)
-                    .map(|(logs, e)| (prime, e, 2 * logs[1] - logs[0] - logs[2])),
+                    .map(|(logs, e)| (prime.into(), e, 2 * logs[1] - logs[0] - logs[2])),
             );
         }
         Group::new(factors)

@@ -31,7 +31,7 @@ pub use recover::{Recovery, recover, recover_twisted};
 
 use crate::error::{brief, ensure, error};
 use crate::law::check_count_bits;
-use crate::number::{is_below_power, power, show};
+use crate::number::{power, show};
 use crate::plan::shape::{check_base, check_length};
 use crate::{Error, Result, Twisted};
 use partitions::{Partition, PartitionCounts};
@@ -94,7 +94,7 @@ impl Census {
     fn contains(&self, index: &BigUint) -> Result<bool> {
         Ok(match self.kind {
             Kind::Classes | Kind::All => return Err(self.not_operations()),
-            Kind::Compositions => is_below_power(index, 2, self.length - 1),
+            Kind::Compositions => index.bits() < self.length.into(),
             Kind::Twisted => self.twists.contains(index),
             _ => index.is_zero() || *index < self.count()?,
         })
@@ -146,13 +146,13 @@ impl Census {
     pub fn index(&self, operation: &Twisted) -> Result<BigUint> {
         let (shape, Self { kind, length, base, .. }) = (&*operation.shape, self);
         let name = || brief(operation);
-        let fits = (shape.length, shape.base) == (*length, *base);
+        let fits = (shape.length, shape.one_base("an index")?) == (*length, u64::from(*base));
         ensure!(fits, Mismatch, "`{}` does not have length {length} and base {base}", name());
         self.contains(&BigUint::ZERO)?;
         let obstacle = match kind {
             _ if shape.is_twisted() && *kind != Kind::Twisted => Some("it is twisted"),
             _ if shape.order.is_some() && *kind != Kind::Wired => Some("it is wired"),
-            Kind::Partitions if !shape.runs.is_sorted_by(|a, b| a.width > b.width) => {
+            Kind::Partitions if !shape.runs.is_sorted_by(|a, b| a.width() > b.width()) => {
                 Some("its widths rise")
             }
             _ => None,

@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
+use crate::bases::Bases;
 use crate::error::ensure;
 use crate::plan::shape::{Builder, Shape};
 use crate::progress::Meter;
@@ -117,12 +118,14 @@ pub(super) struct Partition(pub(super) Vec<(u32, u32)>);
 
 impl Partition {
     pub(super) fn of(shape: &Shape) -> Self {
-        Self(shape.runs.iter().map(|run| (run.width, run.count)).collect())
+        Self(shape.runs.iter().map(|run| (run.width(), run.count)).collect())
     }
 
     pub(super) fn operation(&self, base: u32) -> Result<Twisted> {
-        let mut builder = Builder::new(base)?;
-        self.0.iter().try_for_each(|&(width, count)| builder.push(width, None, count))?;
+        let mut builder = Builder::default();
+        self.0.iter().try_for_each(|&(width, count)| {
+            builder.push(Bases::uniform(base, width), None, count)
+        })?;
         builder.finish().map(Twisted::from_shape)
     }
 

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
+use crate::bases::Bases;
 use crate::error::zeros;
 use crate::law::check_count_bits;
 use crate::number::{factorise, from_digits, power, to_digits, totient};
@@ -68,14 +69,18 @@ impl Twists {
 
     /// Places that are not given are 0: blocks of one digit with unit 1.
     fn decode(&self, places: &[u64]) -> Result<Twisted> {
-        let mut builder = Builder::new(self.base)?;
+        let mut builder = Builder::default();
         for block in places.chunk_by(|_, &next| next >= self.units) {
             let rest = block[1..].iter().map(|place| place - self.units);
             let digits: Vec<_> = [self.nth_unit(block[0]).into()].into_iter().chain(rest).collect();
-            builder.push(block.len() as u32, Some(from_digits(&digits, self.base.into())), 1)?;
+            builder.push(
+                Bases::uniform(self.base, block.len() as u32),
+                Some(from_digits(&digits, self.base.into())),
+                1,
+            )?;
         }
         if places.len() < self.length as usize {
-            builder.push(1, None, self.length - places.len() as u32)?;
+            builder.push(Bases::uniform(self.base, 1), None, self.length - places.len() as u32)?;
         }
         builder.finish().map(Twisted::from_shape)
     }

@@ -233,7 +233,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length, and past 2^24 entries.
+    /// For a law of the wrong size, and past 2^24 entries.
     pub fn bct(&self, source: &Law, target: &Law) -> Result<Vec<u64>> {
         let (plan, size, columns) =
             (Differences::new(self, source, target)?, self.values.len(), self.output_size());
@@ -257,7 +257,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length, and past 2^14 inputs or outputs.
+    /// For a law of the wrong size, and past 2^14 inputs or outputs.
     pub fn boomerang_uniformity(&self, source: &Law, target: &Law) -> Result<u64> {
         let plan =
             self.check_boomerang_size().and_then(|()| Differences::new(self, source, target))?;

@@ -5,58 +5,64 @@
 
 use crate::Law;
 use crate::fourier::{Complex, root};
+use crate::plan::constants::largest_value;
 use crate::simd::level::dispatch;
 
 pub(super) struct Characters {
-    base: usize,
+    /// The base of each digit.
+    bases: Vec<u32>,
     /// The powers of a root of unity whose order is the group's exponent.
     roots: Vec<Complex<f64>>,
     /// For each block, the positions of its digits, and its modulus's share of that exponent.
     blocks: Vec<(Vec<usize>, usize)>,
-    length: usize,
 }
 
 impl Characters {
     /// For at most 2^16 vectors.
     pub(super) fn new(law: &Law) -> Self {
-        let (shape, base) = (&law.shape, law.base() as usize);
-        let exponent = base.pow(shape.widest());
+        let shape = &law.shape;
+        let exponent = usize::try_from(shape.exponent()).expect("the law is small");
         let blocks = shape.blocks().map(|block| {
             (
                 block.range().map(|i| shape.position(i) as usize).collect(),
-                exponent / base.pow(block.width),
+                exponent / (largest_value(block) as usize + 1),
             )
         });
         let roots = (0..exponent).map(|turns| root(turns as u128, exponent as u128)).collect();
-        Self { base, roots, blocks: blocks.collect(), length: law.length() as usize }
+        Self {
+            bases: law.bases().map(|base| base as u32).collect(),
+            roots,
+            blocks: blocks.collect(),
+        }
     }
 
     /// Fills each row with the character of its index.
     pub(super) fn fill<'a>(&self, rows: impl Iterator<Item = (u16, &'a mut [Complex<f64>])>) {
-        let (base, exponent) = (self.base as u32, self.roots.len() as u32);
+        let (bases, exponent) = (&self.bases, self.roots.len() as u32);
         let (mut turns, mut halves) = (Vec::new(), [Vec::new(), Vec::new()]);
         for (index, row) in rows {
             // How far a 1 at each position turns the character, and the digits of the index.
             let (mut steps, mut digits) = ([0; 16], [0; 16]);
-            digits[..self.length].iter_mut().fold(u32::from(index), |rest, digit| {
+            digits.iter_mut().zip(bases).fold(u32::from(index), |rest, (digit, base)| {
                 *digit = rest % base;
                 rest / base
             });
             for (positions, share) in &self.blocks {
-                let value =
-                    positions.iter().rfold(0, |value, &position| value * base + digits[position]);
+                let value = positions
+                    .iter()
+                    .rfold(0, |value, &position| value * bases[position] + digits[position]);
                 positions.iter().fold(value * *share as u32, |step, &position| {
                     steps[position] = step;
-                    step * base % exponent
+                    step * bases[position] % exponent
                 });
             }
-            let (lower, upper) = steps[..self.length].split_at(self.length.div_ceil(2));
-            for (half, steps) in halves.iter_mut().zip([lower, upper]) {
+            let middle = bases.len().div_ceil(2);
+            for (half, positions) in halves.iter_mut().zip([0..middle, middle..bases.len()]) {
                 turns.clear();
                 turns.push(0);
-                for step in steps {
-                    for earlier in 0..turns.len() * (self.base - 1) {
-                        let sum: u32 = turns[earlier] + step;
+                for position in positions {
+                    for earlier in 0..turns.len() * (bases[position] as usize - 1) {
+                        let sum: u32 = turns[earlier] + steps[position];
                         turns.push(sum.min(sum.wrapping_sub(exponent)));
                     }
                 }

@@ -151,7 +151,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length, and past 2^24 entries.
+    /// For a law of the wrong size, and past 2^24 entries.
     pub fn ddt(&self, source: &Law, target: &Law) -> Result<Vec<u64>> {
         let (mut table, columns) = (zeros(self.cells()?)?, self.output_size());
         self.check_laws(source, target)?;
@@ -179,7 +179,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length.
+    /// For a law of the wrong size.
     pub fn best_differential(&self, source: &Law, target: &Law) -> Result<Differential> {
         let plan = Differences::new(self, source, target)?;
         let found = plan.in_turns(self, |rows| plan.best_of(self, rows))?;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use bytemuck::cast_slice_mut;
 use chacha20::cipher::array::Array;
 use chacha20::cipher::{KeyIvInit, StreamCipherCore};
 use chacha20::variants::Ietf;
@@ -12,8 +13,9 @@ use zeroize::Zeroizing;
 use super::Key;
 use crate::error::{ensure, error, zeros};
 use crate::kernel::{Cursor, Op, Operands};
+use crate::law::Bulk;
 use crate::progress::Meter;
-use crate::{Adder, Digit, Result, Twisted};
+use crate::{Adder, Digit, Layout, Result, Twisted};
 
 const BLOCK: usize = 64;
 /// RFC 8439 counts blocks in 32 bits.
@@ -47,7 +49,8 @@ pub struct Mask {
     nonce: [u8; 12],
     operation: Twisted,
     bits: OnceLock<Result<Adder<u8, Twisted>>>,
-    digits: OnceLock<Result<Adder<u32, Twisted>>>,
+    /// For digits of 1, 2, 4 and 8 bytes.
+    digits: [OnceLock<Result<Bulk>>; 4],
 }
 
 impl Mask {
@@ -65,7 +68,7 @@ impl Mask {
             nonce,
             operation: operation.clone(),
             bits: OnceLock::new(),
-            digits: OnceLock::new(),
+            digits: Default::default(),
         })
     }
 
@@ -91,8 +94,8 @@ impl Mask {
 
     /// Adds key digits to rows of digits, which lie `offset` rows into their message.
     ///
-    /// Each key digit is ⌊u·b/2^128⌋ for the next 16 bytes u of the keystream, little-endian, and so
-    /// uniform to within 2^-96.
+    /// Each key digit is ⌊u·b/2^128⌋ for its base b and the next 16 bytes u of the keystream,
+    /// little-endian, and so uniform to within b/2^128.
     ///
     /// # Errors
     ///
@@ -160,42 +163,39 @@ impl Mask {
     }
 
     pub(crate) fn rows<D: Digit>(&self, op: Op, rows: &mut [D], offset: u64) -> Result<()> {
-        let (shape, base) = (&self.operation.shape, u128::from(self.operation.base()));
-        let adder =
-            self.digits.get_or_init(|| self.operation.digits()).as_ref().map_err(Clone::clone)?;
-        adder.check_whole_vectors(rows.len() as u64)?;
-        shape.check_digit_rows(rows)?;
+        let (shape, size) = (&self.operation.shape, size_of::<D>());
+        let planned = self.digits[size.ilog2() as usize]
+            .get_or_init(|| Bulk::new(shape, Layout::Digits, size));
+        let adder = Adder::<D, Twisted>::of(planned.clone()?);
+        adder.check(rows)?;
         let first = u128::from(offset) * u128::from(shape.length);
         Self::check_end((first + rows.len() as u128) * DIGIT_BYTES as u128)?;
         let (step, meter) = (PIECE_BYTES / DIGIT_BYTES, Meter::start(rows.len() as u64));
         let piece = step.next_multiple_of(adder.grain(op)?).min(rows.len().max(1));
         let (mut buffer, mut keys) = (
             Zeroizing::new(vec![0; step.min(piece) * DIGIT_BYTES + 2 * BLOCK]),
-            Zeroizing::new(zeros(piece)?),
+            Zeroizing::new(zeros::<u64>((piece * size).div_ceil(8))?),
         );
-        let (mut wide, mut at) = (zeros(piece)?, Cursor { position: first as u64, carry: false });
+        let mut at = Cursor { position: first as u64, carry: false };
+        let mut bases = shape.bases.each().cycle();
         for part in rows.chunks_mut(piece) {
             meter.advance(part.len() as u64)?;
-            let (wide, keys) = (&mut wide[..part.len()], &mut keys[..part.len()]);
+            let keys = &mut cast_slice_mut::<_, D>(&mut keys)[..part.len()];
             for (keys, position) in keys.chunks_mut(step).zip((at.position..).step_by(step)) {
                 let keystream = self.keystream(
                     position * DIGIT_BYTES as u64,
                     keys.len() * DIGIT_BYTES,
                     &mut buffer,
                 );
-                for (key, &bytes) in keys.iter_mut().zip(keystream.as_chunks().0) {
-                    let uniform = u128::from_le_bytes(bytes);
-                    *key = (((uniform >> 64) * base + ((u128::from(uniform as u64) * base) >> 64))
-                        >> 64) as u32;
+                for ((key, &bytes), base) in
+                    keys.iter_mut().zip(keystream.as_chunks().0).zip(&mut bases)
+                {
+                    let (uniform, base) = (u128::from_le_bytes(bytes), u128::from(base));
+                    let low = (u128::from(uniform as u64) * base) >> 64;
+                    *key = D::from_low_bits(((uniform >> 64) * base + low) >> 64);
                 }
             }
-            wide.iter_mut()
-                .zip(&*part)
-                .for_each(|(wide, &digit)| *wide = Into::<u64>::into(digit) as u32);
-            at = adder.run(op, Operands::in_place(wide, keys), at)?;
-            part.iter_mut()
-                .zip(wide)
-                .for_each(|(digit, wide)| *digit = D::from_low_bits((*wide).into()));
+            at = adder.run(op, Operands::in_place(part, keys), at)?;
         }
         Ok(())
     }

@@ -134,7 +134,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length.
+    /// For a law of the wrong size.
     pub fn report(&self, source: &Law, target: &Law) -> Result<Vec<(&'static str, Figure)>> {
         let (differences, indicator) = self.difference_figures(source, target)?;
         let binary = (self.base == 2).then(|| self.binary_figures()).transpose()?;

@@ -144,11 +144,12 @@ impl SBox {
         Ok(Self { values: sources.into_iter().flatten().collect(), ..*self })
     }
 
-    /// Reads a law on the inputs: `xor`, `carry`, or any notation.
+    /// Reads a law on the inputs: `xor`, `carry`, or any notation with as many vectors as there are
+    /// inputs, whatever its bases.
     ///
     /// # Errors
     ///
-    /// For text that is no law, or a law of another base or length.
+    /// For text that is no law, or a law of another size.
     pub fn source_law(&self, text: &str) -> Result<Law> {
         self.law(0, text)
     }
@@ -165,16 +166,23 @@ impl SBox {
 
     fn check_law(&self, side: usize, law: &Law) -> Result<()> {
         let (role, vectors) = [("source", "inputs"), ("target", "outputs")][side];
-        ensure!(
-            (law.base(), law.length()) == (self.base, self.lengths[side]),
-            Mismatch,
-            "the {role} law has {} digits in base {}, but the table's {vectors} have {} in base {}",
-            law.length(),
-            law.base(),
-            self.lengths[side],
-            self.base
-        );
-        Ok(())
+        let (base, length) = (self.base, self.lengths[side]);
+        if law.shape.largest() == Some(u128::from(base.pow(length)) - 1) {
+            return Ok(());
+        }
+        Err(match law.common_base() {
+            Some(own) => error!(
+                Mismatch,
+                "the {role} law has {} digits in base {own}, but the table's {vectors} have {length} in base {base}",
+                law.length()
+            ),
+            None => error!(
+                Mismatch,
+                "the {role} law has {} vectors, but the table has {} {vectors}",
+                law.shape.describe_size(),
+                base.pow(length)
+            ),
+        })
     }
 
     pub(super) fn check_laws(&self, source: &Law, target: &Law) -> Result<()> {

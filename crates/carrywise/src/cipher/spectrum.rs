@@ -76,7 +76,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length, and past 2^24 entries.
+    /// For a law of the wrong size, and past 2^24 entries.
     pub fn spectrum(&self, source: &Law, target: &Law) -> Result<Vec<Complex<f64>>> {
         let (spectra, mut table) = (Spectra::new(self, source, target)?, zeros(self.cells()?)?);
         spectra.fill(self, &mut table).map(|()| table)
@@ -156,7 +156,7 @@ impl SBox {
     ///
     /// # Errors
     ///
-    /// For a law of the wrong base or length.
+    /// For a law of the wrong size.
     pub fn best_approximation(&self, source: &Law, target: &Law) -> Result<Approximation> {
         self.check_laws(source, target)?;
         let (size, columns) = (self.values.len(), up_to_sign(target, self.output_size())?);

@@ -177,9 +177,11 @@ pub fn differential_probability_under<V: Value>(
     dy: V,
     dz: V,
 ) -> Result<Probability> {
-    let (base, length) = (law.base(), law.length());
+    let [base, other] =
+        [law, under].map(|law| law.shape.one_small_base("a probability of differences"));
+    let (base, length) = (base?, law.length());
     ensure!(
-        (under.base(), under.length()) == (base, length),
+        (other?, under.length()) == (base, length),
         Mismatch,
         "the law has {length} digits in base {base}, but differences are taken under one with {} in base {}",
         under.length(),

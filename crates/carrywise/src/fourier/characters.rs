@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 use super::Complex;
 use crate::error::ensure;
 use crate::law::check_output;
-use crate::number::{from_digits, power};
+use crate::plan::constants::largest_value;
 use crate::progress::Meter;
 use crate::{Law, Result, Value, Word};
 
@@ -49,18 +49,18 @@ pub(crate) fn root(turns: u128, whole: u128) -> Complex<f64> {
 ///
 /// If `k` or `x` is not below b^m.
 pub fn character<V: Value>(law: &Law, k: V, x: V) -> Result<Complex<f64>> {
-    let (shape, base) = (&law.shape, law.base());
-    let k = shape.sorted_digits::<u32>(&k.into_big()).map_err(|error| error.within("k"))?;
-    let x = shape.sorted_digits::<u32>(&x.into_big()).map_err(|error| error.within("x"))?;
+    let shape = &law.shape;
+    let k = shape.sorted_digits::<u64>(&k.into_big()).map_err(|error| error.within("k"))?;
+    let x = shape.sorted_digits::<u64>(&x.into_big()).map_err(|error| error.within("x"))?;
     // Fractions of a turn, in units of 2^-120.
     let (mut turns, meter) = (0u128, Meter::start(shape.length.into()));
     for (start, run) in shape.placed_runs() {
-        let (modulus, width) = (power(base, run.width), run.width as usize);
+        let (modulus, width) = (run.bases.size(), run.width() as usize);
         let blocks = k[start as usize..].chunks(width).zip(x[start as usize..].chunks(width));
         let mut products = BigUint::ZERO;
         for (k, x) in blocks.take(run.count as usize) {
             meter.advance(width as u64)?;
-            products += from_digits(k, base.into()) * from_digits(x, base.into());
+            products += run.bases.join(k) * run.bases.join(x);
         }
         let fraction = ((products % &modulus) << 120u32) / modulus;
         turns = turns.wrapping_add(fraction.to_u128().unwrap_or(0));
@@ -88,15 +88,18 @@ pub fn characters<T: Word>(law: &Law, k: &[T], x: &[T], out: &mut [Complex<f64>]
         }
         return Ok(());
     }
-    let (shape, base) = (&law.shape, u64::from(law.base()));
-    let places: Vec<_> = (0..shape.length as usize).map(|i| base.pow(shape.position(i))).collect();
-    let whole = u128::from(base.pow(law.blocks().max().unwrap_or(1)));
+    let (shape, base) = (&law.shape, law.shape.bases.at(0));
+    let place = |position| shape.bases.each().take(position as usize).product::<u64>();
+    let places = Vec::from_iter((0..shape.length as usize).map(|i| place(shape.position(i))));
+    let whole = shape.exponent().to_u128().unwrap_or(1);
+    let blocks = Vec::from_iter(
+        shape.blocks().map(|block| (&places[block.range()], largest_value(block) + 1)),
+    );
     for (done, ((&k, &x), out)) in pairs.enumerate() {
         if done % BETWEEN_REPORTS == 0 {
             meter.advance(BETWEEN_REPORTS as u64)?;
         }
-        let turns = shape.blocks().map(|block| {
-            let (places, modulus) = (&places[block.range()], base.pow(block.width));
+        let turns = blocks.iter().map(|&(places, modulus)| {
             let part = |word: T| match (word.into() as u64, &shape.order) {
                 (word, None) => word / places[0] % modulus,
                 (word, _) => {

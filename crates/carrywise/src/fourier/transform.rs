@@ -27,6 +27,7 @@ use super::rustfft_axis::Long;
 use super::sizes::{MAX_SIZE, check_batch, copy, span};
 use super::{Complex, Float, Norm, Order, Walsh, sharing};
 use crate::error::{error, zeros};
+use crate::plan::constants::largest_value;
 use crate::progress::Meter;
 use crate::{Law, Result};
 
@@ -107,7 +108,7 @@ pub(super) struct Halved<T> {
 /// A plan for the Fourier transform of one law.
 ///
 /// A slice may hold any number of signals, one after another. The plan keeps its scratch memory
-/// between runs: for each thread, 260 KiB or at most 14 times the longest block's b^t entries.
+/// between runs: for each thread, 260 KiB or at most 14 times the largest block's modulus in entries.
 pub struct Transform<T> {
     /// The blocks' moduli, the lowest first.
     pub(super) axes: Vec<usize>,
@@ -138,8 +139,9 @@ impl<T: Float> Transform<T> {
     /// A plan for the middle axis of an array of shape (any, b^m, `stride`) in C order. Fails as
     /// [`new`](Self::new) does, and for a stride of 0.
     pub fn with_stride(law: &Law, stride: usize) -> Result<Self> {
-        let base = Self::size_of(law).map(|_| law.base() as usize)?;
-        let plan = Self::of_axes(law.blocks().map(|width| base.pow(width)).collect(), stride)?;
+        Self::size_of(law)?;
+        let axes = law.shape.blocks().map(|block| largest_value(block) as usize + 1);
+        let (plan, base) = (Self::of_axes(axes.collect(), stride)?, law.shape.bases.at(0) as usize);
         let wiring = law.wiring().into_iter().flat_map(|order| DigitSwap::pair(order, base));
         Ok(Self { wiring: wiring.collect(), ..plan })
     }

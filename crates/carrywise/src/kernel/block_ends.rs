@@ -1,4 +1,5 @@
-//! Where blocks end, as a periodic stream of masks that lies beside the operands.
+//! Where blocks end, as a periodic stream of masks that lies beside the operands. The bases of digits
+//! lie in such a stream too.
 
 use std::ops::Range;
 
@@ -22,12 +23,8 @@ pub(crate) struct BlockEnds<T> {
 
 impl<T: Lane> BlockEnds<T> {
     /// `ends` gives, in ascending order, the elements of a period in which a block ends, each with
-    /// the bits to set there. The other elements are `blank`.
-    pub(crate) fn new(
-        period: usize,
-        blank: T,
-        ends: impl Iterator<Item = (usize, T)>,
-    ) -> Result<Self> {
+    /// the bits to set there. The other elements are zero.
+    pub(crate) fn new(period: usize, ends: impl Iterator<Item = (usize, T)>) -> Result<Self> {
         let stretch = STRETCH_BYTES / size_of::<T>();
         let repeated = stretch.next_multiple_of(period);
         let mut masks = zeros::<T>(repeated + STEP)?;
@@ -36,12 +33,7 @@ impl<T: Lane> BlockEnds<T> {
             debug_assert!(index < period && index + 1 >= after_end);
             masks[index] |= bits;
             if index > after_end + stretch {
-                // A step may reach into either end of the stretch. The rest is never written.
-                masks[after_end..][..STEP].fill(blank);
-                masks[index - STEP..index].fill(blank);
                 quiet.push(after_end..index);
-            } else if index > after_end {
-                masks[after_end..index].fill(blank);
             }
             after_end = index + 1;
         }
@@ -55,7 +47,7 @@ impl<T: Lane> BlockEnds<T> {
     }
 
     /// The masks from `position` on, for at least a step. The flag says that no block ends among
-    /// them; then they may hold zeros in place of blanks.
+    /// them.
     #[inline]
     pub(crate) fn from(&self, position: u64) -> (&[T], bool) {
         let step = STEP / size_of::<T>();

@@ -68,24 +68,24 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
 
 /// A sum whose carries pass between elements.
 pub(crate) trait Lookahead<T: Lane>: Copy {
-    /// What [`BlockEnds`] holds where no block ends.
+    /// The base of each element from `position` on, for at least a step. Bits have none.
     #[inline(always)]
-    fn blank(self) -> T {
-        T::zero()
+    fn bases(&self, _position: u64) -> Option<&[T]> {
+        None
     }
 
+    /// The operands are x, y and the bases.
     #[inline(always)]
-    fn in_range<S: Simd>(self, _highest: Register<T, S>) -> bool {
+    fn in_range<S: Simd, const N: usize>(self, _operands: [&[Register<T, S>; N]; 3]) -> bool {
         true
     }
 
-    /// `None` for an operand out of range.
-    fn element<const SUB: bool>(self, x: T, y: T, ends: T, carry: &mut u64) -> Option<T>;
+    /// The operands are x, y, the block ends and the bases. `None` if x or y is out of range.
+    fn element<const SUB: bool>(self, operands: [T; 4], carry: &mut u64) -> Option<T>;
 
-    /// The operands are x, y and the block ends.
     fn register<S: Simd, const SUB: bool>(
         self,
-        operands: [Register<T, S>; 3],
+        operands: [Register<T, S>; 4],
         carry: &mut u64,
     ) -> Register<T, S>;
 }
@@ -107,37 +107,29 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     simd: S,
     chain: impl Lookahead<T>,
     io: Operands<'_, T>,
-    ends: &[T],
+    [ends, bases]: [&[T]; 2],
     carry: &mut u64,
 ) -> Outcome<usize> {
     let lanes = Register::<T, S>::LEN;
-    let (width, len) = (N * lanes, io.len().min(ends.len()));
-    let (x, y, ends, out) =
-        (io.x.map(|x| &x[..len]), &io.y[..len], &ends[..len], &mut io.out[..len]);
+    let (width, len) = (N * lanes, io.len().min(ends.len()).min(bases.len()));
+    let (x, y, ends, bases, out) =
+        (io.x.map(|x| &x[..len]), &io.y[..len], &ends[..len], &bases[..len], &mut io.out[..len]);
     let mut done = 0;
     while done + width <= len {
         let x = load::<T, S, N>(simd, &x.unwrap_or(out)[done..done + width]);
         let y = load::<T, S, N>(simd, &y[done..done + width]);
-        let mut highest = x[0].max(y[0]);
-        for i in 1..N {
-            highest = highest.max(x[i].max(y[i]));
-        }
-        if !chain.in_range::<S>(highest) {
+        let bases = load::<T, S, N>(simd, &bases[done..done + width]);
+        if !chain.in_range::<S, N>([&x, &y, &bases]) {
             return Err(Refused { done: done * size_of::<T>() });
         }
         let (ends, out) = (&ends[done..done + width], &mut out[done..done + width]);
         for i in 0..N {
-            let blank = Register::<T, S>::splat(simd, chain.blank());
-            let given = Register::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]);
-            let ends = if QUIET {
-                blank
-            } else if N == 1 {
-                given | blank
-            } else {
-                given
+            let ends = match QUIET {
+                true => Register::<T, S>::splat(simd, T::zero()),
+                false => Register::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]),
             };
             chain
-                .register::<S, SUB>([x[i], y[i], ends], carry)
+                .register::<S, SUB>([x[i], y[i], ends, bases[i]], carry)
                 .store_slice(&mut out[i * lanes..][..lanes]);
         }
         done += width;
@@ -158,17 +150,20 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
     let (mut done, mut carry) = (0, u64::from(at.carry));
     while done < len {
         let (ends, quiet) = block_ends.from(at.position + done as u64);
+        let bases = chain.bases(at.position + done as u64).unwrap_or(ends);
         let end = if done < head { head } else { len };
         let rest = io.part(done..end);
-        let advanced = match (rest.len() / lanes).min(ends.len() / lanes) {
+        let advanced = match rest.len().min(ends.len()).min(bases.len()) / lanes {
             GROUP.. if quiet => {
-                groups::<T, S, SUB, GROUP, true>(simd, chain, rest, ends, &mut carry)
+                groups::<T, S, SUB, GROUP, true>(simd, chain, rest, [ends, bases], &mut carry)
             }
-            GROUP.. => groups::<T, S, SUB, GROUP, false>(simd, chain, rest, ends, &mut carry),
-            1.. => groups::<T, S, SUB, 1, false>(simd, chain, rest, ends, &mut carry),
+            GROUP.. => {
+                groups::<T, S, SUB, GROUP, false>(simd, chain, rest, [ends, bases], &mut carry)
+            }
+            1.. => groups::<T, S, SUB, 1, false>(simd, chain, rest, [ends, bases], &mut carry),
             0 => (0..rest.len()).try_fold(0, |_, i| {
                 rest.out[i] = chain
-                    .element::<SUB>(rest.left()[i], rest.y[i], ends[i], &mut carry)
+                    .element::<SUB>([rest.left()[i], rest.y[i], ends[i], bases[i]], &mut carry)
                     .ok_or(Refused { done: i * size_of::<T>() })?;
                 Ok(i + 1)
             }),

@@ -49,6 +49,13 @@ impl<T: Word, O> Adder<T, O> {
         Ok(Self { bulk, types: PhantomData })
     }
 
+    /// From a plan for elements of this size.
+    #[cfg(feature = "cipher")]
+    pub(crate) fn of(bulk: Bulk) -> Self {
+        debug_assert_eq!(bulk.limit.size, size_of::<T>());
+        Self { bulk, types: PhantomData }
+    }
+
     /// The largest element allowed.
     #[cfg(feature = "text")]
     pub(crate) fn largest(&self) -> T {
@@ -185,8 +192,8 @@ impl<T: Word> Adder<T, Law> {
         self.bulk.neg(Operand::Output, cast_slice_mut(x))
     }
 
-    /// `out = k·x`, for any integer `k`. On words it costs about as much as a twisted addition, and
-    /// in the other layouts two additions for each bit of `k`.
+    /// `out = k·x`, for any integer `k`. On words, and on digits that never carry, it costs about as
+    /// much as a twisted addition. Elsewhere it costs two additions for each bit of `k`.
     pub fn scale(&self, x: &[T], k: impl Into<BigInt>, out: &mut [T]) -> Result<()> {
         self.bulk.scale(Operand::Slice(x).bytes(), k.into(), cast_slice_mut(out))
     }

@@ -10,13 +10,13 @@ use crate::kernel::{
     AnyOp, Blockwise, Cursor, Job, Limit, Op, Operand, Scale, Shared, Step, Stop, Sum,
 };
 use crate::plan::Layout;
-use crate::plan::constants::packed_limit;
+use crate::plan::constants::{digit_limit, packed_limit};
 use crate::plan::recipe::Plan;
 use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
 #[derive(Clone)]
-pub(super) struct Bulk {
+pub(crate) struct Bulk {
     pub(super) shape: Arc<Shape>,
     pub(super) layout: Layout,
     pub(super) limit: Limit,
@@ -43,8 +43,8 @@ impl Shape {
     /// The range of elements of `size` bytes, if they can hold this shape.
     pub(super) fn limit(&self, layout: Layout, size: usize) -> Result<Limit> {
         let largest = match layout {
-            Layout::Packed if self.digit_bits().is_none() => {
-                let (bits, needed) = (8 * size, self.code_bits() * self.length);
+            Layout::Packed if !self.is_binary() => {
+                let (bits, needed) = (8 * size, self.bases.packed_bits());
                 ensure!(
                     needed as usize <= bits,
                     Overflow,
@@ -55,7 +55,7 @@ impl Shape {
             Layout::Words | Layout::Packed => self.check_word_bits(8 * size as u32)?,
             Layout::Digits => {
                 ensure!(size <= 8, Invalid, "digits have at most 64 bits, so they cannot be u128");
-                self.check_digit_bits(8 * size as u32).map(|()| self.base - 1)?.into()
+                return self.check_digit_bits(8 * size as u32).map(|()| digit_limit(self, size));
             }
             Layout::Bits | Layout::BitsHighFirst => {
                 ensure!(
@@ -75,7 +75,7 @@ impl Shape {
     pub(super) fn check_limit(
         &self,
         layout: Layout,
-        limit: Limit,
+        limit: &Limit,
         x: &[u8],
         offset: u64,
     ) -> Result<()> {
@@ -84,7 +84,8 @@ impl Shape {
         let error = match layout {
             Layout::Digits => {
                 let (row, position) = place.div_rem(&self.length.into());
-                self.digit_error(value).at(format_args!("row {row}, position {position}"))
+                self.digit_error(value, position as usize)
+                    .at(format_args!("row {row}, position {position}"))
             }
             Layout::Packed if limit.coded.is_some() => {
                 self.packed_error(&value.into(), Some(place))
@@ -97,14 +98,14 @@ impl Shape {
 
 impl Bulk {
     /// For elements of `size` bytes.
-    pub(super) fn new(shape: &Shape, layout: Layout, size: usize) -> Result<Self> {
+    pub(crate) fn new(shape: &Shape, layout: Layout, size: usize) -> Result<Self> {
         let (limit, length) = (shape.limit(layout, size)?, shape.length as usize);
         let is_binary = layout == Layout::Packed && limit.coded.is_none();
         let layout = if is_binary { Layout::Words } else { layout };
         let vector_bits = match layout {
             Layout::Words | Layout::Packed => 8 * size,
             Layout::Digits | Layout::Blocks => 8 * size * length,
-            Layout::Bits | Layout::BitsHighFirst => shape.base.ilog2() as usize * length,
+            Layout::Bits | Layout::BitsHighFirst => shape.bases.packed_bits() as usize,
         };
         Ok(Self {
             shape: Arc::new(shape.clone()),
@@ -167,7 +168,7 @@ impl Bulk {
 
     /// `offset` is the number of elements before the slice.
     pub(super) fn check_range(&self, x: &[u8], offset: u64) -> Result<()> {
-        self.shape.check_limit(self.layout, self.limit, x, offset)
+        self.shape.check_limit(self.layout, &self.limit, x, offset)
     }
 
     pub(super) fn check(&self, x: &[u8]) -> Result<()> {

@@ -5,10 +5,10 @@ use num_bigint::BigUint;
 use super::element::Digit;
 use crate::error::{brief, ensure, error};
 use crate::kernel::{Limit, Op};
-use crate::number::{is_below_power, show};
+use crate::number::show;
 use crate::plan::Layout;
 use crate::plan::conversion::Format;
-use crate::plan::shape::{Shape, largest};
+use crate::plan::shape::{Run, Shape};
 use crate::{Error, Result};
 
 impl Shape {
@@ -19,16 +19,13 @@ impl Shape {
         )
     }
 
-    pub(crate) fn digit_error(&self, digit: u128) -> Error {
-        Error::out_of_range(format!("digit {digit}"), format!("is not below base {}", self.base))
+    pub(crate) fn digit_error(&self, digit: u128, position: usize) -> Error {
+        let base = self.bases.at(position);
+        Error::out_of_range(format!("digit {digit}"), format!("is not below base {base}"))
     }
 
     pub(crate) fn check_value(&self, value: &BigUint) -> Result<()> {
-        if is_below_power(value, self.base, self.length) {
-            Ok(())
-        } else {
-            Err(self.value_error(value))
-        }
+        if self.bases.hold(value) { Ok(()) } else { Err(self.value_error(value)) }
     }
 
     pub(super) fn check_word_bits(&self, bits: u32) -> Result<u128> {
@@ -42,7 +39,7 @@ impl Shape {
     }
 
     pub(crate) fn check_digit_bits(&self, bits: u32) -> Result<()> {
-        let base = self.base;
+        let base = self.bases.greatest();
         ensure!(
             (base - 1).ilog2() < bits,
             Overflow,
@@ -71,17 +68,19 @@ impl Shape {
         if layout != Layout::Blocks {
             return self.limit(layout, size).map(Some);
         }
-        let (bits, widest) = (8 * size as u32, self.widest());
-        if widest == 1 {
+        let bits = 8 * size as u32;
+        if self.widest() == 1 {
             self.check_digit_bits(bits)?;
         }
-        ensure!(
-            largest(self.base, widest).is_some_and(|largest| largest.ilog2() < bits),
-            Overflow,
-            "{} cannot hold the values of a block of {widest} digits in base {}",
-            name(),
-            self.base
-        );
+        let holds = |run: &&Run| run.bases.largest().is_some_and(|largest| largest.ilog2() < bits);
+        if let Some(run) = self.runs.iter().filter(|run| !holds(run)).max_by_key(|run| run.width())
+        {
+            let block = match run.bases.common() {
+                Some(base) => format!("of {} digits in base {base}", run.width()),
+                None => format!("modulo {}", run.bases.describe_size()),
+            };
+            return Err(error!(Overflow, "{} cannot hold the values of a block {block}", name()));
+        }
         Ok(None)
     }
 
@@ -98,20 +97,13 @@ impl Shape {
 
     /// The bits in a digit, which the bits layout needs.
     pub(crate) fn check_binary(&self) -> Result<u32> {
+        let base = self.one_base("a stream of bits")?;
         self.digit_bits().ok_or_else(|| {
             error!(
                 Invalid,
-                "packed bits need a base that is a power of 2, not {}: use words or digits",
-                self.base
+                "packed bits need a base that is a power of 2, not {base}: use words or digits"
             )
         })
-    }
-
-    /// The range check of the digits layout, for callers that have no adder of this type.
-    #[cfg(feature = "cipher")]
-    pub(crate) fn check_digit_rows<D: Digit>(&self, rows: &[D]) -> Result<()> {
-        let (layout, bytes) = (Layout::Digits, bytemuck::cast_slice(rows));
-        self.check_limit(layout, self.limit(layout, size_of::<D>())?, bytes, 0)
     }
 
     pub(crate) fn check_digits<D: Digit>(&self, digits: &[D]) -> Result<()> {
@@ -121,9 +113,13 @@ impl Shape {
             Mismatch,
             "the vector has {given} digits, but the law has length {length}"
         );
-        match digits.iter().position(|&digit| Into::<u64>::into(digit) >= self.base.into()) {
+        match digits
+            .iter()
+            .zip(self.bases.each())
+            .position(|(&digit, base)| Into::<u64>::into(digit) >= base)
+        {
             Some(i) => Err(self
-                .digit_error(digits[i].into())
+                .digit_error(digits[i].into(), i)
                 .with_index(i)
                 .at(format_args!("position {i}"))),
             None => Ok(()),

@@ -10,7 +10,6 @@ use super::{Adder, Converter, Digit, Integer, Law, Twisted, Value, Word};
 use crate::Result;
 use crate::error::{ensure, zeros};
 use crate::kernel::Op;
-use crate::number::{from_digits, power};
 use crate::plan::Layout;
 use crate::plan::shape::Shape;
 
@@ -56,14 +55,30 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If `order` is no permutation of `0..length`.
+            /// If `order` is no permutation of `0..length`, or the bases are mixed.
             pub fn wired(&self, order: &[u32]) -> Result<Self> {
                 self.shape.wired(order).map(Self::from_shape)
             }
 
-            /// The base b.
+            /// The base b, if all digits share one that fits. Otherwise it is 0, which is no base: see
+            /// [`common_base`](Self::common_base) and [`bases`](Self::bases).
             pub fn base(&self) -> u32 {
-                self.shape.base
+                self.common_base().and_then(|base| base.try_into().ok()).unwrap_or(0)
+            }
+
+            /// The base of all digits, or `None` if the bases are mixed.
+            pub fn common_base(&self) -> Option<u64> {
+                self.shape.bases.common()
+            }
+
+            /// The base of each digit, digit 0 first.
+            pub fn bases(&self) -> impl Iterator<Item = u64> + Clone {
+                self.shape.bases.each()
+            }
+
+            /// The modulus of each of the [`blocks`](Self::blocks): the product of its digits' bases.
+            pub fn moduli(&self) -> impl Iterator<Item = BigUint> + Clone {
+                self.shape.moduli()
             }
 
             /// The number m of digits in a vector.
@@ -73,7 +88,7 @@ macro_rules! common {
 
             /// The number b^m of vectors.
             pub fn size(&self) -> BigUint {
-                power(self.shape.base, self.shape.length)
+                self.shape.bases.size()
             }
 
             /// The bits that the largest vector needs as a word, if they are at most 128.
@@ -83,7 +98,7 @@ macro_rules! common {
 
             /// The bits of a vector in the [packed](Self::packed) layout.
             pub fn packed_bits(&self) -> u32 {
-                self.shape.code_bits() * self.shape.length
+                self.shape.bases.packed_bits()
             }
 
             /// The widths of the blocks, ordered by the position of their lowest digit.
@@ -132,10 +147,10 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If there are not m digits, or one is not below the base.
+            /// If there are not m digits, or one is not below its base.
             pub fn from_digits<D: Digit>(&self, digits: &[D]) -> Result<BigUint> {
                 self.shape.check_digits(digits)?;
-                Ok(from_digits(digits, self.shape.base.into()))
+                Ok(self.shape.bases.join(digits))
             }
 
             /// [`to_digits`](Self::to_digits) for a slice of words, into rows of m digits.
@@ -261,7 +276,7 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If the base is no power of 2, a word is not below b^m, `T` cannot hold every vector, or
+            /// If the base is mixed or no power of 2, a word is not below b^m, `T` cannot hold every vector, or
             /// `bytes` are not just as many as the words need.
             pub fn to_bits<T: Word>(&self, words: &[T], bytes: &mut [u8]) -> Result<()> {
                 self.shape.check_binary()?;
@@ -272,7 +287,7 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If the base is no power of 2, `T` cannot hold every vector, or the stream is too short.
+            /// If the base is mixed or no power of 2, `T` cannot hold every vector, or the stream is too short.
             pub fn from_bits<T: Word>(&self, bytes: &[u8], words: &mut [T]) -> Result<()> {
                 self.shape.check_binary()?;
                 self.converter(Layout::Bits, Layout::Words)?.convert(bytes, words)
@@ -283,8 +298,8 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If a type cannot hold the elements of its layout, and for a stream in a base that is no
-            /// power of 2.
+            /// If a type cannot hold the elements of its layout, and for a stream in a base that is
+            /// mixed or no power of 2.
             pub fn converter<A: Integer, B: Integer>(
                 &self,
                 from: Layout,
@@ -346,7 +361,7 @@ macro_rules! common {
             ///
             /// # Errors
             ///
-            /// If the base is no power of 2.
+            /// If the base is mixed or no power of 2.
             pub fn bits(&self) -> Result<Adder<u8, Self>> {
                 self.adder(Layout::Bits)
             }

@@ -14,7 +14,7 @@ use crate::kernel::permute::pipeline::Pipeline;
 use crate::kernel::{Limit, Outcome};
 use crate::plan::Layout;
 use crate::plan::conversion::{Conversion, Format};
-use crate::plan::shape::{Shape, largest};
+use crate::plan::shape::{Block, Shape};
 use crate::progress::Meter;
 use crate::simd::lanes::by_size;
 use crate::{Error, Result};
@@ -63,7 +63,7 @@ impl<A: Integer, B: Integer> Converter<A, B> {
     pub fn wrapping(&self) -> Self {
         let Planned { shape, conversion, limit, .. } = &self.planned;
         let conversion = Conversion { wraps: limit.is_none(), ..*conversion };
-        Self { planned: Planned::of(shape, conversion, *limit), types: PhantomData }
+        Self { planned: Planned::of(shape, conversion, limit.clone()), types: PhantomData }
     }
 
     /// Converts as many vectors as `out` holds, from the start of a stream, or else all of `x`. Zeros
@@ -120,7 +120,8 @@ impl Planned {
     }
 
     fn of(shape: &Arc<Shape>, conversion: Conversion, limit: Option<Limit>) -> Self {
-        let pipeline = shape.plans.get().pipeline(conversion, || conversion.build(shape, limit));
+        let pipeline =
+            shape.plans.get().pipeline(conversion, || conversion.build(shape, limit.clone()));
         Self { shape: shape.clone(), conversion, limit, pipeline }
     }
 
@@ -203,7 +204,7 @@ impl Planned {
 
     fn first_fault(&self, x: &[u8]) -> Error {
         let (shape, from) = (&self.shape, self.conversion.from);
-        if let Some(limit) = self.limit {
+        if let Some(limit) = &self.limit {
             return shape.check_limit(from.layout, limit, x, 0).err().unwrap_or_else(changed);
         }
         let value = |bytes: &[u8]| {
@@ -211,15 +212,15 @@ impl Planned {
             let is_negative = from.is_signed && unsigned >> (8 * from.size - 1) == 1;
             unsigned - (i128::from(is_negative) << (8 * from.size))
         };
-        let is_fault = |value: i128, width| {
-            let size = largest(shape.base, width).map_or(0, |largest| largest as i128 + 1);
+        let is_fault = |value: i128, block: &Block<'_>| {
+            let size = block.bases.largest().map_or(0, |largest| largest as i128 + 1);
             !(0..size).contains(&(value + if from.is_signed { size / 2 } else { 0 }))
         };
         let mut placed = x.chunks(from.size).map(value).zip(shape.blocks().cycle()).enumerate();
-        let fault = placed.find(|(_, (value, block))| is_fault(*value, block.width));
+        let fault = placed.find(|(_, (value, block))| is_fault(*value, block));
         fault.map_or_else(changed, |(index, (value, block))| {
             let count = shape.block_count() as usize;
-            let error = shape.block_error(&BigInt::from(value), block.width, from.is_signed);
+            let error = Shape::block_error(&BigInt::from(value), block.bases, from.is_signed);
             error.with_index(index).at(format_args!(
                 "row {}, block {}",
                 index / count,

@@ -5,10 +5,12 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use super::Law;
 use crate::Result;
+use crate::bases::{Bases, Primes};
 use crate::error::ensure;
 use crate::number::{factorise, power, product};
-use crate::plan::shape::Shape;
+use crate::plan::shape::{Builder, Shape};
 
 /// Refuses a count so long that writing it out would take many seconds.
 pub(crate) fn check_count_bits(bits: f64, counted: impl fmt::Display) -> Result<()> {
@@ -35,19 +37,26 @@ pub(crate) fn check_count_bits(bits: f64, counted: impl fmt::Display) -> Result<
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Group {
     /// For each prime p and each exponent e, the number of factors Z/p^e.
-    primes: BTreeMap<u32, BTreeMap<u32, u32>>,
+    primes: BTreeMap<u64, BTreeMap<u32, u32>>,
 }
 
 /// A number as primes and their exponents.
-type Factored = Vec<(u32, u32)>;
+type Factored = Vec<(u64, u32)>;
 
 fn value(number: &Factored) -> BigUint {
     number.iter().map(|&(prime, exponent)| power(prime, exponent)).product()
 }
 
+/// The same, if it fits.
+fn short_value(number: &Factored) -> Option<u64> {
+    number
+        .iter()
+        .try_fold(1u64, |n, &(prime, exponent)| n.checked_mul(prime.checked_pow(exponent)?))
+}
+
 impl Group {
     /// Takes a prime, an exponent and a multiplicity for each kind of factor.
-    pub(crate) fn new(factors: impl IntoIterator<Item = (u32, u32, u32)>) -> Self {
+    pub(crate) fn new(factors: impl IntoIterator<Item = (u64, u32, u32)>) -> Self {
         let mut primes = BTreeMap::<_, BTreeMap<_, _>>::new();
         for (prime, exponent, count) in factors.into_iter().filter(|factor| factor.2 > 0) {
             *primes.entry(prime).or_default().entry(exponent).or_default() += count;
@@ -55,11 +64,25 @@ impl Group {
         Self { primes }
     }
 
-    /// The Chinese remainder theorem splits each block into one factor per prime of the base.
+    /// The Chinese remainder theorem splits each block into one factor for each prime of its modulus.
     pub(super) fn of(shape: &Shape) -> Self {
-        Self::new(factorise(shape.base).into_iter().flat_map(|(prime, per_digit)| {
-            shape.runs.iter().map(move |run| (prime, per_digit * run.width, run.count))
+        let primes = Primes::of(&shape.bases);
+        Self::new(shape.runs.iter().flat_map(|run| {
+            let powers = primes.in_size_of(&run.bases).into_iter();
+            powers.map(|(prime, exponent)| (prime, exponent, run.count))
         }))
+    }
+
+    /// The product of φ(p^e) = (p − 1)·p^(e−1) over the primary factors.
+    pub(super) fn unit_count(&self) -> Result<BigUint> {
+        let powers = self.primes.iter().flat_map(|(&prime, powers)| {
+            powers.iter().flat_map(move |(&exponent, &count)| {
+                [(prime - 1, u64::from(count)), (prime, u64::from(exponent - 1) * u64::from(count))]
+            })
+        });
+        let bits = powers.clone().map(|(factor, times)| (factor as f64).log2() * times as f64);
+        check_count_bits(bits.sum(), "twists")?;
+        Ok(product(&Vec::from_iter(powers.map(|(factor, times)| power(factor, times)))))
     }
 
     /// The distinct invariant factors, ascending, each with its multiplicity.
@@ -101,6 +124,42 @@ impl Group {
         runs.into_iter().flat_map(|(factor, count)| std::iter::repeat_n(factor, count as usize))
     }
 
+    /// A law with this group: a block for each invariant factor, ascending. A block is one digit if
+    /// its modulus fits 64 bits, and else has a digit for each of its prime factors.
+    ///
+    /// ```
+    /// let law: carrywise::Law = "10:1*5:1+2:1".parse()?;
+    /// assert_eq!(law.group().model()?.to_string(), "1+50:1");
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// For the group of one element, and past the limits of a law.
+    pub fn model(&self) -> Result<Law> {
+        let mut builder = Builder::default();
+        for (factor, count) in self.invariant_runs() {
+            let bases = short_value(&factor)
+                .map_or_else(|| Bases::of(factor), |modulus| Bases::uniform(modulus, 1));
+            builder.push(bases, None, count)?;
+        }
+        builder.finish().map(Law::from_shape)
+    }
+
+    /// The law in this base that has this group, widest block first, if there is one.
+    pub(crate) fn composition(&self, base: u32) -> Option<Law> {
+        let (primes, mut builder) = (factorise(u64::from(base)), Builder::default());
+        for (factor, count) in self.invariant_runs().into_iter().rev() {
+            let width = factor[0].1 / primes[0].1;
+            let power = primes.iter().map(|&(prime, per_digit)| (prime, per_digit * width));
+            power
+                .eq(factor)
+                .then(|| builder.push(Bases::uniform(base, width), None, count))?
+                .ok()?;
+        }
+        builder.finish().map(Law::from_shape).ok()
+    }
+
     /// The largest order of an element.
     pub fn exponent(&self) -> BigUint {
         value(&self.invariant_runs().pop().unwrap_or_default().0)
@@ -124,7 +183,7 @@ impl Group {
             log
         };
         let bits: f64 =
-            self.primes.iter().map(|(&p, powers)| maps(powers) as f64 * f64::from(p).log2()).sum();
+            self.primes.iter().map(|(&p, powers)| maps(powers) as f64 * (p as f64).log2()).sum();
         check_count_bits(bits, "automorphisms")?;
         let mut factors = Vec::new();
         for (&prime, powers) in &self.primes {
@@ -147,9 +206,7 @@ impl fmt::Display for Group {
             return f.write_str("Z/1");
         }
         for (i, (factor, count)) in runs.into_iter().enumerate() {
-            let short = factor
-                .iter()
-                .try_fold(1u64, |n, &(p, e)| n.checked_mul(u64::from(p).checked_pow(e)?));
+            let short = short_value(&factor);
             let powers: Vec<_> =
                 factor.iter().map(|(prime, exponent)| format!("{prime}^{exponent}")).collect();
             let order =

@@ -25,6 +25,8 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 
 pub use adder::Adder;
+#[cfg(feature = "cipher")]
+pub(crate) use bulk::Bulk;
 #[cfg(feature = "fourier")]
 pub(crate) use bulk::check_output;
 pub(crate) use common::MAX_TABLE;
@@ -35,9 +37,9 @@ pub(crate) use group::check_count_bits;
 pub use twisted::Twisted;
 pub use value::Value;
 
+use crate::bases::Bases;
 use crate::kernel::Op;
-use crate::number::{power, totient};
-use crate::plan::shape::{Builder, Shape, check_length};
+use crate::plan::shape::{Builder, Shape, check_base, check_length};
 use crate::{Error, Result};
 use value::Masks;
 
@@ -45,8 +47,12 @@ use value::Masks;
 /// and each block is added as an integer whose last carry is dropped.
 ///
 /// The notation is `[BASE:] WIDTH[xCOUNT] + … [/ORDER]`, least significant block first, where the
-/// order is `reversed`, `interleaved` or a list of positions and ranges such as `0-7`. Two laws are equal if they are the
-/// same operation in the same base. Cloning is cheap.
+/// order is `reversed`, `interleaved` or a list of positions and ranges such as `0-7`. A base, from 2
+/// to 2^64 − 1, holds until the next is named, and a `*` joins digits of several bases in one block:
+/// `60:2*24:1` is a clock. Such a law is *mixed*, and cannot have an order.
+///
+/// Two laws are equal if they are the same operation on the same digits. Cloning is cheap. The docs
+/// write b^m for the number of vectors, which under a mixed law is the product of the bases.
 ///
 /// ```
 /// use carrywise::Law;
@@ -76,10 +82,30 @@ impl Law {
         Shape::from_widths(blocks, base).map(Self::from_shape)
     }
 
+    /// Z/n₁ × Z/n₂ × …, with one digit for each modulus, least significant first.
+    ///
+    /// ```
+    /// let residues = carrywise::Law::from_moduli([12, 5, 7])?;
+    /// assert_eq!(residues.to_string(), "12:1+5:1+7:1");
+    /// assert_eq!(residues.add(419u16, 419)?, 346);
+    /// # Ok::<(), carrywise::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// For a modulus below 2, none at all, or more than 2^20 that differ from the one before.
+    pub fn from_moduli(moduli: impl IntoIterator<Item = u64>) -> Result<Self> {
+        let mut builder = Builder::default();
+        moduli
+            .into_iter()
+            .try_for_each(|modulus| builder.push(Bases::uniform(modulus, 1), None, 1))?;
+        builder.finish().map(Self::from_shape)
+    }
+
     /// Addition without carry: XOR in base 2. Fails as [`new`](Self::new) does.
     pub fn xor(length: u32, base: u32) -> Result<Self> {
-        let mut builder = Builder::new(base)?;
-        builder.push(1, None, check_length(length.into())?)?;
+        let mut builder = check_base(base).map(|()| Builder::default())?;
+        builder.push(Bases::uniform(base, 1), None, check_length(length.into())?)?;
         builder.finish().map(Self::from_shape)
     }
 
@@ -155,18 +181,14 @@ impl Law {
         self.group() == other.group()
     }
 
-    /// The number of [`Twisted`] operations on these blocks, this law included: Π φ(b^t).
+    /// The number of [`Twisted`] operations on these blocks, this law included: the product of
+    /// Euler's φ of their moduli.
     ///
     /// # Errors
     ///
     /// If the number would have more than 2^22 bits.
     pub fn twist_count(&self) -> Result<BigUint> {
-        let (base, blocks) = (self.base(), self.shape.block_count());
-        let (units, rest) = (totient(base), self.length() - blocks);
-        let bits =
-            f64::from(units).log2() * f64::from(blocks) + f64::from(base).log2() * f64::from(rest);
-        check_count_bits(bits, "twists")?;
-        Ok(power(units, blocks) * power(base, rest))
+        self.group().unit_count()
     }
 }
 

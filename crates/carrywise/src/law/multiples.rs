@@ -5,10 +5,9 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::bulk::{Bulk, changed, check_output, planned};
-use crate::error::ensure;
+use crate::error::{ensure, zeros};
 use crate::kernel::weighted::Numbers;
 use crate::kernel::{Cursor, Kernel, Op, Operand, Operands, Scale, Step, Sum, tile_bytes};
-use crate::number::{is_below_power, power};
 use crate::plan::Layout;
 use crate::progress::Meter;
 use crate::simd::lanes::by_size;
@@ -45,11 +44,13 @@ impl Bulk {
         if k.is_negative() && k.magnitude().is_one() {
             return self.neg(x, out);
         }
-        if self.layout != Layout::Words {
+        // A digit that is a whole block takes one multiplication, as a word's block does.
+        let are_residues = self.layout == Layout::Digits && self.shape.widest() == 1;
+        if self.layout != Layout::Words && !are_residues {
             return self.scale_by_doubling(x, k, out);
         }
-        let (size, mut constant) = (self.limit.size, [0u128]);
-        if let Some(kernel) = self.multiples() {
+        let (size, mut constant) = (self.limit.size, zeros::<u128>(self.period.div_ceil(16))?);
+        if !are_residues && let Some(kernel) = self.multiples() {
             let low = (k & BigInt::from(u64::MAX)).to_u64().unwrap_or_default();
             by_size!(size, T => cast_slice_mut(&mut constant)[0] = low as T);
             let factor = Operand::Constant(&cast_slice(&constant)[..size]);
@@ -57,7 +58,7 @@ impl Bulk {
         }
         // k·x is the sum of x and 0 under the operation that multiplies its sums by k.
         let kernel = self.shape.scaled(&k).kernel(self.layout, size)?;
-        let operands = [x, Operand::Constant(&cast_slice(&constant)[..size])];
+        let operands = [x, Operand::Constant(&cast_slice(&constant)[..self.period])];
         let run = |out| self.unary(Step::Sum(&*kernel, Sum::Add), operands, out);
         if !matches!(x, Operand::Output) {
             return run(out);
@@ -107,8 +108,9 @@ impl Bulk {
     /// Splits off the sign, and drops multiples of the group's exponent.
     fn reduce(&self, k: BigInt) -> (Op, BigUint) {
         let op = if k.is_negative() { Op::Sub } else { Op::Add };
-        let (base, width, k) = (self.shape.base, self.shape.widest(), k.into_parts().1);
-        (op, if is_below_power(&k, base, width) { k } else { k % power(base, width) })
+        let k = k.into_parts().1;
+        let is_small = self.shape.runs.iter().any(|run| run.bases.hold(&k));
+        (op, if is_small { k } else { k % self.shape.exponent() })
     }
 
     pub(super) fn scale_each(&self, x: &[u8], k: &[u8], out: &mut [u8]) -> Result<()> {

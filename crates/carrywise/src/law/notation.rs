@@ -1,18 +1,21 @@
-//! Reading and writing `10:3@7+2x4/reversed`.
+//! Reading and writing `10:3@7+2x4/reversed` and `60:2*24:1`.
 
 use std::fmt;
 use std::str::FromStr;
 
 use num_bigint::BigUint;
 
+use crate::bases::Bases;
 use crate::error::{brief, ensure, error};
 use crate::number::from_digits;
-use crate::plan::shape::{Builder, MAX_LENGTH, Shape};
+use crate::plan::shape::{Builder, MAX_LENGTH, Shape, check_base};
 use crate::{Error, Result};
 
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
+    /// The last base that was named.
+    base: u64,
 }
 
 impl<'a> Parser<'a> {
@@ -48,9 +51,9 @@ impl<'a> Parser<'a> {
         Ok(digits)
     }
 
-    fn number(&mut self, what: &str, limit: u32) -> Result<u32> {
+    fn number<N: FromStr + Ord + fmt::Display>(&mut self, what: &str, limit: N) -> Result<N> {
         let digits = self.digits(what)?;
-        let number = digits.parse().ok().filter(|&number| number <= limit);
+        let number = digits.parse().ok().filter(|number| *number <= limit);
         number.ok_or_else(|| error!(Limit, "{what} {} is past the limit of {limit}", brief(digits)))
     }
 
@@ -59,15 +62,39 @@ impl<'a> Parser<'a> {
         Ok(from_digits(&digits, 10))
     }
 
-    fn block(&mut self, builder: &mut Builder) -> Result<()> {
-        let width = self.number("width", MAX_LENGTH)?;
-        let unit = self.eat("@").then(|| self.unit()).transpose()?;
-        let count = if self.eat("x") { self.number("count", MAX_LENGTH)? } else { 1 };
-        builder.push(width, unit, count)
+    /// Takes `BASE:`, if that comes next.
+    fn base(&mut self) -> Result<()> {
+        let after_digits = self.rest.trim_start().trim_start_matches(|c: char| c.is_ascii_digit());
+        if after_digits.trim_start().starts_with(':') {
+            self.base = self.number("base", u64::MAX)?;
+            self.eat(":");
+        }
+        check_base(self.base)
     }
 
-    fn blocks(&mut self, base: u32) -> Result<Shape> {
-        let mut builder = Builder::new(base)?;
+    fn block(&mut self, builder: &mut Builder) -> Result<()> {
+        let (mut stretches, mut below) = (Vec::new(), 0);
+        while stretches.is_empty() || self.eat("*") {
+            self.base()?;
+            let width = self.number("width", MAX_LENGTH)?;
+            below = builder.check_stretch(self.base, width, below)?;
+            stretches.push((self.base, width));
+        }
+        let unit = self.eat("@").then(|| self.unit()).transpose()?;
+        let count = if self.eat("x") { self.number("count", MAX_LENGTH)? } else { 1 };
+        builder.push(Bases::of(stretches), unit, count)
+    }
+
+    fn blocks(&mut self) -> Result<Shape> {
+        let mut builder = Builder::default();
+        // The base may stand before a bracket, as in `10:(2, 2)`.
+        if self
+            .rest
+            .split_once(':')
+            .is_some_and(|(_, after)| after.trim_start().starts_with(['(', '[']))
+        {
+            self.base()?;
+        }
         let close = [("(", ")"), ("[", "]")].into_iter().find(|(open, _)| self.eat(open));
         self.block(&mut builder)?;
         let separator = if self.rest.trim_start().starts_with(',') { "," } else { "+" };
@@ -109,8 +136,9 @@ impl<'a> Parser<'a> {
 
     /// The shape on the positions that follow the slash.
     fn order(&mut self, shape: Shape) -> Result<Shape> {
+        shape.one_base("a wiring")?;
         let order: Vec<u32> = if self.eat("reversed") {
-            if shape.runs.len() == 1 && shape.runs[0].width == 1 {
+            if shape.runs.len() == 1 && shape.runs[0].width() == 1 {
                 return Ok(shape);
             }
             (0..shape.length).rev().collect()
@@ -121,7 +149,7 @@ impl<'a> Parser<'a> {
                 Invalid,
                 "`interleaved` needs blocks of equal width: list the positions instead"
             );
-            if shape.runs[0].width == 1 || shape.block_count() == 1 {
+            if shape.runs[0].width() == 1 || shape.block_count() == 1 {
                 return Ok(shape);
             }
             interleaved(&shape).collect()
@@ -155,14 +183,7 @@ impl<'a> Parser<'a> {
             Syntax,
             "the length is not known here: write `8` for one block of 8 digits"
         );
-        let mut base = 2;
-        if self.text.contains(':') {
-            base = self.number("base", u32::MAX)?;
-            if !self.eat(":") {
-                return Err(self.expected("`:`"));
-            }
-        }
-        let mut shape = self.blocks(base)?;
+        let mut shape = self.blocks()?;
         if self.eat("/") {
             shape = self.order(shape)?;
         }
@@ -172,11 +193,11 @@ impl<'a> Parser<'a> {
 }
 
 fn has_equal_widths(shape: &Shape) -> bool {
-    shape.runs.iter().all(|run| run.width == shape.runs[0].width)
+    shape.runs.iter().all(|run| run.width() == shape.runs[0].width())
 }
 
 fn interleaved(shape: &Shape) -> impl Iterator<Item = u32> {
-    let (width, blocks) = (shape.runs[0].width, shape.block_count());
+    let (width, blocks) = (shape.runs[0].width(), shape.block_count());
     (0..shape.length).map(move |i| i % width * blocks + i / width)
 }
 
@@ -184,21 +205,25 @@ impl FromStr for Shape {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let shape = Parser { text, rest: text }.operation();
+        let shape = Parser { text, rest: text, base: 2 }.operation();
         shape.map_err(|error| error.at(format_args!("law `{}`", brief(text))))
     }
 }
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.base != 2 {
-            write!(f, "{}:", self.base)?;
-        }
-        let mut separator = "";
+        let (mut separator, mut base) = ("", 2);
         for run in &self.runs {
             let folded = run.count >= 4;
             for _ in 0..if folded { 1 } else { run.count } {
-                write!(f, "{}{}", std::mem::replace(&mut separator, "+"), run.width)?;
+                for part in run.bases.stretches() {
+                    f.write_str(std::mem::replace(&mut separator, "*"))?;
+                    if std::mem::replace(&mut base, part.base) != part.base {
+                        write!(f, "{base}:")?;
+                    }
+                    write!(f, "{}", part.width)?;
+                }
+                separator = "+";
                 if let Some(unit) = &run.unit {
                     write!(f, "@{unit}")?;
                 }

@@ -7,7 +7,7 @@ use super::bulk::check_output;
 use super::{Law, Word};
 use crate::Result;
 use crate::error::ensure;
-use crate::plan::shape::largest;
+use crate::number::show;
 use crate::progress::Meter;
 
 /// Words whose blocks are held at a time.
@@ -26,21 +26,20 @@ impl Law {
     /// # Errors
     ///
     /// If the lengths differ, a word is not below b^m, `T` cannot hold every vector, or `O` cannot
-    /// hold the largest order, which is the size of the widest block.
+    /// hold the largest order, which is the least common multiple of the blocks' moduli.
     pub fn orders<T: Word, O: Word>(&self, words: &[T], orders: &mut [O]) -> Result<()> {
         let (shape, meter) = (&self.shape, Meter::start(words.len() as u64));
         check_output(words.len(), orders.len())?;
         self.words()?.check(words)?;
-        let size =
-            |width| largest(shape.base, width).and_then(|top| top.checked_add(1)).unwrap_or(0);
-        let exponent = size(shape.widest());
+        let exponent = shape.exponent();
         ensure!(
-            exponent.checked_ilog2().is_some_and(|top| top < O::BITS),
+            exponent.bits() <= O::BITS.into(),
             Overflow,
             "u{} cannot hold the largest order, {}",
             O::BITS,
-            shape.of_width(shape.widest()).describe_size()
+            show(&exponent)
         );
+        let exponent = exponent.to_u128().unwrap_or(0);
         if exponent > 1 << 64 {
             return words.iter().zip(orders).try_for_each(|(&word, order)| {
                 *order = O::from_low_bits(self.order(word.into())?.to_u128().unwrap_or(0));
@@ -48,7 +47,9 @@ impl Law {
             });
         }
         // Times these, each block is a residue modulo the exponent, with the order that it had.
-        let lifts = Vec::from_iter(self.blocks().map(|width| (exponent / size(width)) as u64));
+        let lifts = Vec::from_iter(shape.blocks().map(|block| {
+            block.bases.largest().map_or(0, |largest| (exponent / (largest + 1)) as u64)
+        }));
         let mut rows = vec![0u64; words.len().min(TILE) * lifts.len()];
         for (words, orders) in words.chunks(TILE).zip(orders.chunks_mut(TILE)) {
             meter.advance(words.len() as u64)?;

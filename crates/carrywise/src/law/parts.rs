@@ -1,34 +1,37 @@
 //! One vector as its blocks, or with each digit in its own bits, at any length.
 
 use num_bigint::{BigInt, BigUint};
-use num_traits::{Signed as _, Zero};
+use num_traits::Signed as _;
 
+use crate::bases::Bases;
 use crate::error::{brief, collect, ensure, zeros};
 use crate::kernel::permute::rows::scatter;
-use crate::number::{from_digits, is_below_power, power, show, to_digits};
+use crate::number::{read_bits, show, write_bits};
 use crate::plan::shape::Shape;
 use crate::{Error, Result};
 
 impl Shape {
+    pub(super) fn moduli(&self) -> impl Iterator<Item = BigUint> + Clone {
+        self.runs.iter().flat_map(|run| std::iter::repeat_n(run.bases.size(), run.count as usize))
+    }
+
     pub(super) fn to_blocks(&self, value: &BigUint) -> Result<Vec<BigUint>> {
-        let (sorted, mut blocks) = (self.sorted_digits::<u32>(value)?, self.blocks());
+        let (sorted, mut blocks) = (self.sorted_digits::<u64>(value)?, self.blocks());
         collect((0..self.block_count()).map(|_| {
-            blocks.next().map_or(BigUint::ZERO, |block| {
-                from_digits(&sorted[block.range()], self.base.into())
-            })
+            blocks.next().map_or(BigUint::ZERO, |block| block.bases.join(&sorted[block.range()]))
         }))
     }
 
-    pub(crate) fn block_error(&self, value: &BigInt, width: u32, is_signed: bool) -> Error {
+    pub(crate) fn block_error(value: &BigInt, bases: &Bases, is_signed: bool) -> Error {
         let shown = |value: &BigInt| {
             format!("{}{}", if value.is_negative() { "-" } else { "" }, show(value.magnitude()))
         };
         let complaint = match is_signed {
             true => {
-                let size = BigInt::from(power(self.base, width));
+                let size = BigInt::from(bases.size());
                 format!("is not from {} to {}", shown(&(-&size / 2)), shown(&((size - 1) / 2)))
             }
-            false => format!("is not below {}", self.of_width(width).describe_size()),
+            false => format!("is not below {}", bases.describe_size()),
         };
         Error::out_of_range(format!("value {}", shown(value)), complaint)
     }
@@ -42,37 +45,38 @@ impl Shape {
         );
         let (mut sorted, mut digits) = (zeros(self.length as usize)?, zeros(self.length as usize)?);
         for (index, (block, value)) in self.blocks().zip(values).enumerate() {
-            if !is_below_power(value, self.base, block.width) {
-                let error = self.block_error(&value.clone().into(), block.width, false);
+            if !block.bases.hold(value) {
+                let error = Self::block_error(&value.clone().into(), block.bases, false);
                 return Err(error.with_index(index).at(format_args!("block {index}")));
             }
-            to_digits(value, self.base.into(), &mut sorted[block.range()], |digit| digit as u32);
+            block.bases.split(value, &mut sorted[block.range()], |digit| digit);
         }
         scatter(self.order.as_deref(), &sorted, &mut digits);
-        Ok(from_digits::<u32>(&digits, self.base.into()))
+        Ok(self.bases.join::<u64>(&digits))
     }
 
     pub(crate) fn to_packed(&self, value: &BigUint) -> Result<BigUint> {
-        Ok(from_digits(&self.to_digits::<u32>(value)?, 1 << self.code_bits()))
+        let digits = self.to_digits::<u64>(value)?;
+        let mut bytes = zeros(self.bases.packed_bits().div_ceil(8) as usize)?;
+        for (digit, (_, start, bits)) in digits.into_iter().zip(self.bases.codes()) {
+            write_bits(&mut bytes, start as usize, bits as usize, digit);
+        }
+        Ok(BigUint::from_bytes_le(&bytes))
     }
 
     pub(crate) fn unpack(&self, packed: &BigUint) -> Result<BigUint> {
         let digits = self.packed_digits(packed)?;
-        if !self.excess(packed).is_zero() || digits.iter().any(|&digit| digit >= self.base) {
+        if packed.bits() > self.bases.packed_bits().into() || self.check_digits(&digits).is_err() {
             return Err(self.packed_error(packed, None));
         }
-        Ok(from_digits(&digits, self.base.into()))
+        Ok(self.bases.join(&digits))
     }
 
-    fn excess(&self, packed: &BigUint) -> BigUint {
-        packed >> (self.code_bits() * self.length)
-    }
-
-    fn packed_digits(&self, packed: &BigUint) -> Result<Vec<u32>> {
-        let (mut digits, code) = (zeros(self.length as usize)?, 1 << self.code_bits());
-        to_digits(&(packed & (power(code, self.length) - 1u32)), code, &mut digits, |digit| {
-            digit as u32
-        });
+    fn packed_digits(&self, packed: &BigUint) -> Result<Vec<u64>> {
+        let (mut digits, bytes) = (zeros(self.length as usize)?, packed.to_bytes_le());
+        for (digit, (_, start, bits)) in digits.iter_mut().zip(self.bases.codes()) {
+            *digit = read_bits(&bytes, start as usize, bits as usize);
+        }
         Ok(digits)
     }
 
@@ -80,11 +84,12 @@ impl Shape {
     pub(crate) fn packed_error(&self, packed: &BigUint, index: Option<u64>) -> Error {
         let (digits, shown) =
             (self.packed_digits(packed).unwrap_or_default(), brief(format_args!("{packed:#x}")));
-        let complaint = match digits.iter().position(|&digit| digit >= self.base) {
-            Some(at) => format!(
-                "has {} at position {at}, which is no digit of base {}",
-                digits[at], self.base
-            ),
+        let mut placed = digits.into_iter().zip(self.bases.each()).enumerate();
+        let complaint = match placed.find(|(_, (digit, base))| digit >= base) {
+            Some((at, (digit, base))) => {
+                format!("has {digit} at position {at}, which is no digit of base {base}")
+            }
+            None if self.is_mixed() => format!("has more than {} bits", self.bases.packed_bits()),
             None => format!("has more than {} digits of {} bits", self.length, self.code_bits()),
         };
         let error = Error::out_of_range(format!("packed value {shown}"), complaint);

@@ -7,7 +7,6 @@ use super::bulk::Bulk;
 use super::{Law, Value};
 use crate::Result;
 use crate::kernel::{Op, Operand};
-use crate::number::{from_digits, power};
 use crate::plan::Layout;
 use crate::plan::shape::Shape;
 
@@ -19,20 +18,14 @@ impl Shape {
         work: impl FnOnce(Bulk, [Operand<'_, u8>; 2], &mut [u8]) -> Result<()>,
     ) -> Result<V::Owned> {
         let (mut x, y) =
-            (self.to_digits::<u32>(&x.into_big())?, self.to_digits::<u32>(&y.into_big())?);
-        let bulk = Bulk::new(self, Layout::Digits, size_of::<u32>())?;
+            (self.to_digits::<u64>(&x.into_big())?, self.to_digits::<u64>(&y.into_big())?);
+        let bulk = Bulk::new(self, Layout::Digits, size_of::<u64>())?;
         work(
             bulk,
             [Operand::Output, Operand::Slice(&y).bytes()],
             bytemuck::cast_slice_mut(&mut x),
         )?;
-        V::from_big(self, from_digits(&x, self.base.into()))
-    }
-
-    fn moduli(&self) -> impl Iterator<Item = BigInt> {
-        self.runs.iter().flat_map(|run| {
-            std::iter::repeat_n(power(self.base, run.width).into(), run.count as usize)
-        })
+        V::from_big(self, self.bases.join(&x))
     }
 
     pub(super) fn to_signed_blocks(&self, value: &BigUint) -> Result<Vec<BigInt>> {
@@ -40,12 +33,17 @@ impl Shape {
             let value = BigInt::from(value);
             if 2 * &value >= modulus { value - modulus } else { value }
         };
-        Ok(self.to_blocks(value)?.into_iter().zip(self.moduli()).map(signed).collect())
+        Ok(self
+            .to_blocks(value)?
+            .into_iter()
+            .zip(self.moduli().map(BigInt::from))
+            .map(signed)
+            .collect())
     }
 
     pub(super) fn wrap_blocks(&self, values: &[BigInt]) -> Result<BigUint> {
         // Values past the last block are kept, for `join_blocks` to count and refuse.
-        let moduli = self.moduli().chain(std::iter::repeat(1.into()));
+        let moduli = self.moduli().map(BigInt::from).chain(std::iter::repeat(1.into()));
         let residue =
             |(value, modulus): (&BigInt, BigInt)| value.mod_floor(&modulus).into_parts().1;
         self.join_blocks(&Vec::from_iter(values.iter().zip(moduli).map(residue)))
@@ -58,8 +56,7 @@ impl Shape {
         placed.find(|(_, ((given, back), _))| given != back).map_or(
             Ok(vector),
             |(index, ((value, _), block))| {
-                Err(self
-                    .block_error(value, block.width, true)
+                Err(Self::block_error(value, block.bases, true)
                     .with_index(index)
                     .at(format_args!("block {index}")))
             },

@@ -1,6 +1,6 @@
 //! Arithmetic on one vector at a time, of any length.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive, Zero};
@@ -8,12 +8,13 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::bulk::Bulk;
 use super::element::Digit;
 use crate::Result;
+use crate::bases::Primes;
 use crate::error::zeros;
 use crate::kernel::permute::rows::{gather, scatter};
 use crate::kernel::radix::scalar::Fields;
 use crate::kernel::{Cursor, Op, Operand};
 use crate::modular::long::Factor;
-use crate::number::{self, factorise, power, valuation};
+use crate::number::{power, product, valuation};
 use crate::plan::Layout;
 use crate::plan::scalar::scalar_fields;
 use crate::plan::shape::Shape;
@@ -22,7 +23,7 @@ use crate::simd::lanes::Lane;
 /// Calls a method that is generic over digits with the narrowest of two types that holds them.
 macro_rules! by_digit {
     ($shape:ident . $method:ident ($($argument:expr),*)) => {
-        if $shape.base <= 256 { $shape.$method::<u8>($($argument),*) } else { $shape.$method::<u32>($($argument),*) }
+        if $shape.bases.greatest() <= 256 { $shape.$method::<u8>($($argument),*) } else { $shape.$method::<u64>($($argument),*) }
     };
 }
 
@@ -78,16 +79,14 @@ impl Shape {
     fn combine_digits<D: Digit>(&self, op: Op, x: &BigUint, y: &BigUint) -> Result<BigUint> {
         let (mut x, y) = (self.to_digits::<D>(x)?, self.to_digits::<D>(y)?);
         self.combine_slices(Layout::Digits, op, &mut x, &y)?;
-        Ok(number::from_digits(&x, self.base.into()))
+        Ok(self.bases.join(&x))
     }
 
     pub(crate) fn to_digits<D: Digit>(&self, value: &BigUint) -> Result<Vec<D>> {
         self.check_digit_bits(D::BITS)?;
         self.check_value(value)?;
         let mut digits = zeros(self.length as usize)?;
-        number::to_digits(value, self.base.into(), &mut digits, |digit| {
-            D::from_low_bits(digit.into())
-        });
+        self.bases.split(value, &mut digits, |digit| D::from_low_bits(digit.into()));
         Ok(digits)
     }
 
@@ -112,14 +111,13 @@ impl Shape {
         let mut sorted = self.sorted_digits::<D>(x)?;
         let mut factors = HashMap::new();
         for (start, run) in self.placed_runs() {
-            let factor =
-                factors.entry(run.width).or_insert_with(|| Factor::new(k, self.base, run.width));
-            let blocks = sorted[start as usize..].chunks_mut(run.width as usize);
-            blocks.take(run.count as usize).for_each(|block| factor.apply(block, self.base.into()));
+            let factor = factors.entry(&run.bases).or_insert_with(|| Factor::new(k, &run.bases));
+            let blocks = sorted[start as usize..].chunks_mut(run.width() as usize);
+            blocks.take(run.count as usize).for_each(|block| factor.apply(block));
         }
         let mut digits = zeros(sorted.len())?;
         scatter(self.order.as_deref(), &sorted, &mut digits);
-        Ok(number::from_digits(&digits, self.base.into()))
+        Ok(self.bases.join(&digits))
     }
 
     pub(super) fn element_order(&self, x: &BigUint) -> Result<BigUint> {
@@ -129,24 +127,24 @@ impl Shape {
     /// For each prime, the order has the largest power that any block's value falls short of.
     fn order_by_primes<D: Digit>(&self, x: &BigUint) -> Result<BigUint> {
         let sorted = self.sorted_digits::<D>(x)?;
-        let primes = factorise(self.base);
-        let mut exponents = vec![0; primes.len()];
+        let (primes, mut exponents) = (Primes::of(&self.bases), BTreeMap::<_, u64>::new());
         for block in self.blocks() {
             let digits = &sorted[block.range()];
             if digits.iter().all(|&digit| Into::<u64>::into(digit).is_zero()) {
                 continue;
             }
-            let value = number::from_digits(digits, self.base.into());
-            for (&(prime, per_digit), exponent) in primes.iter().zip(&mut exponents) {
-                let held = valuation(value.clone(), &prime.into()).0;
-                *exponent = u64::from(per_digit * block.width).saturating_sub(held).max(*exponent);
+            let value = block.bases.join(digits);
+            for (prime, most) in primes.in_size_of(block.bases) {
+                let (held, exponent) = (
+                    valuation(value.clone(), &prime.into()).0,
+                    exponents.entry(prime).or_default(),
+                );
+                *exponent = u64::from(most).saturating_sub(held).max(*exponent);
             }
         }
-        Ok(primes
-            .iter()
-            .zip(exponents)
-            .map(|(&(prime, _), exponent)| power(prime, exponent))
-            .product())
+        Ok(product(&Vec::from_iter(
+            exponents.into_iter().map(|(prime, exponent)| power(prime, exponent)),
+        )))
     }
 
     pub(super) fn carries<D: Digit>(&self, x: &[D], y: &[D]) -> Result<Vec<bool>> {
@@ -155,8 +153,8 @@ impl Shape {
         let mut carries = zeros(x.len())?;
         for block in self.blocks() {
             block.range().map(|i| self.position(i) as usize).fold(false, |carry, position| {
-                let sum = Into::<u64>::into(x[position]) + Into::<u64>::into(y[position]);
-                carries[position] = sum + u64::from(carry) >= self.base.into();
+                let sum = Into::<u128>::into(x[position]) + Into::<u128>::into(y[position]);
+                carries[position] = sum + u128::from(carry) >= self.bases.at(position).into();
                 carries[position]
             });
         }

@@ -7,8 +7,9 @@ use num_bigint::BigUint;
 
 use super::Law;
 use super::value::Masks;
+use crate::bases::Bases;
 use crate::error::{brief, ensure};
-use crate::plan::shape::{Builder, Shape};
+use crate::plan::shape::{Builder, Shape, check_base};
 use crate::{Error, Result};
 
 /// A law with a unit u for each block, which then adds by u·(x + y).
@@ -42,10 +43,10 @@ impl Twisted {
         blocks: impl IntoIterator<Item = (u32, U)>,
         base: u32,
     ) -> Result<Self> {
-        let mut builder = Builder::new(base)?;
-        blocks
-            .into_iter()
-            .try_for_each(|(width, unit)| builder.push(width, Some(unit.into()), 1))?;
+        let mut builder = check_base(base).map(|()| Builder::default())?;
+        blocks.into_iter().try_for_each(|(width, unit)| {
+            builder.push(Bases::uniform(base, width), Some(unit.into()), 1)
+        })?;
         builder.finish().map(Self::from_shape)
     }
 

@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use crate::Result;
 use crate::kernel::Op;
 use crate::kernel::radix::scalar::by_masks;
-use crate::plan::constants::sorted_masks;
+use crate::plan::constants::plain_masks;
 use crate::plan::shape::Shape;
 
 /// The masks of the mask formula, held inline so that a caller's loop keeps them in registers.
@@ -20,8 +20,7 @@ pub struct Masks {
 
 impl Masks {
     pub(super) fn of(shape: &Shape) -> Self {
-        let bits = shape.digit_bits().filter(|_| shape.is_plain());
-        match bits.and_then(|bits| sorted_masks(shape, bits)) {
+        match plain_masks(shape) {
             Some(masks) => Self { tops: masks.tops(), bits: masks.mask().count_ones() },
             None => Self { tops: 0, bits: u32::MAX },
         }

@@ -13,10 +13,8 @@ use crate::kernel::weighted::rows::{blend_blocks, blend_digits, scale_blocks};
 use crate::kernel::weighted::{Function, Numbers, Weighted};
 use crate::kernel::{Operand, Operands, Scale, Step};
 use crate::modular::reciprocal::Reciprocal;
-use crate::number::{from_digits, to_digits};
 use crate::plan::Layout;
 use crate::plan::conversion::Format;
-use crate::plan::shape::largest;
 use crate::simd::lanes::by_size;
 use crate::{Error, Result};
 
@@ -61,7 +59,7 @@ impl Bulk {
             number_size: needs.number_size,
             conversions: conversions.as_ref().map(|both| both.each_ref().map(|way| &*way.pipeline)),
             vector_bits: [self.vector_bits, needs.format.vector_bits(&self.shape)],
-            limit: self.limit,
+            limit: &self.limit,
             slowness: if is_long { 16 + self.shape.widest() as usize / 256 } else { 1 },
         }))
     }
@@ -69,8 +67,8 @@ impl Bulk {
     /// Rows of blocks, with n − 1 for each block, if no modulus is past `most`.
     fn block_rows(&self, most: u128) -> Option<(Format, Vec<u64>)> {
         let shape = &self.shape;
-        let top = largest(shape.base, shape.widest()).filter(|&top| top < most)?;
-        let each = shape.blocks().map(|block| largest(shape.base, block.width).unwrap_or(0) as u64);
+        let top = shape.largest_in_a_block().filter(|&top| top < most)?;
+        let each = shape.blocks().map(|block| block.bases.largest().unwrap_or(0) as u64);
         // A word of one block is its own row.
         let is_row = self.layout == Layout::Words
             && self.limit.size <= 8
@@ -122,7 +120,7 @@ impl Bulk {
         if let Some(size) = lane {
             let (format, widths) = (
                 Format::new(Layout::Words, size),
-                shape.blocks().map(|block| block.width * shape.code_bits()),
+                shape.blocks().map(|block| block.bases.packed_bits()),
             );
             let widths = Vec::from_iter(widths);
             macro_rules! in_lanes {
@@ -144,15 +142,15 @@ impl Bulk {
                 &|io, weights| by_size!(format.size, T => blend_blocks::<T>(io, weights, &largest, is_signed, n)),
             );
         }
-        run(Format::new(Layout::Digits, 4), 8, &|io, weights| {
-            let (mut io, length) = (io.cast::<u32>(), shape.length as usize);
+        run(Format::new(Layout::Digits, 8), 8, &|io, weights| {
+            let (mut io, length) = (io.cast::<u64>(), shape.length as usize);
             for (start, &k) in (0..).step_by(length).zip(cast_slice::<_, u64>(weights)) {
                 for block in shape.blocks() {
                     let positions = block.range().map(|entry| shape.position(entry) as usize);
                     blend_digits(
                         &mut io.part(start..start + length),
                         positions,
-                        shape.base.into(),
+                        &shape.bases,
                         is_signed,
                         [k, n.into()],
                     );
@@ -163,11 +161,10 @@ impl Bulk {
 
     /// The bytes of the words in which bit fields are blended on registers, if they can be.
     fn blend_lane(&self, n: u16) -> Option<usize> {
-        let bits = self
-            .shape
-            .digit_bits()
-            .filter(|&bits| self.shape.is_plain() && bits * self.shape.length <= 64)?;
-        blend_lane(bits * self.shape.length, bits * self.shape.widest(), n)
+        let (shape, bits) = (&self.shape, self.shape.bases.packed_bits());
+        let widest = shape.runs.iter().map(|run| run.bases.packed_bits()).max()?;
+        (shape.is_binary() && shape.is_plain() && bits <= 64)
+            .then(|| blend_lane(bits, widest, n))?
     }
 
     /// `x` is a slice or the output.
@@ -207,14 +204,13 @@ impl Bulk {
             );
         }
         let failure = std::sync::OnceLock::new();
-        run(Format::new(Layout::Digits, 4), false, 16, &|io, factors| {
-            let (mut io, length, base) =
-                (io.cast::<u32>(), shape.length as usize, shape.base.into());
+        run(Format::new(Layout::Digits, 8), false, 16, &|io, factors| {
+            let (mut io, length) = (io.cast::<u64>(), shape.length as usize);
             for (start, &factor) in (0..).step_by(length).zip(cast_slice::<_, u128>(factors)) {
                 let factor = if k.is_signed { BigInt::from(factor as i128) } else { factor.into() };
                 let row = io.part(start..start + length);
-                match shape.scale_big(&from_digits(row.left(), base), &factor) {
-                    Ok(product) => to_digits(&product, base, row.out, |digit| digit as u32),
+                match shape.scale_big(&shape.bases.join(row.left()), &factor) {
+                    Ok(product) => shape.bases.split(&product, row.out, |digit| digit),
                     Err(error) => _ = failure.set(error),
                 }
             }

@@ -3,45 +3,53 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use crate::number::{from_digits, power, to_digits};
+use crate::bases::Bases;
 use crate::simd::lanes::Lane;
 
-/// For blocks of one width.
-pub(crate) enum Factor {
+/// For blocks with these bases.
+pub(crate) struct Factor {
+    bases: Bases,
+    method: Method,
+}
+
+enum Method {
     Short { factor: u64, modulus: u64 },
     Long { factor: BigUint, modulus: BigUint },
 }
 
 impl Factor {
-    pub(crate) fn new(factor: &BigUint, base: u32, width: u32) -> Self {
-        let modulus = power(base, width);
+    pub(crate) fn new(factor: &BigUint, bases: &Bases) -> Self {
+        let modulus = bases.size();
         let factor = factor % &modulus;
-        match (factor.to_u64(), modulus.to_u64()) {
-            (Some(factor), Some(modulus)) => Self::Short { factor, modulus },
-            _ => Self::Long { factor, modulus },
-        }
+        let method = match (factor.to_u64(), modulus.to_u64()) {
+            (Some(factor), Some(modulus)) => Method::Short { factor, modulus },
+            _ => Method::Long { factor, modulus },
+        };
+        Self { bases: bases.clone(), method }
     }
 
-    pub(crate) fn apply<T: Lane>(&self, block: &mut [T], base: u64) {
-        match self {
-            &Self::Short { factor, modulus } => {
-                let value = block.iter().rfold(0, |value, &digit| value * base + digit.into());
+    pub(crate) fn apply<T: Lane>(&self, block: &mut [T]) {
+        let bases = &self.bases;
+        match &self.method {
+            &Method::Short { factor, modulus } => {
+                let value =
+                    (0..block.len()).rfold(0, |value, at| value * bases.at(at) + block[at].into());
                 let mut rest = match value.checked_mul(factor) {
                     Some(product) => product,
                     None => (u128::from(value) * u128::from(factor) % u128::from(modulus)) as u64,
                 };
-                for digit in block {
-                    *digit = T::from_low_bits(rest % base);
-                    rest /= base;
+                for (at, digit) in block.iter_mut().enumerate() {
+                    *digit = T::from_low_bits(rest % bases.at(at));
+                    rest /= bases.at(at);
                 }
             }
-            Self::Long { factor, modulus } => {
-                let product = from_digits(block, base) * factor;
-                let product = match base.is_power_of_two() {
+            Method::Long { factor, modulus } => {
+                let product = bases.join(block) * factor;
+                let product = match bases.are_binary() {
                     true => product & (modulus - 1u32),
                     false => product % modulus,
                 };
-                to_digits(&product, base, block, T::from_low_bits);
+                bases.split(&product, block, T::from_low_bits);
             }
         }
     }

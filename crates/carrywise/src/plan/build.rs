@@ -4,18 +4,19 @@ use std::sync::Arc;
 
 use super::Layout;
 use super::constants::{
-    block_ends, block_mask, field_sums, largest_word, packed_limit, radix_parts, stream_tops,
-    units, word_units,
+    block_ends, block_mask, digit_limit, field_sums, largest_word, packed_limit, packed_vector,
+    radix_parts, stream_tops, units, word_units,
 };
 use super::conversion::{Format, write_vector};
 use super::recipe::{Family, Move, Plan, Recipe};
 use super::scalar::scalar_fields;
-use super::shape::{Block, Shape};
+use super::shape::{Block, Run, Shape};
 use crate::Result;
 use crate::error::zeros;
 use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::digits::chain::DigitChain;
 use crate::kernel::digits::columns::{ColumnArithmetic, ColumnBlock};
+use crate::kernel::digits::residues::DigitResidues;
 use crate::kernel::digits::row_comparisons::RowComparisons;
 use crate::kernel::digits::row_sums::{RowSums, Twist};
 use crate::kernel::digits::transposed::Transposed;
@@ -40,7 +41,6 @@ use crate::kernel::swar::sums::FieldSums;
 use crate::kernel::swar::twists::TwistedFields;
 use crate::kernel::{AnyOp, Blockwise, Limit, Scale, Shared, Sum};
 use crate::modular::long::Factor;
-use crate::number::to_digits;
 use crate::simd::lanes::{Lane, by_size, spread};
 
 /// The type of a [`Family`]'s operations. A recipe that serves one family is never chosen for the
@@ -84,7 +84,10 @@ impl Plan {
     pub(crate) fn build<O: Operations>(&self) -> Result<Shared<O>> {
         let (shape, size) = (&self.shape, self.size);
         let fields = || field_sums(shape, size);
-        let digit_ones = || spread(shape.digit_ones() as u64, size);
+        let packed = |digit: fn(u64) -> u64| {
+            spread(packed_vector(shape, |base, _| digit(base).into()) as u64, size)
+        };
+        let (digit_ones, base) = (|| packed(|_| 1), shape.bases.at(0));
         let (sums, blockwise) = (O::from_sums, O::from_blockwise);
         Ok(match &self.recipe {
             Recipe::FieldSums => sums(vectorised(size, fields())),
@@ -92,13 +95,11 @@ impl Plan {
             Recipe::TwistedFields => sums(vectorised(size, twisted_fields(shape, size))),
             Recipe::FieldComparisons => blockwise(vectorised(
                 size,
-                FieldComparisons::new(fields(), shape.base, digit_ones()),
+                FieldComparisons::new(fields(), packed(|base| base - 1), digit_ones()),
             )),
-            Recipe::BcdSums => {
-                sums(vectorised(size, BcdSums::new(fields(), shape.base, digit_ones())))
-            }
+            Recipe::BcdSums => sums(vectorised(size, BcdSums::new(fields(), base, digit_ones()))),
             Recipe::BcdComparisons => {
-                blockwise(vectorised(size, BcdComparisons::new(fields(), shape.base, digit_ones())))
+                blockwise(vectorised(size, BcdComparisons::new(fields(), base, digit_ones())))
             }
 
             Recipe::OneBlock => sums(
@@ -118,25 +119,25 @@ impl Plan {
             Recipe::Scalar => Arc::new(scalar_fields(shape).expect("a vector fits a word")),
 
             Recipe::DigitChain => sums(by_size!(size, T => Arc::new(digit_chain::<T>(shape)?))),
-            Recipe::RowSums => sums(by_size!(size, T => Arc::new(row_sums::<T>(shape)?))),
-            Recipe::RowComparisons => {
-                blockwise(by_size!(size, T => Arc::new(row_comparisons::<T>(shape))))
+            Recipe::DigitResidues => {
+                sums(by_size!(size, T => Arc::new(DigitResidues(digit_chain::<T>(shape)?))))
             }
+            Recipe::RowSums => sums(by_size!(size, T => Arc::new(row_sums::<T>(shape)?))),
+            Recipe::RowComparisons => blockwise(Arc::new(row_comparisons(shape, size))),
             Recipe::Transposed(rest) => {
                 let is_stream =
                     matches!(rest.recipe, Recipe::RepackedDigits(_) | Recipe::RepackedWords(_));
-                let (largest, digit_bits) = match is_stream {
-                    true => (255, Some(shape.code_bits() as usize)),
-                    false => (shape.base - 1, None),
+                let (limit, digit_bits) = match is_stream {
+                    true => (Limit::up_to(255, size), Some(shape.code_bits() as usize)),
+                    false => (digit_limit(shape, size), None),
                 };
-                let limit = Limit::up_to(largest.into(), size);
                 Arc::new(Transposed::new(columns(shape, size), limit, digit_bits, rest.build()?))
             }
 
             Recipe::BitChain => sums(Arc::new(bit_chain(shape)?)),
             Recipe::StreamComparisons => blockwise(Arc::new(stream_comparisons(shape)?)),
             Recipe::ShortBlocks => {
-                let narrowest = shape.runs.iter().map(|run| run.width).min().unwrap_or(1);
+                let narrowest = shape.runs.iter().map(Run::width).min().unwrap_or(1);
                 let widths = [narrowest, shape.widest()].map(|width| width * shape.code_bits());
                 blockwise(Arc::new(stream_comparisons(shape)?.with_short_blocks(widths)))
             }
@@ -155,7 +156,8 @@ impl Plan {
                 let digit = vec![(shape.code_bits() as usize, rows.build()?)];
                 match rows.size {
                     1 => Arc::new(Repacked::<u8, O>::new(digit)),
-                    _ => Arc::new(Repacked::<u32, O>::new(digit)),
+                    4 => Arc::new(Repacked::<u32, O>::new(digit)),
+                    _ => Arc::new(Repacked::<u64, O>::new(digit)),
                 }
             }
             Recipe::HighFirst(low_first) => {
@@ -185,8 +187,8 @@ fn halves(shape: &Shape, format: Format, period: usize) -> Result<Vec<u128>> {
     for block in shape.blocks() {
         // Long division of n, which is a 1 above the block's top digit.
         block.range().rfold(1, |rest, entry| {
-            digits[shape.position(entry) as usize] = rest * shape.base / 2;
-            rest * shape.base % 2
+            digits[shape.position(entry) as usize] = rest * shape.bases.at(entry) / 2;
+            rest * shape.bases.at(entry) % 2
         });
     }
     for index in 0..8 * period / format.vector_bits(shape) {
@@ -211,7 +213,7 @@ fn interleaved<T: Lane>(shape: &Shape) -> Shared<Sum> {
 }
 
 fn twisted_fields(shape: &Shape, size: usize) -> TwistedFields {
-    let field = |block| Some((block_mask(shape, block), word_units(shape, block)?));
+    let field = |block| Some((block_mask(shape, block), word_units(block)?));
     let copies = |(field, units): (u64, _)| {
         (0..64).step_by(8 * size).map(move |shift| (field << shift, units))
     };
@@ -229,35 +231,34 @@ fn borrows_kernel<T: Lane>(shape: &Shape) -> Shared<Sum> {
     vectorised(size_of::<T>(), formula)
 }
 
-fn largest_digit<T: Lane>(shape: &Shape) -> T {
-    T::from_low_bits(u64::from(shape.base) - 1)
-}
-
 /// For the blocks side by side and untwisted.
 fn digit_chain<T: Lane>(shape: &Shape) -> Result<DigitChain<T>> {
     let (period, ends) = block_ends(shape);
-    DigitChain::new(largest_digit(shape), period, ends.map(|end| end - 1))
+    DigitChain::new(&shape.bases, period, ends.map(|end| end - 1))
 }
 
 fn row_sums<T: Lane>(shape: &Shape) -> Result<RowSums<T>> {
-    let twists = shape.placed_runs().filter(|(_, run)| run.unit.is_some()).map(|(start, run)| {
-        let block = Block { start, width: run.width, unit: run.unit.as_ref() };
-        Twist {
-            digits: start as usize..(start + run.width * run.count) as usize,
-            width: run.width as usize,
-            factors: units(shape.base, block).map(|unit| Factor::new(&unit, shape.base, run.width)),
-        }
-    });
-    let (length, order) = (shape.length as usize, shape.order.clone());
-    Ok(RowSums { plain: digit_chain(shape)?, length, order, twists: twists.collect() })
-}
-
-fn row_comparisons<T: Lane>(shape: &Shape) -> RowComparisons<T> {
-    RowComparisons {
-        largest: largest_digit(shape),
+    let twists =
+        shape.placed_runs().filter(|(_, run)| run.unit.is_some()).map(|(start, run)| Twist {
+            digits: start as usize..(start + run.width() * run.count) as usize,
+            width: run.width() as usize,
+            factors: units(run.block(start)).map(|unit| Factor::new(&unit, &run.bases)),
+        });
+    Ok(RowSums {
+        plain: digit_chain(shape)?,
+        limit: digit_limit(shape, size_of::<T>()),
         length: shape.length as usize,
         order: shape.order.clone(),
-        runs: shape.runs.iter().map(|run| (run.width as usize, run.count as usize)).collect(),
+        twists: twists.collect(),
+    })
+}
+
+fn row_comparisons(shape: &Shape, size: usize) -> RowComparisons {
+    RowComparisons {
+        bases: shape.bases.clone(),
+        limit: digit_limit(shape, size),
+        order: shape.order.clone(),
+        runs: shape.runs.iter().map(|run| (run.width() as usize, run.count as usize)).collect(),
     }
 }
 
@@ -265,19 +266,19 @@ fn columns(shape: &Shape, size: usize) -> ColumnArithmetic {
     let block = |block: Block<'_>| {
         let spelled = |unit| {
             let mut digits = vec![0; block.width as usize];
-            to_digits(&unit, shape.base.into(), &mut digits, |digit| digit as u32);
+            block.bases.split(&unit, &mut digits, |digit| digit as u32);
             digits
         };
-        let units = block.unit.map(|_| units(shape.base, block).map(spelled));
+        let units = block.unit.map(|_| units(block).map(spelled));
         ColumnBlock { entries: block.range(), units }
     };
-    let order = (0..shape.length as usize).map(|entry| shape.position(entry)).collect();
-    ColumnArithmetic::new(shape.base, size, order, shape.blocks().map(block).collect())
+    let order = (0..).zip(shape.bases.each()).map(|(entry, base)| (shape.position(entry), base));
+    ColumnArithmetic::new(size, order.collect(), shape.blocks().map(block).collect())
 }
 
 fn bit_chain(shape: &Shape) -> Result<BitChain> {
     let (period, tops) = stream_tops(shape);
-    BlockEnds::new(period, 0, tops.map(|top| (top / 8, 1 << (top % 8)))).map(BitChain)
+    BlockEnds::new(period, tops.map(|top| (top / 8, 1 << (top % 8)))).map(BitChain)
 }
 
 fn stream_comparisons(shape: &Shape) -> Result<StreamComparisons> {
@@ -288,8 +289,7 @@ fn stream_comparisons(shape: &Shape) -> Result<StreamComparisons> {
 impl Shape {
     /// The masks with which folds of words stay in registers, for a plain binary law.
     pub(crate) fn plain_fields(&self, size: usize) -> Option<FieldSums> {
-        (self.digit_bits().is_some() && self.is_plain() && size <= 8)
-            .then(|| field_sums(self, size))
+        (self.is_binary() && self.is_plain() && size <= 8).then(|| field_sums(self, size))
     }
 
     /// The kernel that multiplies words of 32 bits by factors of 32 bits, if they are one plain block.

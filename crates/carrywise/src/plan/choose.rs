@@ -65,12 +65,12 @@ fn words(shape: &Shape, size: usize, family: Family) -> Plan {
         let unwired = words(&shape.unwired(), size, family);
         Recipe::Sorted(Move::for_words(shape, size), Box::new(unwired))
     } else {
-        match (shape.digit_bits(), family) {
-            (Some(_), Family::Blockwise) => Recipe::FieldComparisons,
-            (Some(_), Family::Sums) if !shape.is_twisted() => Recipe::FieldSums,
-            (Some(_), Family::Sums) => Recipe::TwistedFields,
-            (None, Family::Blockwise) => Recipe::IntegerBlocks,
-            (None, Family::Sums) => radix_sums(shape, size),
+        match (shape.is_binary(), family) {
+            (true, Family::Blockwise) => Recipe::FieldComparisons,
+            (true, Family::Sums) if !shape.is_twisted() => Recipe::FieldSums,
+            (true, Family::Sums) => Recipe::TwistedFields,
+            (false, Family::Blockwise) => Recipe::IntegerBlocks,
+            (false, Family::Sums) => radix_sums(shape, size),
         }
     };
     Plan::new(recipe, shape, size)
@@ -100,7 +100,7 @@ impl Move {
     }
 }
 
-/// For an unwired shape in a base that is no power of 2.
+/// For an unwired shape whose size is no power of 2.
 fn radix_sums(shape: &Shape, size: usize) -> Recipe {
     let (parts, is_plain) = (radix_parts(shape), !shape.is_twisted());
     if is_plain && parts.len() == 1 {
@@ -130,12 +130,15 @@ fn radix_sums(shape: &Shape, size: usize) -> Recipe {
         return Recipe::IntegerBlocks;
     }
     let (low, high) = (shape.blocks().take(limb_ends[0]), shape.blocks().skip(limb_ends[0]));
-    let limbs = [shape.of_blocks(low), shape.of_blocks(high)];
+    let limbs = [Shape::of_blocks(low), Shape::of_blocks(high)];
     Recipe::Limbs(Box::new(limbs.map(|limb| words(&limb, size, Family::Sums))))
 }
 
 fn packed(shape: &Shape, size: usize, family: Family) -> Plan {
-    let recipe = if shape.is_twisted() || size == size_of::<u128>() {
+    if shape.length == 1 {
+        return words(shape, size, family);
+    }
+    let recipe = if shape.is_twisted() || shape.is_mixed() || size == size_of::<u128>() {
         Recipe::Sorted(Move::Unpacking, Box::new(words(shape, size, family)))
     } else if shape.order.is_some() {
         let unwired = packed(&shape.unwired(), size, family);
@@ -150,6 +153,12 @@ fn packed(shape: &Shape, size: usize, family: Family) -> Plan {
 }
 
 fn digits(shape: &Shape, size: usize, family: Family) -> Plan {
+    // If all blocks are alike and have one digit, each digit is a word.
+    if let [run] = &shape.runs[..]
+        && run.width() == 1
+    {
+        return words(&Shape::of_blocks([run.block(0)]), size, family);
+    }
     if family == Family::Sums
         && let Some(mirror) = mirrored(shape)
     {
@@ -157,7 +166,7 @@ fn digits(shape: &Shape, size: usize, family: Family) -> Plan {
         return Plan::new(Recipe::Sorted(Move::Reversal, plain), shape, size);
     }
     match along_rows(shape, size, family) {
-        chain @ Plan { recipe: Recipe::DigitChain, .. } => chain,
+        plain @ Plan { recipe: Recipe::DigitChain | Recipe::DigitResidues, .. } => plain,
         rows => across_rows(rows, shape.length as usize * size),
     }
 }
@@ -168,12 +177,13 @@ fn mirrored(shape: &Shape) -> Option<Shape> {
     let descends =
         |block: Block<'_>| order[block.range()].is_sorted_by(|high, low| *high == low + 1);
     let blocks = || Vec::from_iter(shape.blocks()).into_iter().rev();
-    shape.blocks().all(descends).then(|| shape.of_blocks(blocks()))
+    shape.blocks().all(descends).then(|| Shape::of_blocks(blocks()))
 }
 
 fn along_rows(shape: &Shape, size: usize, family: Family) -> Plan {
     let recipe = match family {
         Family::Blockwise => Recipe::RowComparisons,
+        Family::Sums if shape.is_plain() && shape.widest() == 1 => Recipe::DigitResidues,
         Family::Sums if shape.is_plain() => Recipe::DigitChain,
         Family::Sums => Recipe::RowSums,
     };
@@ -184,7 +194,7 @@ fn along_rows(shape: &Shape, size: usize, family: Family) -> Plan {
 fn across_rows(rows: Plan, period: usize) -> Plan {
     let (shape, size) = (rows.shape.clone(), rows.size);
     let twisted = shape.runs.iter().filter(|run| run.unit.is_some());
-    let can_multiply = |run: &Run| ColumnArithmetic::product_size(shape.base, run.width).is_some();
+    let can_multiply = |run: &Run| ColumnArithmetic::product_size(&run.bases).is_some();
     if period > Strips::MAX_PERIOD || !twisted.into_iter().all(can_multiply) {
         return rows;
     }
@@ -217,7 +227,11 @@ fn bits(shape: &Shape, family: Family) -> Plan {
             Some(parts) => {
                 Recipe::RepackedWords(parts.iter().map(|part| words(part, 8, family)).collect())
             }
-            None if digit_bits > 8 => Recipe::RepackedDigits(Box::new(digits(shape, 4, family))),
+            None if digit_bits > 8 => Recipe::RepackedDigits(Box::new(digits(
+                shape,
+                digit_bits.next_multiple_of(32) / 8,
+                family,
+            ))),
             None => Recipe::RepackedDigits(Box::new(along_rows(shape, 1, family))),
         };
         // Columns of bytes follow a wiring for free, but words multiply a block at once.
@@ -249,7 +263,7 @@ fn segments(shape: &Shape, digit_bits: usize) -> Option<Vec<Shape>> {
             return None;
         }
         let rest = std::iter::from_fn(|| blocks.next_if(|block| bits_to_end(block) <= ONE_LOAD));
-        segments.push(shape.of_blocks([first].into_iter().chain(rest)));
+        segments.push(Shape::of_blocks([first].into_iter().chain(rest)));
     }
     Some(segments)
 }

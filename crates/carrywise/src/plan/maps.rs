@@ -38,22 +38,27 @@ impl Move {
 /// Takes digit j of a word to position `targets[j]`. Neighbours that stay so move together.
 fn moving_places(shape: &Shape, targets: &[u32], size: usize) -> SharedMap {
     let starts = (0..targets.len()).filter(|&i| i == 0 || targets[i] != targets[i - 1] + 1);
-    let place = |position: u32| u64::from(shape.base).pow(position);
+    let place = |position: u32| shape.bases.at(0).pow(position);
     let places = Vec::from_iter(starts.map(|i| (place(i as u32), place(targets[i]))));
     by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, largest_word(shape))))
 }
 
 /// The kernels that turn packed words into words, and back. The first does not check its digits.
 fn recoding(shape: &Shape, size: usize) -> [SharedMap; 2] {
-    let (base, code, length) = (u64::from(shape.base), 1 << shape.code_bits(), shape.length);
+    let mut place = 1u128;
+    let places = Vec::from_iter(shape.bases.codes().map(|(base, start, _)| {
+        let next = place.wrapping_mul(base.into());
+        [1 << start, std::mem::replace(&mut place, next)]
+    }));
     let tops = [packed_limit(shape, size).largest, shape.largest().expect("a vector fits a word")];
-    [(code, base, tops[0]), (base, code, tops[1])].map(|(from, to, top)| -> SharedMap {
+    [(0, 1), (1, 0)].map(|(from, to)| -> SharedMap {
+        let (places, largest) = (places.iter().map(|pair| (pair[from], pair[to])), tops[from]);
         if size == size_of::<u128>() {
-            let (from, to) = (from.into(), to.into());
-            return Arc::new(WideRecoding { from, to, length, largest: top });
+            return Arc::new(WideRecoding { places: places.collect(), largest });
         }
-        let digits = if from == to { 1 } else { length };
-        let places = Vec::from_iter((0..digits).map(|j| (from.pow(j), to.pow(j))));
-        by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, top as u64)))
+        let mut places = Vec::from_iter(places.map(|(old, new)| (old as u64, new as u64)));
+        // A digit that moves by the same factor as the one below it goes with that one.
+        places.dedup_by(|above, below| above.0 / below.0 == above.1 / below.1);
+        by_size!(size, T => vectorised_map(size, PlaceValues::<T>::new(&places, largest as u64)))
     })
 }

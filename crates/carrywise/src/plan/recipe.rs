@@ -44,6 +44,7 @@ pub(crate) enum Recipe {
 
     // Rows of digits.
     DigitChain,
+    DigitResidues,
     RowSums,
     RowComparisons,
     /// With the plan for a last few rows. If that is for bits, so is this.

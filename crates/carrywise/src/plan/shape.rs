@@ -1,41 +1,40 @@
-//! What every operation is made of: a base, blocks with units, and their positions.
+//! What every operation is made of: blocks with their bases and units, and their positions.
+
+mod builder;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::{One, ToPrimitive};
+use num_traits::One;
+
+pub(crate) use builder::{Builder, MAX_LENGTH, check_base, check_length};
 
 use super::cache::{Cache, Plans};
 use crate::Result;
-use crate::error::{ensure, zeros};
-use crate::number::{is_below_power, power, show};
-
-pub(crate) const MAX_LENGTH: u32 = 1 << 26;
-
-pub(crate) fn check_base(base: u32) -> Result<()> {
-    ensure!(base >= 2, Invalid, "base {base} is too small: it must be at least 2");
-    Ok(())
-}
-
-pub(crate) fn check_length(length: u64) -> Result<u32> {
-    ensure!(length > 0, Invalid, "the length is 0: a vector needs at least one digit");
-    ensure!(
-        length <= MAX_LENGTH.into(),
-        Limit,
-        "length {length} is past the limit of {MAX_LENGTH}"
-    );
-    Ok(length as u32)
-}
+use crate::bases::{Bases, code_bits};
+use crate::error::{brief, ensure, error, zeros};
 
 /// Equal blocks in a row, so that `1x67108864` takes no memory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Run {
-    pub(crate) width: u32,
+    /// Those of one block.
+    pub(crate) bases: Bases,
     pub(crate) count: u32,
     /// `None` for 1.
     pub(crate) unit: Option<Arc<BigUint>>,
+}
+
+impl Run {
+    pub(crate) fn width(&self) -> u32 {
+        self.bases.width()
+    }
+
+    /// Its block that has `start` digits before it.
+    pub(crate) fn block(&self, start: u32) -> Block<'_> {
+        Block { start, width: self.width(), bases: &self.bases, unit: self.unit.as_ref() }
+    }
 }
 
 /// One block. Its digits are entries `start..start + width` of the order.
@@ -43,6 +42,7 @@ pub(crate) struct Run {
 pub(crate) struct Block<'a> {
     pub(crate) start: u32,
     pub(crate) width: u32,
+    pub(crate) bases: &'a Bases,
     pub(crate) unit: Option<&'a Arc<BigUint>>,
 }
 
@@ -50,66 +50,30 @@ impl Block<'_> {
     pub(crate) fn range(&self) -> std::ops::Range<usize> {
         self.start as usize..(self.start + self.width) as usize
     }
-}
 
-/// Collects and checks blocks, least significant first.
-pub(crate) struct Builder {
-    base: u32,
-    length: u32,
-    blocks: u32,
-    runs: Vec<Run>,
-}
-
-impl Builder {
-    pub(crate) fn new(base: u32) -> Result<Self> {
-        check_base(base)?;
-        Ok(Self { base, length: 0, blocks: 0, runs: Vec::new() })
-    }
-
-    pub(crate) fn push(&mut self, width: u32, unit: Option<BigUint>, count: u32) -> Result<()> {
-        let (base, block) = (self.base, self.blocks);
-        ensure!(width > 0, Invalid, "block {block} has width 0: a block needs at least one digit");
-        ensure!(count > 0, Invalid, "block {block} is repeated 0 times: the least is 1");
-        self.length = check_length(u64::from(self.length) + u64::from(width) * u64::from(count))?;
-        if let Some(unit) = &unit {
-            ensure!(
-                is_below_power(unit, base, width),
-                OutOfRange,
-                "multiplier {} of block {block} is not below {base}^{width}",
-                show(unit)
-            );
-            let common = (unit % base).to_u32().unwrap_or(0).gcd(&base);
-            ensure!(
-                common == 1,
-                Invalid,
-                "multiplier {} of block {block} is no unit: it shares the factor {common} with base {base}",
-                show(unit)
-            );
-        }
-        self.blocks += count;
-        let unit = unit.filter(|unit| !unit.is_one()).map(Arc::new);
-        append(&mut self.runs, Run { width, count, unit });
-        Ok(())
-    }
-
-    pub(crate) fn finish(self) -> Result<Shape> {
-        check_length(self.length.into())?;
-        let Self { base, length, runs, .. } = self;
-        Ok(Shape { base, length, runs, order: None, plans: Arc::new(Plans::default()) })
+    fn alone(self) -> Run {
+        Run { bases: self.bases.clone(), count: 1, unit: self.unit.cloned() }
     }
 }
 
 fn append(runs: &mut Vec<Run>, run: Run) {
     match runs.last_mut() {
-        Some(last) if last.width == run.width && last.unit == run.unit => last.count += run.count,
+        Some(last) if last.bases == run.bases && last.unit == run.unit => last.count += run.count,
         _ => runs.push(run),
     }
+}
+
+fn merged(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
+    let mut merged = Vec::new();
+    runs.into_iter().for_each(|run| append(&mut merged, run));
+    merged
 }
 
 /// Always canonical, so that equal operations have equal shapes.
 #[derive(Clone, Debug)]
 pub struct Shape {
-    pub(crate) base: u32,
+    /// Those of the whole vector. A wired shape has one base, so they serve its blocks' order too.
+    pub(crate) bases: Bases,
     pub(crate) length: u32,
     pub(crate) runs: Vec<Run>,
     /// The positions of all blocks in turn; `None` for the identity.
@@ -120,25 +84,28 @@ pub struct Shape {
 
 impl Shape {
     pub(crate) fn from_widths(widths: impl IntoIterator<Item = u32>, base: u32) -> Result<Self> {
-        let mut builder = Builder::new(base)?;
-        widths.into_iter().try_for_each(|width| builder.push(width, None, 1))?;
+        let mut builder = check_base(base).map(|()| Builder::default())?;
+        widths
+            .into_iter()
+            .try_for_each(|width| builder.push(Bases::uniform(base, width), None, 1))?;
         builder.finish()
     }
 
-    fn with(&self, runs: Vec<Run>, order: Option<Arc<[u32]>>) -> Self {
-        Self {
-            base: self.base,
-            length: self.length,
-            runs,
-            order,
-            plans: Arc::new(Plans::default()),
-        }
+    fn new(runs: Vec<Run>, order: Option<Arc<[u32]>>) -> Self {
+        let bases = Bases::of(runs.iter().flat_map(|run| {
+            // Blocks of one base make one stretch together.
+            let (copies, times) =
+                if run.bases.common().is_some() { (1, run.count) } else { (run.count, 1) };
+            let stretches = (0..copies).flat_map(|_| run.bases.stretches());
+            stretches.map(move |part| (part.base, part.width * times))
+        }));
+        Self { length: bases.width(), bases, runs, order, plans: Arc::new(Plans::default()) }
     }
 
     pub(crate) fn blocks(&self) -> impl Iterator<Item = Block<'_>> + Clone {
         self.placed_runs().flat_map(|(start, run)| {
-            let (width, unit) = (run.width, run.unit.as_ref());
-            (0..run.count).map(move |i| Block { start: start + i * width, width, unit })
+            let first = run.block(start);
+            (0..run.count).map(move |i| Block { start: start + i * first.width, ..first })
         })
     }
 
@@ -146,7 +113,7 @@ impl Shape {
     pub(crate) fn placed_runs(&self) -> impl Iterator<Item = (u32, &Run)> + Clone {
         self.runs.iter().scan(0, |next, run| {
             let start = *next;
-            *next += run.width * run.count;
+            *next += run.width() * run.count;
             Some((start, run))
         })
     }
@@ -169,68 +136,103 @@ impl Shape {
         self.order.is_none() && !self.is_twisted()
     }
 
-    /// Bits in a digit, if the base is a power of 2.
+    /// Whether its digits differ in base.
+    pub(crate) fn is_mixed(&self) -> bool {
+        self.bases.common().is_none()
+    }
+
+    /// Whether every base is a power of 2, so that the blocks of a word are bit fields.
+    pub(crate) fn is_binary(&self) -> bool {
+        self.bases.are_binary()
+    }
+
+    /// Bits in a digit, if all have one base that is a power of 2.
     pub(crate) fn digit_bits(&self) -> Option<u32> {
-        self.base.is_power_of_two().then(|| self.base.ilog2())
+        self.bases.common().filter(|base| base.is_power_of_two()).map(u64::ilog2)
     }
 
     /// Bits that hold any digit.
     pub(crate) fn code_bits(&self) -> u32 {
-        (self.base - 1).ilog2() + 1
+        code_bits(self.bases.greatest())
     }
 
-    /// The packed vector of all ones, which must fit.
-    pub(crate) fn digit_ones(&self) -> u128 {
-        (0..self.length).map(|position| 1 << (position * self.code_bits())).sum()
-    }
-
+    /// The most digits in a block.
     pub(crate) fn widest(&self) -> u32 {
-        self.runs.iter().fold(1, |widest, run| run.width.max(widest))
+        self.runs.iter().fold(1, |widest, run| run.width().max(widest))
     }
 
-    /// `base^length - 1`, if it fits.
+    /// The largest vector, if it fits.
     pub(crate) fn largest(&self) -> Option<u128> {
-        largest(self.base, self.length)
+        self.bases.largest()
+    }
+
+    /// The largest value of any block, if it fits.
+    pub(crate) fn largest_in_a_block(&self) -> Option<u128> {
+        self.runs.iter().try_fold(0, |largest, run| Some(run.bases.largest()?.max(largest)))
+    }
+
+    /// The least common multiple of the blocks' moduli: the largest order of a vector.
+    pub(crate) fn exponent(&self) -> BigUint {
+        match self.bases.common() {
+            Some(base) => Bases::uniform(base, self.widest()).size(),
+            None => self.runs.iter().fold(BigUint::one(), |all, run| {
+                // A remainder first, since the binary gcd of a long and a short number is slow.
+                let modulus = run.bases.size();
+                let common = (&all % &modulus).gcd(&modulus);
+                all * (modulus / common)
+            }),
+        }
     }
 
     /// The size as messages show it.
     pub(crate) fn describe_size(&self) -> String {
-        match self.largest().and_then(|largest| largest.checked_add(1)) {
-            Some(size) if self.length == 1 => size.to_string(),
-            Some(size) => format!("{}^{} = {size}", self.base, self.length),
-            None => format!("{}^{}", self.base, self.length),
-        }
+        self.bases.describe_size()
+    }
+
+    /// The base of all digits. `user` is what needs them to have one, such as "a wiring".
+    pub(crate) fn one_base(&self, user: &str) -> Result<u64> {
+        self.bases.common().ok_or_else(|| {
+            error!(
+                Invalid,
+                "`{}` has mixed bases, but {user} needs one base for all digits",
+                brief(self)
+            )
+        })
+    }
+
+    /// The same for what also needs the base to fit 32 bits.
+    pub(crate) fn one_small_base(&self, user: &str) -> Result<u32> {
+        let base = self.one_base(user)?;
+        let limit = u32::MAX;
+        base.try_into()
+            .map_err(|_| error!(Limit, "base {base} is past the limit of {limit} for {user}"))
     }
 
     pub(crate) fn untwisted(&self) -> Self {
-        let mut runs = Vec::new();
-        self.runs.iter().for_each(|run| append(&mut runs, Run { unit: None, ..*run }));
-        self.with(runs, self.order.clone())
+        Self::new(
+            merged(self.runs.iter().map(|run| Run { unit: None, ..run.clone() })),
+            self.order.clone(),
+        )
     }
 
     /// The same blocks side by side.
     pub(crate) fn unwired(&self) -> Self {
-        self.with(self.runs.clone(), None)
+        Self::new(self.runs.clone(), None)
     }
 
-    /// These blocks side by side, in this shape's base.
-    pub(crate) fn of_blocks<'a>(&self, blocks: impl IntoIterator<Item = Block<'a>>) -> Self {
-        let (mut runs, mut length) = (Vec::new(), 0);
-        for Block { width, unit, .. } in blocks {
-            append(&mut runs, Run { width, count: 1, unit: unit.cloned() });
-            length += width;
-        }
-        Self { length, ..self.with(runs, None) }
+    /// These blocks side by side.
+    pub(crate) fn of_blocks<'a>(blocks: impl IntoIterator<Item = Block<'a>>) -> Self {
+        Self::new(merged(blocks.into_iter().map(Block::alone)), None)
     }
 
     /// A block for each digit.
     pub(crate) fn of_digits(&self) -> Self {
-        self.with(vec![Run { width: 1, count: self.length, unit: None }], None)
-    }
-
-    /// One block in this shape's base.
-    pub(crate) fn of_width(&self, width: u32) -> Self {
-        self.of_blocks([Block { start: 0, width, unit: None }])
+        let digits = self.bases.stretches().iter().map(|part| Run {
+            bases: Bases::uniform(part.base, 1),
+            count: part.width,
+            unit: None,
+        });
+        Self::new(digits.collect(), None)
     }
 
     /// `count` vectors side by side as one.
@@ -239,29 +241,27 @@ impl Shape {
             let copy = |copy| order.iter().map(move |position| copy * self.length + position);
             (0..count).flat_map(copy).collect()
         });
-        Self { order, ..self.of_blocks((0..count).flat_map(|_| self.blocks())) }
+        Self { order, ..Self::of_blocks((0..count).flat_map(|_| self.blocks())) }
     }
 
     /// The shape whose sum of x and 0 is k·x. Its multipliers need not be units.
     pub(crate) fn scaled(&self, k: &BigInt) -> Self {
         let scaled = |run: &Run| {
-            let unit = k.mod_floor(&power(self.base, run.width).into()).into_parts().1;
-            Run { unit: (!unit.is_one()).then(|| Arc::new(unit)), ..*run }
+            let unit = k.mod_floor(&run.bases.size().into()).into_parts().1;
+            Run { unit: (!unit.is_one()).then(|| Arc::new(unit)), ..run.clone() }
         };
-        self.with(self.runs.iter().map(scaled).collect(), self.order.clone())
+        Self::new(self.runs.iter().map(scaled).collect(), self.order.clone())
     }
 
     /// The same blocks on the given positions, sorted by their first position.
     pub(crate) fn wired(&self, order: &[u32]) -> Result<Self> {
+        self.one_base("a wiring")?;
         self.check_order(order)?;
         let mut blocks: Vec<_> = self.blocks().collect();
         blocks.sort_unstable_by_key(|block| order[block.start as usize]);
-        let (mut runs, mut sorted) = (Vec::new(), Vec::with_capacity(order.len()));
-        for block in blocks {
-            append(&mut runs, Run { width: block.width, count: 1, unit: block.unit.cloned() });
-            sorted.extend_from_slice(&order[block.range()]);
-        }
-        Ok(self.with(runs, (!sorted.is_sorted()).then(|| sorted.into())))
+        let mut sorted = Vec::with_capacity(order.len());
+        blocks.iter().for_each(|block| sorted.extend_from_slice(&order[block.range()]));
+        Ok(Self { order: (!sorted.is_sorted()).then(|| sorted.into()), ..Self::of_blocks(blocks) })
     }
 
     fn check_order(&self, order: &[u32]) -> Result<()> {
@@ -288,15 +288,9 @@ impl Shape {
         Ok(())
     }
 
-    fn key(&self) -> (u32, &[Run], Option<&[u32]>) {
-        (self.base, &self.runs, self.order.as_deref())
+    fn key(&self) -> (&[Run], Option<&[u32]>) {
+        (&self.runs, self.order.as_deref())
     }
-}
-
-/// `base^width - 1`, if it fits.
-pub(crate) fn largest(base: u32, width: u32) -> Option<u128> {
-    let top = u128::from(base).checked_pow(width - 1)?;
-    top.checked_mul(u128::from(base) - 1)?.checked_add(top - 1)
 }
 
 impl PartialEq for Shape {

@@ -44,7 +44,7 @@ fn the_probes_reach_every_recipe() {
     let recipes = variants!(Recipe:
         FieldSums Interleaved TwistedFields FieldComparisons BcdSums BcdComparisons
         OneBlock Borrows FloatBlocks IntegerBlocks Limbs Scalar
-        DigitChain RowSums RowComparisons Transposed
+        DigitChain DigitResidues RowSums RowComparisons Transposed
         BitChain StreamComparisons ShortBlocks WholeWords RepackedWords RepackedDigits HighFirst
         Sorted Signed
     );

@@ -1,95 +1,137 @@
 //! Sums of rows of digits under a composition, by [carry lookahead](crate::kernel::lookahead), whose
 //! header has the plain loop and an example.
 //!
-//! A sum of two digits generates a carry if it is at least b, and propagates one if it is b − 1. All
-//! rows are one stream of digits in which blocks end from time to time.
+//! A sum of two digits generates a carry if it is at least their base b, and propagates one if it is
+//! b − 1. All rows are one stream of digits. Beside it lie a stream with the base of each digit, and one
+//! with the top bit of an element wherever a block ends. A base that fills its element is stored as 0.
 
 use fearless_simd::prelude::*;
 
+use crate::bases::Bases;
 use crate::kernel::block_ends::BlockEnds;
 use crate::kernel::lookahead::{Lookahead, carry_lanes, resolve, run_chain};
 use crate::kernel::{Chain, Cursor, Kernel, Operands, Outcome, Pace, Sum};
-use crate::simd::lanes::{Lane, Register, cast, is_negative};
+use crate::modular::residues::residue;
+use crate::simd::lanes::{Lane, Register, cast, is_negative, ones};
 
-/// Digits up to this one. With `ROOMY`, a sum of two digits and a carry fits an element, which
-/// saves a third of the work; without, the base may fill the element.
+/// One step of the plain loop: p + q + carry, or p − q − borrow, in any base.
+#[inline(always)]
+pub(super) fn add_digits(subtracts: bool, p: u64, q: u64, base: u64, carry: &mut bool) -> u64 {
+    // A sum takes away the room that q and the carry leave below the base, so nothing overflows.
+    let moved = q + u64::from(*carry);
+    let (digit, is_short) = p.overflowing_sub(if subtracts { moved } else { base - moved });
+    *carry = is_short == subtracts;
+    digit.wrapping_add(if is_short { base } else { 0 })
+}
+
+/// The same for elements of the streams. `None` if x or y is no digit.
+#[inline(always)]
+pub(super) fn add_elements<T: Lane>(
+    subtracts: bool,
+    [x, y, end, base]: [T; 4],
+    carry: &mut u64,
+) -> Option<T> {
+    let (largest, mut carries) = (base.wrapping_sub(&T::one()), *carry != 0);
+    if x.max(y) > largest {
+        return None;
+    }
+    let digit = add_digits(subtracts, x.into(), y.into(), largest.into() + 1, &mut carries);
+    *carry = u64::from(carries && end == T::zero());
+    Some(T::from_low_bits(digit))
+}
+
+/// Whether each lane of x and y is below that of the bases. `ROOMY` is as for [`Digits`].
+#[inline(always)]
+pub(super) fn are_digits<T: Lane, S: Simd, const ROOMY: bool, const N: usize>(
+    [x, y, bases]: [&[Register<T, S>; N]; 3],
+) -> bool {
+    let mut all = Register::<T, S>::splat(x[0].token(), T::max_value());
+    // AVX2 has no maximum of 64-bit lanes, so there the top bits decide.
+    let is_wide = size_of::<T>() == 8;
+    for i in 0..N {
+        let (x, y, base) = (x[i], y[i], bases[i]);
+        all = match (is_wide, ROOMY) {
+            (true, true) => all & (x - base) & (y - base) & !(x | y),
+            (true, false) => all & ones::<S, Register<T, S>>(x.simd_lt(base) & y.simd_lt(base)),
+            (false, true) => all.min(base.saturating_sub(x.max(y))),
+            (false, false) => all & !x.max(y).saturating_sub(base - T::one()),
+        };
+    }
+    match (is_wide, ROOMY) {
+        (true, _) => is_negative(all).all_true(),
+        (false, true) => !all.simd_eq(T::zero()).any_true(),
+        (false, false) => all.simd_eq(T::max_value()).all_true(),
+    }
+}
+
+/// With `ROOMY`, a sum of two digits and a carry fits an element, which saves a third of the work.
+/// Without, a base may fill the element.
 #[derive(Clone, Copy)]
-struct DigitsUpTo<T, const ROOMY: bool> {
-    largest: T,
+struct Digits<'a, T, const ROOMY: bool> {
+    bases: &'a BlockEnds<T>,
     /// Hidden from the optimiser, which turns a masked addition of a known 1 into two instructions.
     one: T,
 }
 
-impl<T: Lane, const ROOMY: bool> DigitsUpTo<T, ROOMY> {
-    fn new(largest: T) -> Self {
-        Self { largest, one: std::hint::black_box(T::one()) }
+impl<'a, T: Lane, const ROOMY: bool> Digits<'a, T, ROOMY> {
+    fn new(bases: &'a BlockEnds<T>) -> Self {
+        Self { bases, one: std::hint::black_box(T::one()) }
     }
 
     /// Without AVX-512, turning a bit mask into lanes of digits costs too much. So this lets the
-    /// processor carry within 64-bit lanes, as [for BCD](crate::kernel::swar::bcd). A digit inside a
-    /// block gets a bias of 256 − b (for bytes), and so overflows just when it should carry. If it did
-    /// not, the bias is taken away again. The top digit of a block gets no bias and never overflows;
-    /// it loses the base if it has reached it.
+    /// processor carry within 64-bit lanes, as [for BCD](crate::kernel::swar::bcd). It works out
+    /// x + y − b, or x − y, as a signed number in each element. As x − b is negative, adding y overflows
+    /// the element just when the digit should carry. At a block's end the top bit is flipped before
+    /// and after, so that nothing leaves that element. A negative result then gets its base back.
     #[inline(always)]
     fn by_words<S: Simd, const SUB: bool>(
-        self,
-        [x, y, ends]: [Register<T, S>; 3],
+        [x, y, ends, bases]: [Register<T, S>; 4],
         carry: &mut u64,
     ) -> Register<T, S> {
-        let (bias, excess) = (!ends, (!ends).max(self.largest + T::one()));
-        let start: S::u64s = cast(if SUB { x + (excess - bias) } else { x + bias });
-        let (y, bias): (S::u64s, S::u64s) = (cast(y), cast(bias));
+        let start: S::u64s = cast(if SUB { x } else { x - bases } ^ ends);
+        let (y, tops): (S::u64s, S::u64s) = (cast(y), cast(ends));
         let sum = if SUB { start - y } else { start + y };
-        // A bias has the top bit, which a carry clears and a borrow sets.
-        let generate = is_negative(bias & if SUB { sum } else { !sum });
-        let digits: Register<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry));
-        digits.min(digits - excess)
+        let generate = is_negative(!tops & if SUB { sum } else { !sum });
+        let signed: Register<T, S> = cast(carry_lanes::<S, SUB>(sum, generate, carry) ^ tops);
+        residue::<T, S>(signed + bases, signed)
     }
 }
 
-impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
+impl<T: Lane, const ROOMY: bool> Lookahead<T> for Digits<'_, T, ROOMY> {
     #[inline(always)]
-    fn blank(self) -> T {
-        if ROOMY { self.largest } else { T::zero() }
+    fn bases(&self, position: u64) -> Option<&[T]> {
+        Some(self.bases.from(position).0)
     }
 
     #[inline(always)]
-    fn element<const SUB: bool>(self, x: T, y: T, end: T, carry: &mut u64) -> Option<T> {
-        let [x, y, largest]: [u64; 3] = [x.into(), y.into(), self.largest.into()];
-        if x.max(y) > largest {
-            return None;
-        }
-        let base = largest + 1;
-        let sum = if SUB { base + x - y - *carry } else { x + y + *carry };
-        *carry = u64::from((sum >= base) != SUB && end != T::max_value());
-        Some(T::from_low_bits(if sum >= base { sum - base } else { sum }))
+    fn in_range<S: Simd, const N: usize>(self, operands: [&[Register<T, S>; N]; 3]) -> bool {
+        are_digits::<T, S, ROOMY, N>(operands)
     }
 
     #[inline(always)]
-    fn in_range<S: Simd>(self, highest: Register<T, S>) -> bool {
-        !highest.simd_gt(self.largest).any_true()
+    fn element<const SUB: bool>(self, operands: [T; 4], carry: &mut u64) -> Option<T> {
+        add_elements(SUB, operands, carry)
     }
 
     /// Subtracts by complements: x − y is the complement of (the complement of x) + y.
     #[inline(always)]
     fn register<S: Simd, const SUB: bool>(
         self,
-        [x, y, ends]: [Register<T, S>; 3],
+        [x, y, ends, bases]: [Register<T, S>; 4],
         carry: &mut u64,
     ) -> Register<T, S> {
         if const { ROOMY && S::u8s::LEN < 64 && cfg!(target_endian = "little") } {
-            return self.by_words::<S, SUB>([x, y, ends], carry);
+            return Self::by_words::<S, SUB>([x, y, ends, bases], carry);
         }
-        let (simd, base) = (x.token(), self.largest.wrapping_add(&T::one()));
-        let largest = Register::<T, S>::splat(simd, self.largest);
+        let (simd, largest) = (x.token(), bases - T::one());
         let x = if SUB { largest - x } else { x };
         let sum = x + y;
         let (generate, propagate) = match ROOMY {
-            // `ends` holds the largest digit, but where a block ends, more than any sum.
-            true => (sum.simd_gt(ends), sum.simd_eq(ends)),
+            // With the top bit of a block's end, that is more than any sum.
+            true => (sum.simd_gt(largest | ends), sum.simd_eq(largest | ends)),
             false => (x.simd_gt(largest - y), x.simd_eq(largest - y)),
         };
-        let inside = if ROOMY { u64::MAX } else { ends.simd_eq(T::zero()).to_bitmask() };
+        let inside = if ROOMY { u64::MAX } else { !is_negative(ends).to_bitmask() };
         let carries = resolve(
             generate.to_bitmask() & inside,
             propagate.to_bitmask() & inside,
@@ -97,35 +139,43 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for DigitsUpTo<T, ROOMY> {
             Register::<T, S>::LEN,
         );
         let carried = <Register<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
-        let sum = carried.select(sum + self.one, sum);
+        let sum = match S::u8s::LEN {
+            64 => carried.select(sum + self.one, sum),
+            _ => sum - ones::<S, Register<T, S>>(carried),
+        };
         let digits = match ROOMY {
-            true => sum.min(sum - base),
-            false => (generate | (propagate & carried)).select(sum - base, sum),
+            true => sum.min(sum - bases),
+            false => sum - (ones::<S, Register<T, S>>(generate | (propagate & carried)) & bases),
         };
         if SUB { largest - digits } else { digits }
     }
 }
 
 pub(crate) struct DigitChain<T> {
-    ends: BlockEnds<T>,
-    pub(crate) largest: T,
+    pub(super) ends: BlockEnds<T>,
+    pub(super) bases: BlockEnds<T>,
     roomy: bool,
+    /// The digits between two places where the stream may be cut.
+    grain: usize,
 }
 
 impl<T: Lane> DigitChain<T> {
     /// `tops` are the last digits of the blocks in a period, ascending.
     pub(crate) fn new(
-        largest: T,
+        row: &Bases,
         period: usize,
         tops: impl Iterator<Item = usize>,
     ) -> crate::Result<Self> {
-        debug_assert!(largest > T::zero() && period > 0);
-        let roomy = largest <= T::max_value() >> 1;
-        let blank = if roomy { DigitsUpTo::<T, true>::new(largest).blank() } else { T::zero() };
+        let half: T = T::max_value() >> 1;
+        // The range of mixed digits is checked a row at a time, so their rows must not be cut.
+        let (base_period, grain) =
+            if row.common().is_some() { (1, 1) } else { (period, row.width() as usize) };
+        let bases = row.each().map(T::from_low_bits).take(base_period).enumerate();
         Ok(Self {
-            ends: BlockEnds::new(period, blank, tops.map(|top| (top, T::max_value())))?,
-            largest,
-            roomy,
+            ends: BlockEnds::new(period, tops.map(|top| (top, !half)))?,
+            bases: BlockEnds::new(base_period, bases)?,
+            roomy: row.greatest() - 1 <= half.into(),
+            grain,
         })
     }
 }
@@ -135,8 +185,8 @@ impl<T: Lane> Chain for DigitChain<T> {
         debug_assert!(at.position.is_multiple_of(size_of::<T>() as u64));
         let (io, at) = (io.cast(), Cursor { position: at.position / size_of::<T>() as u64, ..at });
         match self.roomy {
-            true => run_chain(DigitsUpTo::<T, true>::new(self.largest), &self.ends, op, io, at),
-            false => run_chain(DigitsUpTo::<T, false>::new(self.largest), &self.ends, op, io, at),
+            true => run_chain(Digits::<T, true>::new(&self.bases), &self.ends, op, io, at),
+            false => run_chain(Digits::<T, false>::new(&self.bases), &self.ends, op, io, at),
         }
     }
 }
@@ -147,7 +197,7 @@ impl<T: Lane> Kernel<Sum> for DigitChain<T> {
     }
 
     fn pace(&self) -> Pace {
-        Pace::by(size_of::<T>())
+        Pace::by(self.grain * size_of::<T>())
     }
 
     fn chain(&self) -> Option<&dyn Chain> {

@@ -19,6 +19,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 
 use super::strips::COLUMN;
+use crate::bases::Bases;
 use crate::kernel::{AnyOp, Blockwise, Sum};
 use crate::modular::barrett::Divisor;
 use crate::modular::product::Times;
@@ -36,11 +37,10 @@ pub(crate) struct ColumnBlock {
 }
 
 pub(crate) struct ColumnArithmetic {
-    base: u32,
     /// Bytes in a digit.
     size: usize,
-    /// The positions of all blocks in turn.
-    order: Vec<u32>,
+    /// The positions of all blocks in turn, each with its base.
+    order: Vec<(u32, u64)>,
     blocks: Vec<ColumnBlock>,
     /// Bytes in a lane that holds a column's sum of products, if any block has a unit.
     product_size: Option<usize>,
@@ -51,20 +51,25 @@ impl ColumnArithmetic {
     const WIDEST_TWIST: usize = 256;
 
     /// The bytes that hold a sum of `width` products of digits and a carry, which is at most
-    /// width·b·(b − 1). `None` if a block of that width is too large to multiply.
-    pub(crate) fn product_size(base: u32, width: u32) -> Option<usize> {
-        let largest = (u64::from(base) * u64::from(base - 1)).checked_mul(width.into())?;
+    /// width·b·(b − 1). `None` if the block is too large to multiply, or has several bases.
+    pub(crate) fn product_size(block: &Bases) -> Option<usize> {
+        let (base, width) = (block.common()?, block.width());
+        let largest = base.checked_mul(base - 1)?.checked_mul(width.into())?;
         let bytes = (largest.ilog2() as usize / 8 + 1).next_power_of_two().max(2);
         ((width as usize) < Self::WIDEST_TWIST).then_some(bytes)
     }
 
     /// Every twisted block must have a [product size](Self::product_size).
-    pub(crate) fn new(base: u32, size: usize, order: Vec<u32>, blocks: Vec<ColumnBlock>) -> Self {
+    pub(crate) fn new(size: usize, order: Vec<(u32, u64)>, blocks: Vec<ColumnBlock>) -> Self {
         let twisted = blocks.iter().filter(|block| block.units.is_some());
-        let product_size = twisted.map(|block| block.entries.len()).max().map(|width| {
-            Self::product_size(base, width as u32).expect("the plan has asked").max(size)
-        });
-        Self { base, size, order, blocks, product_size }
+        let product_size = twisted
+            .map(|block| {
+                let bases =
+                    Bases::uniform(order[block.entries.start].1, block.entries.len() as u32);
+                Self::product_size(&bases).expect("the plan has asked").max(size)
+            })
+            .max();
+        Self { size, order, blocks, product_size }
     }
 
     pub(crate) fn length(&self) -> usize {
@@ -85,7 +90,7 @@ impl ColumnArithmetic {
 
     #[inline(always)]
     fn carry<T: Lane, S: Simd>(&self, simd: S, op: AnyOp, x: &mut [u8], y: &[u8]) {
-        let (row, digits) = (self.length() * COLUMN, Digits::<T>::new(self.base));
+        let row = self.length() * COLUMN;
         let (adds, keeps_operand) = match op {
             AnyOp::Sum(op) => (op == Sum::Add, false),
             AnyOp::Blockwise(op) => (
@@ -97,17 +102,24 @@ impl ColumnArithmetic {
             for part in (0..COLUMN).step_by(GROUP * S::u8s::LEN) {
                 for block in &self.blocks {
                     let positions = &self.order[block.entries.clone()];
-                    let mut borrows = digits.first_borrows(simd, adds);
-                    for &position in positions {
+                    let mut borrows = Digits::<T>::first_borrows(simd, adds);
+                    for &(position, base) in positions {
                         let at = position as usize * COLUMN + part;
                         let (p, q) = (load_group(simd, &x[at..]), load_group(simd, &y[at..]));
-                        let result = digits.step::<S>(adds, p, q, &mut borrows);
+                        let result = Digits::<T>::new(base).step::<S>(adds, p, q, &mut borrows);
                         if !keeps_operand {
                             store_group(result, &mut x[at..]);
                         }
                     }
                     if let AnyOp::Blockwise(op) = op {
-                        digits.settle(simd, op, positions, borrows, &mut x[part..], &y[part..]);
+                        Digits::<T>::settle(
+                            simd,
+                            op,
+                            positions,
+                            borrows,
+                            &mut x[part..],
+                            &y[part..],
+                        );
                     }
                 }
             }
@@ -134,20 +146,29 @@ impl ColumnArithmetic {
         });
     }
 
+    fn divisor<T: Lane>(base: u64) -> Divisor<T> {
+        // Narrow quotients are cheaper, and no sum is larger than this.
+        let largest = base.saturating_mul(base).saturating_mul(Self::WIDEST_TWIST as u64);
+        Divisor::new(base, largest.min(T::max_value().into()))
+    }
+
     /// Long multiplication, in columns of `column` bytes.
     #[inline(always)]
     fn products<T: Lane, S: Simd>(&self, simd: S, x: &mut [u8], column: usize, which: usize) {
-        let (base, largest) = (u64::from(self.base), T::max_value().into());
-        // Narrow quotients are cheaper, and no sum is larger than this.
-        let largest = (base * base).saturating_mul(Self::WIDEST_TWIST as u64).min(largest);
-        let divisor = Divisor::<T>::new(base, largest);
+        // Making a divisor takes a long division, so it is kept while the base stays.
+        let mut kept: Option<(u64, Divisor<T>)> = None;
         let zeros = each!(_i => Register::<T, S>::splat(simd, T::zero()));
         for x in x.chunks_exact_mut(self.length() * column) {
             for block in &self.blocks {
                 let Some(units) = &block.units else { continue };
                 let (positions, unit) = (&self.order[block.entries.clone()], &units[which]);
+                let base = positions[0].1;
+                let divisor = kept
+                    .filter(|kept| kept.0 == base)
+                    .map_or_else(|| Self::divisor(base), |kept| kept.1);
+                kept = Some((base, divisor));
                 for part in (0..column).step_by(GROUP * S::u8s::LEN) {
-                    let at = |position: u32| position as usize * column + part;
+                    let at = |(position, _): (u32, u64)| position as usize * column + part;
                     // From the top, since a sum needs the digits below it as they were.
                     for top in (0..positions.len()).rev() {
                         let mut sum = zeros;
@@ -182,8 +203,7 @@ struct Digits<T> {
 
 impl<T: Lane> Digits<T> {
     #[inline(always)]
-    fn new(base: u32) -> Self {
-        let base = u64::from(base);
+    fn new(base: u64) -> Self {
         Self {
             largest: T::from_low_bits(base - 1),
             base: T::from_low_bits(base),
@@ -192,7 +212,7 @@ impl<T: Lane> Digits<T> {
     }
 
     #[inline(always)]
-    fn first_borrows<S: Simd>(self, simd: S, add: bool) -> Group<T, S> {
+    fn first_borrows<S: Simd>(simd: S, add: bool) -> Group<T, S> {
         each!(_i => Register::<T, S>::splat(simd, if add { T::max_value() } else { T::zero() }))
     }
 
@@ -220,22 +240,20 @@ impl<T: Lane> Digits<T> {
     /// sum or the difference, except that for a minimum or a maximum it still holds the operand.
     #[inline(always)]
     fn settle<S: Simd>(
-        self,
         simd: S,
         op: Blockwise,
-        positions: &[u32],
+        positions: &[(u32, u64)],
         borrows: Group<T, S>,
         x: &mut [u8],
         y: &[u8],
     ) {
         let mut flags =
             if op.starts_from() == Sum::Add { each!(i => !borrows[i]) } else { borrows };
-        let odd_base = T::zero().wrapping_sub(&(self.base & T::one()));
-        for (index, &position) in positions.iter().enumerate().rev() {
-            let at = position as usize * COLUMN;
+        for (index, &(position, base)) in positions.iter().enumerate().rev() {
+            let (at, digits) = (position as usize * COLUMN, Self::new(base));
             let p: Group<T, S> = load_group(simd, &x[at..]);
             let result = match op {
-                Blockwise::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ self.largest) & flags[i])),
+                Blockwise::SaturatingAdd => each!(i => p[i] ^ ((p[i] ^ digits.largest) & flags[i])),
                 Blockwise::SaturatingSub => each!(i => p[i] & !flags[i]),
                 Blockwise::Minimum | Blockwise::Maximum => {
                     let q: Group<T, S> = load_group(simd, &y[at..]);
@@ -244,8 +262,9 @@ impl<T: Lane> Digits<T> {
                 }
                 // Here a flag says that what lies above the digit is odd.
                 Blockwise::Midpoint => {
+                    let odd_base = T::zero().wrapping_sub(&(digits.base & T::one()));
                     let odd = each!(i => !((p[i] & T::one()) - T::one()));
-                    let half = each!(i => (p[i] >> 1) + (flags[i] & self.half) - (flags[i] & odd[i] & odd_base));
+                    let half = each!(i => (p[i] >> 1) + (flags[i] & digits.half) - (flags[i] & odd[i] & odd_base));
                     flags = each!(i => odd[i] ^ (flags[i] & odd_base));
                     half
                 }

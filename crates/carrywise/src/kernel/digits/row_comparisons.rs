@@ -6,41 +6,41 @@
 
 use std::sync::Arc;
 
-use crate::kernel::{Blockwise, Kernel, Operands, Outcome, Pace, Refused, Sum};
-use crate::simd::lanes::Lane;
+use super::chain::add_digits;
+use crate::bases::Bases;
+use crate::kernel::{Blockwise, Kernel, Limit, Operands, Outcome, Pace, Sum};
+use crate::simd::lanes::{Lane, by_size};
 
-pub(crate) struct RowComparisons<T> {
-    pub(crate) largest: T,
-    pub(crate) length: usize,
+pub(crate) struct RowComparisons {
+    pub(crate) bases: Bases,
+    pub(crate) limit: Limit,
     pub(crate) order: Option<Arc<[u32]>>,
     /// The width of equal blocks in a row, and their number.
     pub(crate) runs: Vec<(usize, usize)>,
 }
 
-impl<T: Lane> RowComparisons<T> {
+impl RowComparisons {
     /// `positions` are those of one block, from its least significant digit.
-    fn block(
+    fn block<T: Lane>(
         &self,
         op: Blockwise,
         row: &mut Operands<'_, T>,
         positions: impl DoubleEndedIterator<Item = usize> + Clone,
     ) {
-        let (largest, adds): (u64, _) = (self.largest.into(), op.starts_from() == Sum::Add);
+        let (bases, adds) = (&self.bases, op.starts_from() == Sum::Add);
         let pair = |row: &Operands<'_, T>, at: usize| (row.left()[at].into(), row.y[at].into());
         // The highest digit that does not merely pass a carry or a borrow on decides.
-        let mut decisive =
-            positions.clone().rev().map(|at| pair(row, at)).filter_map(|(p, q): (u64, u64)| {
-                let p = if adds { largest - p } else { p };
-                (p != q).then_some(p < q)
-            });
-        let (wraps, base, mut carry) = (decisive.next() == Some(true), largest + 1, 0);
+        let wraps = positions.clone().rev().find_map(|at| {
+            let (p, q): (u64, u64) = pair(row, at);
+            let p = if adds { bases.at(at) - 1 - p } else { p };
+            (p != q).then_some(p < q)
+        });
+        let (wraps, mut carry) = (wraps == Some(true), false);
         for (index, at) in positions.clone().enumerate() {
-            let (p, q) = pair(row, at);
-            let total = if adds { p + q + carry } else { base + p - q - carry };
-            let digit = total - if total >= base { base } else { 0 };
-            carry = u64::from((total >= base) == adds);
+            let ((p, q), base) = (pair(row, at), bases.at(at));
+            let digit = add_digits(!adds, p, q, base, &mut carry);
             row.out[at] = T::from_low_bits(match (op, wraps) {
-                (Blockwise::SaturatingAdd, true) => largest,
+                (Blockwise::SaturatingAdd, true) => base - 1,
                 (Blockwise::SaturatingSub, true) => 0,
                 (Blockwise::SaturatingAdd | Blockwise::SaturatingSub, false) => digit,
                 (Blockwise::Midpoint, _) => digit,
@@ -50,26 +50,20 @@ impl<T: Lane> RowComparisons<T> {
             });
         }
         if op == Blockwise::Midpoint {
-            positions.rev().fold(carry, |odd, at| {
-                let value = odd * base + row.out[at].into();
-                row.out[at] = T::from_low_bits(value / 2);
+            positions.rev().fold(u128::from(carry), |odd, at| {
+                let value = odd * u128::from(bases.at(at)) + u128::from(row.out[at].into());
+                row.out[at] = T::from_low_bits((value / 2) as u64);
                 value % 2
             });
         }
     }
-}
 
-impl<T: Lane> Kernel<Blockwise> for RowComparisons<T> {
-    fn run(&self, op: Blockwise, io: Operands<'_>) -> Outcome {
-        debug_assert!(io.len().is_multiple_of(self.pace().grain));
-        let mut io = io.cast::<T>();
+    fn rows<T: Lane>(&self, op: Blockwise, mut io: Operands<'_, T>) {
+        let length = self.bases.width() as usize;
         let position =
             |entry: usize| self.order.as_ref().map_or(entry, |order| order[entry] as usize);
-        for start in (0..io.len()).step_by(self.length) {
-            let mut row = io.part(start..start + self.length);
-            if row.left().iter().chain(row.y).any(|&digit| digit > self.largest) {
-                return Err(Refused { done: start * size_of::<T>() });
-            }
+        for start in (0..io.len()).step_by(length) {
+            let mut row = io.part(start..start + length);
             let widths =
                 self.runs.iter().flat_map(|&(width, count)| std::iter::repeat_n(width, count));
             widths.fold(0, |first, width| {
@@ -77,10 +71,18 @@ impl<T: Lane> Kernel<Blockwise> for RowComparisons<T> {
                 first + width
             });
         }
+    }
+}
+
+impl Kernel<Blockwise> for RowComparisons {
+    fn run(&self, op: Blockwise, io: Operands<'_>) -> Outcome {
+        debug_assert!(io.len().is_multiple_of(self.pace().grain));
+        self.limit.check(&io)?;
+        by_size!(self.limit.size, T => self.rows::<T>(op, io.cast()));
         Ok(())
     }
 
     fn pace(&self) -> Pace {
-        Pace::by(self.length * size_of::<T>())
+        Pace::by(self.bases.width() as usize * self.limit.size)
     }
 }

@@ -22,6 +22,7 @@ pub(crate) struct Twist {
 
 pub(crate) struct RowSums<T> {
     pub(crate) plain: DigitChain<T>,
+    pub(crate) limit: Limit,
     pub(crate) length: usize,
     pub(crate) order: Option<std::sync::Arc<[u32]>>,
     pub(crate) twists: Vec<Twist>,
@@ -29,11 +30,10 @@ pub(crate) struct RowSums<T> {
 
 impl<T: Lane> RowSums<T> {
     fn multiply(&self, rows: &mut [T], op: Sum) {
-        let base = self.plain.largest.into() + 1;
         for twist in &self.twists {
             for row in rows.chunks_mut(self.length) {
                 for block in row[twist.digits.clone()].chunks_mut(twist.width) {
-                    twist.factors[op as usize].apply(block, base);
+                    twist.factors[op as usize].apply(block);
                 }
             }
         }
@@ -46,11 +46,10 @@ impl<T: Lane> Kernel<Sum> for RowSums<T> {
         const TILE: usize = 1024;
         debug_assert!(io.len().is_multiple_of(self.pace().grain));
         let step = (TILE / self.length).max(1) * self.length * size_of::<T>();
-        let (limit, room) =
-            (Limit::up_to(self.plain.largest.into().into(), size_of::<T>()), step.min(io.len()));
+        let room = step.min(io.len());
         for_each_tile(io, step, room, |tile, buffers: [_; 2]| {
             // Multiplying would hide a bad digit from the plain kernel's check.
-            limit.check(&tile)?;
+            self.limit.check(&tile)?;
             let [x, y] = buffers.map(|buffer| cast_slice_mut::<_, T>(&mut buffer[..tile.len()]));
             let (tile, order) = (tile.cast::<T>(), self.order.as_deref());
             gather(order, tile.left(), x);

@@ -16,6 +16,9 @@ const TABLE_BYTES: usize = 1 << 10;
 pub(crate) trait RowValues: Send + Sync {
     fn are_in_range(&self, rows: &[u8]) -> bool;
 
+    /// The index of the first value above its range, for unsigned rows.
+    fn first_fault(&self, rows: &[u8]) -> Option<usize>;
+
     /// Takes any values modulo their blocks.
     fn to_residues(&self, rows: &[u8], residues: &mut [u8]);
 
@@ -75,6 +78,13 @@ impl<T: Lane> RowValues for BlockRanges<T> {
                     false => dispatch_narrow!(_simd => excess::<T, false>(values, &self.largest)),
                 }
         })
+    }
+
+    fn first_fault(&self, rows: &[u8]) -> Option<usize> {
+        let table = size_of_val(&*self.largest);
+        let start = table * rows.chunks(table).position(|part| !self.are_in_range(part))?;
+        let mut pairs = cast_slice::<_, T>(&rows[start..]).iter().zip(&self.largest);
+        Some(start / size_of::<T>() + pairs.position(|(value, largest)| value > largest)?)
     }
 
     fn to_residues(&self, rows: &[u8], residues: &mut [u8]) {

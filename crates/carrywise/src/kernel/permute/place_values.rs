@@ -95,11 +95,10 @@ impl<T: Lane> MapFormula for PlaceValues<T> {
     }
 }
 
-/// Rewrites the digits of 128-bit words in another base, one word at a time.
+/// The plain loop, for words of 128 bits.
 pub(crate) struct WideRecoding {
-    pub(crate) from: u128,
-    pub(crate) to: u128,
-    pub(crate) length: u32,
+    /// Each digit's old and new place value, ascending.
+    pub(crate) places: Vec<(u128, u128)>,
     pub(crate) largest: u128,
 }
 
@@ -110,13 +109,13 @@ impl Map for WideRecoding {
             if word > self.largest {
                 return Err(Refused { done: index * size_of::<u128>() });
             }
-            let digit = |j| word / self.from.pow(j) % self.from * self.to.pow(j);
-            *recoded = (0..self.length).map(digit).sum();
+            let take = |(rest, sum), &(old, new)| (rest % old, sum + rest / old * new);
+            *recoded = self.places.iter().rfold((word, 0u128), take).1;
         }
         Ok(())
     }
 
     fn pace(&self) -> Pace {
-        Pace { slowness: self.length as usize, ..Pace::by(size_of::<u128>()) }
+        Pace { slowness: self.places.len(), ..Pace::by(size_of::<u128>()) }
     }
 }

@@ -23,7 +23,7 @@ impl<O: Copy> Kernel<O> for Sorted<O> {
         let room = step.min(io.len());
         for_each_tile(io, step, room, |tile, buffers: [_; 2]| {
             let [x, y] = buffers.map(|buffer| &mut buffer[..tile.len()]);
-            self.limit.map_or(Ok(()), |limit| limit.check(&tile))?;
+            self.limit.as_ref().map_or(Ok(()), |limit| limit.check(&tile))?;
             self.sort.map(tile.left(), x)?;
             self.sort.map(tile.y, y)?;
             self.sorted.run(op, Operands::in_place(x, y))?;

@@ -21,7 +21,7 @@ struct Bits;
 
 impl Lookahead<u8> for Bits {
     #[inline(always)]
-    fn element<const SUB: bool>(self, x: u8, y: u8, tops: u8, carry: &mut u64) -> Option<u8> {
+    fn element<const SUB: bool>(self, [x, y, tops, _]: [u8; 4], carry: &mut u64) -> Option<u8> {
         let [x, y, tops] = [x, y, tops].map(|byte| Wrapping(u64::from(byte)));
         let sum = match SUB {
             true => ((x | tops) - (y & !tops) - Wrapping(*carry)) ^ (!(x ^ y) & tops),
@@ -34,7 +34,7 @@ impl Lookahead<u8> for Bits {
     #[inline(always)]
     fn register<S: Simd, const SUB: bool>(
         self,
-        [x, y, tops]: [S::u8s; 3],
+        [x, y, tops, _]: [S::u8s; 4],
         carry: &mut u64,
     ) -> S::u8s {
         let x = little_endian::<S>(x.bitcast());

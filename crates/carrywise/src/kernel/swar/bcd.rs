@@ -33,10 +33,10 @@ pub(crate) struct BcdSums {
 
 impl BcdSums {
     /// `digit_ones` has the lowest bit of every digit.
-    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+    pub(crate) fn new(blocks: FieldSums, base: u64, digit_ones: u64) -> Self {
         debug_assert!(!base.is_power_of_two());
         let top = (base - 1).ilog2();
-        let bias = digit_ones * ((2 << top) - u64::from(base));
+        let bias = digit_ones * ((2 << top) - base);
         Self { blocks, top, tops: digit_ones << top, bias }
     }
 
@@ -100,11 +100,11 @@ pub(crate) struct BcdComparisons {
 }
 
 impl BcdComparisons {
-    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+    pub(crate) fn new(blocks: FieldSums, base: u64, digit_ones: u64) -> Self {
         let code = BcdSums::new(blocks, base, digit_ones);
-        let fields = FieldComparisons::new(blocks, base, digit_ones);
+        let fields = FieldComparisons::new(blocks, digit_ones * (base - 1), digit_ones);
         let odd = (base % 2 == 1).then(|| Downward::new(fields.lower, code.top + 1));
-        Self { code, fields, halves: digit_ones * u64::from(base / 2), odd }
+        Self { code, fields, halves: digit_ones * (base / 2), odd }
     }
 
     /// Halves the sum as in long division: a digit gets half the base if the digits above it make an

@@ -68,13 +68,13 @@ pub(crate) struct FieldComparisons {
 }
 
 impl FieldComparisons {
-    /// `digit_ones` has the lowest bit of every digit.
-    pub(crate) fn new(blocks: FieldSums, base: u32, digit_ones: u64) -> Self {
+    /// `largest` is the largest vector, and `digit_ones` has the lowest bit of every digit.
+    pub(crate) fn new(blocks: FieldSums, largest: u64, digit_ones: u64) -> Self {
         debug_assert!(blocks.tops & blocks.spare == 0 && digit_ones & blocks.spare == 0);
         let lower = !blocks.spare & !blocks.tops;
         let ones = digit_ones & !(lower << 1);
         let reach = (0..64).find(|&reach| blocks.tops >> reach & ones != 0).unwrap_or(0);
-        let (rest, largest) = (Downward::new(lower, reach + 1), digit_ones * u64::from(base - 1));
+        let rest = Downward::new(lower, reach + 1);
         Self { blocks, lower, reach, rest, largest, ones }
     }
 

@@ -69,7 +69,7 @@ pub(crate) struct Weighted<'a> {
     pub(crate) conversions: Option<[&'a Pipeline; 2]>,
     /// The bits of a vector in the operands, and in the function's format.
     pub(crate) vector_bits: [usize; 2],
-    pub(crate) limit: Limit,
+    pub(crate) limit: &'a Limit,
     pub(crate) slowness: usize,
 }
 

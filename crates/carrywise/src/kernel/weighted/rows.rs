@@ -6,6 +6,7 @@
 
 use bytemuck::cast_slice;
 
+use crate::bases::Bases;
 use crate::kernel::Operands;
 use crate::modular::reciprocal::Reciprocal;
 use crate::modular::wide::Modulus;
@@ -39,30 +40,32 @@ pub(crate) fn blend_blocks<T: Lane>(
 
 /// Blends one block of a row of digits, given its positions from the lowest.
 pub(crate) fn blend_digits(
-    row: &mut Operands<'_, u32>,
+    row: &mut Operands<'_, u64>,
     positions: impl DoubleEndedIterator<Item = usize> + Clone,
-    base: u64,
+    bases: &Bases,
     is_signed: bool,
-    [k, n]: [u64; 2],
+    weight: [u64; 2],
 ) {
+    let ([k, n], base) = (weight.map(u128::from), |at| u128::from(bases.at(at)));
     // A signed block is negative if doubling it carries. It then counts as its residue less the
     // modulus, which changes only what stands above the top digit.
-    let is_negative = |digits: &[u32]| {
+    let is_negative = |digits: &[u64]| {
         is_signed
             && positions
                 .clone()
-                .fold(false, |carry, at| 2 * u64::from(digits[at]) + u64::from(carry) >= base)
+                .fold(false, |carry, at| 2 * u128::from(digits[at]) + u128::from(carry) >= base(at))
     };
-    let taken = u64::from(is_negative(row.left())) * (n - k) + u64::from(is_negative(row.y)) * k;
+    let taken = u128::from(is_negative(row.left())) * (n - k) + u128::from(is_negative(row.y)) * k;
     let above = positions.clone().fold(n / 2, |carry, at| {
-        let total = u64::from(row.left()[at]) * (n - k) + u64::from(row.y[at]) * k + carry;
-        row.out[at] = (total % base) as u32;
-        total / base
+        let total = u128::from(row.left()[at]) * (n - k) + u128::from(row.y[at]) * k + carry;
+        let (carry, digit) = Modulus(base(at) - 1).div_rem(total);
+        row.out[at] = digit as u64;
+        carry
     });
     positions.rfold((above + n - taken) % n, |rest, at| {
-        let total = rest * base + u64::from(row.out[at]);
-        row.out[at] = (total / n) as u32;
-        total % n
+        let (digit, rest) = Modulus(n - 1).div_rem(rest * base(at) + u128::from(row.out[at]));
+        row.out[at] = digit as u64;
+        rest
     });
 }
 

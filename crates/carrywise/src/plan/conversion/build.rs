@@ -1,22 +1,19 @@
 //! Turns the steps of a conversion into their kernels.
 
-use std::sync::Arc;
-
 use super::by_digits::ByDigits;
 use super::format::{Format, in_memory};
 use super::{Conversion, Method};
 use crate::kernel::formula::vectorised_map;
 use crate::kernel::permute::bit_rows::BitRows;
-use crate::kernel::permute::block_ranges::{BlockRanges, RowValues};
 use crate::kernel::permute::codec::Codec;
 use crate::kernel::permute::pipeline::{Check, Pipeline, ToResidues};
 use crate::kernel::permute::place_values::PlaceValues;
 use crate::kernel::permute::radix_rows::{Join, Split};
 use crate::kernel::{Limit, SharedMap, Stage};
 use crate::plan::Layout;
-use crate::plan::constants::{largest_word, radix_parts};
+use crate::plan::constants::{largest_word, radix_parts, row_values};
 use crate::plan::recipe::Move;
-use crate::plan::shape::{Block, Shape, largest};
+use crate::plan::shape::Shape;
 use crate::simd::lanes::by_size;
 
 /// A tile has about so many bytes in its widest format, to stay in the first-level cache.
@@ -41,7 +38,7 @@ impl Conversion {
             (_, Method::BitRows) if !self.from.is_word() => Check::None,
             (Some(limit), _) => Check::Elements(limit),
             (None, _) if self.wraps => Check::None,
-            (None, _) => Check::Blocks(row_values(shape, self.from)),
+            (None, _) => Check::Blocks(row_values(shape, self.from.size, self.from.is_signed)),
         };
         Pipeline {
             check,
@@ -50,7 +47,7 @@ impl Conversion {
                 .iter()
                 .map(|&(method, from, to)| (method.build(shape, [from, to], tile), bits(to)))
                 .collect(),
-            signed: self.to.is_signed.then(|| row_values(shape, self.to)),
+            signed: self.to.is_signed.then(|| row_values(shape, self.to.size, true)),
             reads_ahead: matches!(steps[..], [(Method::Codec, ..)]),
             tile,
         }
@@ -66,11 +63,11 @@ impl Method {
         };
         match self {
             Self::Codec => {
-                let is_radix_word = from.layout == Layout::Words && shape.digit_bits().is_none();
+                let is_radix_word = from.layout == Layout::Words && !shape.is_binary();
                 let moved = if is_radix_word {
                     largest_word(shape).ilog2() + 1
                 } else {
-                    shape.code_bits() * shape.length
+                    shape.bases.packed_bits()
                 };
                 let (source, target) = (from.bit_places(shape), to.bit_places(shape));
                 let route = |vector, bit| [source(vector, bit), target(vector, bit)];
@@ -88,7 +85,7 @@ impl Method {
                     to_rows,
                 })
             }
-            Self::ToResidues => Box::new(ToResidues(row_values(shape, from))),
+            Self::ToResidues => Box::new(ToResidues(row_values(shape, from.size, from.is_signed))),
             Self::Split => Box::new(split(&blocks(to), from.size, to.size, tile)),
             Self::Join => Box::new(join(&blocks(from), to.size, from.size)),
             Self::Unpack => map(Move::Unpacking, 0),
@@ -98,14 +95,6 @@ impl Method {
             Self::ByDigits => Box::new(ByDigits { shape: shape.clone(), from, to }),
         }
     }
-}
-
-fn row_values(shape: &Shape, rows: Format) -> Arc<dyn RowValues> {
-    let top = |block: Block<'_>| {
-        largest(shape.base, block.width).expect("an element holds a block") as u64
-    };
-    let largest = Vec::from_iter(shape.blocks().map(top));
-    by_size!(rows.size, T => Arc::new(BlockRanges::<T>::new(&largest, rows.is_signed)))
 }
 
 /// Where one block lies: in the word, in its plane, and in the row.

@@ -3,6 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::format::Format;
+use crate::bases::code_bits;
 use crate::error::zeros;
 use crate::kernel::{Outcome, Refused, Stage};
 use crate::modular::wide::Modulus;
@@ -32,9 +33,10 @@ impl Stage for ByDigits {
     }
 }
 
-/// What a word's digits count in: the base, or for packed words the next power of 2.
-fn word_radix(shape: &Shape, format: Format) -> u128 {
-    if format.layout == Layout::Packed { 1 << shape.code_bits() } else { shape.base.into() }
+/// What a digit counts in: its base, or in a packed word the next power of 2.
+fn radix(shape: &Shape, layout: Layout, position: usize) -> u128 {
+    let base = shape.bases.at(position);
+    if layout == Layout::Packed { 1 << code_bits(base) } else { base.into() }
 }
 
 /// Where a digit of vector `index` starts in a stream.
@@ -44,34 +46,33 @@ fn stream_place(shape: &Shape, format: Format, index: usize, position: usize) ->
         * shape.code_bits() as usize
 }
 
-fn read_vector(shape: &Shape, format: Format, bytes: &[u8], index: usize, digits: &mut [u32]) {
+fn read_vector(shape: &Shape, format: Format, bytes: &[u8], index: usize, digits: &mut [u64]) {
     let element = |at: usize| by_word!(format.size, T => cast_slice::<_, T>(bytes)[at] as u128);
-    let mut spell = |mut value: u128, radix: u128, positions: &mut dyn Iterator<Item = usize>| {
-        for position in positions {
-            let digit;
-            (value, digit) = Modulus(radix - 1).div_rem(value);
-            digits[position] = digit as u32;
-        }
-    };
-    let (length, base) = (shape.length as usize, u128::from(shape.base));
+    let mut spell =
+        |mut value: u128, layout: Layout, positions: &mut dyn Iterator<Item = usize>| {
+            for position in positions {
+                let digit;
+                (value, digit) = Modulus(radix(shape, layout, position) - 1).div_rem(value);
+                digits[position] = digit as u64;
+            }
+        };
+    let length = shape.length as usize;
     match format.layout {
-        Layout::Words | Layout::Packed => {
-            spell(element(index), word_radix(shape, format), &mut (0..length))
-        }
+        Layout::Words | Layout::Packed => spell(element(index), format.layout, &mut (0..length)),
         Layout::Blocks => {
             for (at, block) in (index * shape.block_count() as usize..).zip(shape.blocks()) {
                 spell(
                     element(at),
-                    base,
+                    format.layout,
                     &mut block.range().map(|entry| shape.position(entry) as usize),
                 );
             }
         }
-        Layout::Digits => (0..length).for_each(|j| digits[j] = element(index * length + j) as u32),
+        Layout::Digits => (0..length).for_each(|j| digits[j] = element(index * length + j) as u64),
         Layout::Bits | Layout::BitsHighFirst => {
             for (position, digit) in digits.iter_mut().enumerate() {
                 let start = stream_place(shape, format, index, position);
-                *digit = format.layout.read_bits(bytes, start, shape.code_bits() as usize) as u32;
+                *digit = format.layout.read_bits(bytes, start, shape.code_bits() as usize);
             }
         }
     }
@@ -81,25 +82,28 @@ fn read_vector(shape: &Shape, format: Format, bytes: &[u8], index: usize, digits
 pub(crate) fn write_vector(
     shape: &Shape,
     format: Format,
-    digits: &[u32],
+    digits: &[u64],
     index: usize,
     bytes: &mut [u8],
 ) {
     let mut set =
         |at: usize, value: u128| by_word!(format.size, T => cast_slice_mut(bytes)[at] = value as T);
-    let value = |radix: u128, positions: &mut dyn DoubleEndedIterator<Item = usize>| {
-        positions.rfold(0, |value, position| value * radix + u128::from(digits[position]))
+    let value = |layout: Layout, positions: &mut dyn DoubleEndedIterator<Item = usize>| {
+        positions.rfold(0, |value, position| {
+            value * radix(shape, layout, position) + u128::from(digits[position])
+        })
     };
-    let (length, base) = (shape.length as usize, u128::from(shape.base));
+    let length = shape.length as usize;
     match format.layout {
-        Layout::Words | Layout::Packed => {
-            set(index, value(word_radix(shape, format), &mut (0..length)))
-        }
+        Layout::Words | Layout::Packed => set(index, value(format.layout, &mut (0..length))),
         Layout::Blocks => {
             for (at, block) in (index * shape.block_count() as usize..).zip(shape.blocks()) {
                 set(
                     at,
-                    value(base, &mut block.range().map(|entry| shape.position(entry) as usize)),
+                    value(
+                        format.layout,
+                        &mut block.range().map(|entry| shape.position(entry) as usize),
+                    ),
                 );
             }
         }
@@ -107,7 +111,7 @@ pub(crate) fn write_vector(
         Layout::Bits | Layout::BitsHighFirst => {
             for (position, &digit) in digits.iter().enumerate() {
                 let start = stream_place(shape, format, index, position);
-                format.layout.write_bits(bytes, start, shape.code_bits() as usize, digit.into());
+                format.layout.write_bits(bytes, start, shape.code_bits() as usize, digit);
             }
         }
     }

@@ -31,7 +31,7 @@ impl Format {
     pub(super) fn is_bit_row(self, shape: &Shape) -> bool {
         let is_digits =
             self.layout == Layout::Digits || self.layout == Layout::Blocks && shape.widest() == 1;
-        is_digits && (shape.base, self.size, self.is_signed) == (2, 1, false)
+        is_digits && (shape.bases.greatest(), self.size, self.is_signed) == (2, 1, false)
     }
 
     /// The bits that a vector takes up.
@@ -45,19 +45,23 @@ impl Format {
         }
     }
 
-    /// For a word, or in a base that is a power of 2: where a vector's bits lie, from its least
+    /// Where each digit has bits of its own, or for a word: where a vector's bits lie, from its least
     /// significant. The function takes the index of the vector and that of the bit.
     pub(super) fn bit_places(self, shape: &Shape) -> impl Fn(usize, usize) -> usize {
-        let (digit_bits, vector_bits) = (shape.code_bits() as usize, self.vector_bits(shape));
-        // For each digit, its element and the digits below it there.
+        let vector_bits = self.vector_bits(shape);
+        // For each digit, its element and the bits below it there.
         let mut homes = Vec::from_iter((0..shape.length as usize).map(|position| (position, 0)));
         if self.layout == Layout::Blocks {
             for (element, block) in shape.blocks().enumerate() {
-                for (below, entry) in block.range().enumerate() {
+                for (entry, (_, below, _)) in block.range().zip(block.bases.codes()) {
                     homes[shape.position(entry) as usize] = (element, below);
                 }
             }
         }
+        let digits = homes.into_iter().zip(shape.bases.codes());
+        let homes = Vec::from_iter(digits.flat_map(|((element, below), (_, _, bits))| {
+            (below..below + bits).map(move |bit| (element, bit as usize))
+        }));
         move |vector, bit| {
             let start = vector * vector_bits;
             match self.layout {
@@ -66,8 +70,7 @@ impl Format {
                 // The stream counts from the top bit of each byte.
                 Layout::BitsHighFirst => (start + vector_bits - 1 - bit) ^ 7,
                 Layout::Digits | Layout::Blocks => {
-                    let (element, below) = homes[bit / digit_bits];
-                    let bit = below * digit_bits + bit % digit_bits;
+                    let (element, bit) = homes[bit];
                     start + 8 * self.size * element + in_memory(bit, self.size)
                 }
             }

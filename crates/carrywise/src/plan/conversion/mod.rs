@@ -1,7 +1,8 @@
 //! Plans a conversion between two formats, as a list of steps.
 //!
-//! In a base that is a power of 2, every format only places a vector's bits, so one codec does it
-//! all. In another base, each side is converted to or from words.
+//! In bases that are powers of 2, every format only places a vector's bits, so one codec does it
+//! all. So it does between rows, if each block is one digit. Otherwise each side is converted to or
+//! from words.
 
 use crate::plan::Layout;
 use crate::plan::shape::Shape;
@@ -45,7 +46,7 @@ impl Conversion {
     pub(crate) fn choose(self, shape: &Shape) -> Vec<(Method, Format)> {
         let Self { from, to, wraps } = self;
         let is_short = [from, to].iter().all(|side| side.vector_bits(shape) <= MAX_CODEC_BITS);
-        if shape.digit_bits().is_some() && is_short {
+        if shape.is_binary() && is_short {
             // The low bits of any integer are its residue, so no stage need reduce it.
             let is_bit_row = |side: Format| side.is_bit_row(shape) && !wraps;
             let is_word = |side: Format| side.is_word() && side.size <= 8;
@@ -55,6 +56,10 @@ impl Conversion {
         let mut stages = Vec::new();
         if from.is_signed || wraps {
             stages.push((Method::ToResidues, from));
+        }
+        if shape.widest() == 1 && !from.is_word() && !to.is_word() && is_short {
+            stages.push((Method::Codec, to));
+            return stages;
         }
         let least = shape
             .largest()
@@ -93,7 +98,7 @@ mod tests {
 
     #[test]
     fn each_kind_of_conversion_gets_its_stages() {
-        let cases: [(_, _, _, &[Method]); 12] = [
+        let cases: [(_, _, _, &[Method]); 15] = [
             ("5+6+5", (Words, 2), (Blocks, 1), &[Codec]),
             ("12+12/interleaved", (BitsHighFirst, 1), (Blocks, 2), &[Codec]),
             ("8", (Words, 1), (Digits, 1), &[BitRows]),
@@ -105,6 +110,9 @@ mod tests {
             ("10:2+2/reversed", (Packed, 2), (Blocks, 1), &[Unpack, Sort, Split]),
             ("10:2+2", (Words, 2), (Packed, 4), &[Codec, Pack]),
             ("10:19", (Digits, 1), (Blocks, 8), &[Join, Split]),
+            ("32:1+64:1+32:1", (Words, 2), (Blocks, 1), &[Codec]),
+            ("60:2*24:1", (Words, 4), (Digits, 1), &[Split]),
+            ("2305843009213693951:1+1+7:1", (Digits, 8), (Blocks, 8), &[Codec]),
             ("10:19+1", (Digits, 1), (Blocks, 8), &[ByDigits]),
         ];
         for (law, from, to, expected) in cases {

@@ -7,7 +7,7 @@ use crate::error::ensure;
 use crate::number::{factorise, power};
 use crate::qmc::fraction::{denominator, join, precision};
 #[cfg(feature = "text")]
-use crate::{number::inverse, qmc::fraction::split};
+use crate::{bases::Bases, qmc::fraction::split};
 
 pub(crate) fn check_prime(base: u32) -> Result<()> {
     ensure!(
@@ -82,7 +82,8 @@ pub(super) fn pascal(base: u32, power: u64) -> impl Iterator<Item = u128> {
 #[cfg(feature = "text")]
 pub(crate) fn polynomial(base: u32, numerator: &[u32], modulus: &[u32]) -> Vec<u128> {
     let (radix, degree, len) = (u64::from(base), modulus.len() - 1, precision(base));
-    let leading = inverse(&modulus[degree].into(), base, 1).try_into().unwrap_or(0u64);
+    let leading =
+        Bases::uniform(base, 1).inverse(&modulus[degree].into()).try_into().unwrap_or(0u64);
     let mut rest: Vec<u64> = numerator.iter().map(|&digit| digit.into()).collect();
     rest.resize(degree, 0);
     let next = |_| {

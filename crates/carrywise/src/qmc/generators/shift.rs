@@ -39,6 +39,7 @@ impl FromStr for Shift {
 
 /// Bit j says that a block ends with digit j, when the law's blocks repeat.
 pub(in crate::qmc) fn block_ends(law: &Law) -> Result<u64> {
+    law.shape.one_small_base("a coordinate of a point")?;
     ensure!(
         law.wiring().is_none(),
         Invalid,

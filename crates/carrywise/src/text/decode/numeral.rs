@@ -68,7 +68,7 @@ impl Form {
     #[cfg(feature = "cipher")]
     pub(in crate::text) fn padded(self, operation: &Twisted) -> Self {
         match self.0 {
-            Style::Numeral { prefix: Prefix::None, .. } if operation.base() <= 10 => {
+            Style::Numeral { prefix: Prefix::None, .. } if (2..=10).contains(&operation.base()) => {
                 Self(Style::Numeral {
                     radix: operation.base(),
                     prefix: Prefix::None,
@@ -122,11 +122,11 @@ fn numeral(value: &BigUint, radix: u32, prefix: Prefix, width: usize) -> String 
 
 /// The hex digits of the largest vector; past 128 bits, perhaps one more.
 pub(in crate::text) fn hex_width(operation: &Twisted) -> usize {
-    let bits = f64::from(operation.length()) * f64::from(operation.base()).log2();
+    let bits = operation.shape.bases.log2_size();
     operation.word_bits().map_or(bits.ceil() as usize, |bits| bits as usize).div_ceil(4)
 }
 
-pub(in crate::text) fn write_digits(text: &mut String, digits: &[u32], separator: char) {
+pub(in crate::text) fn write_digits(text: &mut String, digits: &[u64], separator: char) {
     for digit in digits {
         write!(text, "{digit}{separator}").expect("a String takes any text");
     }

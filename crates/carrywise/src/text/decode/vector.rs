@@ -6,15 +6,18 @@ use super::numeral::{
     Form, Prefix, Style, hex_width, in_radix, may_group, natural, negative, small,
 };
 use crate::error::{Hint, brief, ensure, error, message};
+use crate::plan::shape::Shape;
 use crate::{Error, Result, Twisted};
 
-/// One digit of a vector of `operation`.
-pub(in crate::text) fn digit(text: &str, operation: &Twisted) -> Result<u32> {
-    let digit: u64 = small(text)?;
-    if digit < operation.base().into() {
-        Ok(digit as u32)
+/// The digit at `position` of a vector of `operation`.
+pub(in crate::text) fn digit(text: &str, position: usize, operation: &Twisted) -> Result<u64> {
+    let (shape, digit) = (&operation.shape, small::<u64>(text)?);
+    // A digit past the end is left for the caller, who counts them.
+    let position = position.min(shape.length as usize - 1);
+    if digit < shape.bases.at(position) {
+        Ok(digit)
     } else {
-        Err(operation.shape.digit_error(digit.into()))
+        Err(shape.digit_error(digit.into(), position))
     }
 }
 
@@ -83,7 +86,7 @@ pub fn parse_vector(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> 
     }
     let digits =
         text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(|(position, text)| {
-            digit(text.trim(), operation)
+            digit(text.trim(), position, operation)
                 .map_err(|error| error.at(format_args!("position {position}")))
         });
     let value = operation.from_digits(&digits.collect::<Result<Vec<_>>>()?)?;
@@ -106,11 +109,7 @@ pub fn parse_signed(text: &str, operation: &Twisted) -> Result<(BigUint, Form)> 
     let Some((magnitude, form)) = negative(text) else { return parse_vector(text, operation) };
     let size = operation.size();
     if &magnitude << 1 > size {
-        return Err(operation.shape.block_error(
-            &-BigInt::from(magnitude),
-            operation.length(),
-            true,
-        ));
+        return Err(Shape::block_error(&-BigInt::from(magnitude), &operation.shape.bases, true));
     }
     Ok((size - magnitude, form))
 }

@@ -6,6 +6,7 @@ use fearless_simd::Simd;
 
 use super::vectors::{Vector, Vectors};
 use crate::Layout;
+use crate::bases::Bases;
 use crate::kernel::Limit;
 use crate::simd::level::dispatch_narrow;
 use crate::text::decode::digits::decimal;
@@ -18,14 +19,13 @@ use crate::{Result, Twisted};
 pub(in crate::text) struct Batch {
     words: Vec<u64>,
     spellings: Vec<Spelling>,
-    digits: Vec<u32>,
+    digits: Vec<u64>,
     /// The digits in a row, or `None` for values.
     length: Option<usize>,
     waiting: Range<usize>,
 }
 
 /// What a line's value must be like.
-#[derive(Clone, Copy)]
 struct Limits<'a> {
     words: Limit,
     has_colours: bool,
@@ -51,7 +51,7 @@ impl<'a> Limits<'a> {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(self, simd: S, bytes: &[u8]) -> Option<(u64, Spelling, &[u8])> {
+    fn read<'b, S: Simd>(&self, simd: S, bytes: &'b [u8]) -> Option<(u64, Spelling, &'b [u8])> {
         if *bytes.first()? > b'0' {
             let (value, len) = decimal(simd, bytes)?;
             return self.words.admits(value).then_some((value, Spelling::default(), &bytes[len..]));
@@ -69,8 +69,8 @@ impl<'a> Limits<'a> {
 #[inline(always)]
 fn read_short_digits<'a>(
     bytes: &'a [u8],
-    digits: &mut [u32],
-    base: u32,
+    digits: &mut [u64],
+    base: u64,
     separator: u8,
 ) -> Option<&'a [u8]> {
     let (cells, rest) = bytes.split_at_checked(2 * digits.len())?;
@@ -86,19 +86,19 @@ fn read_short_digits<'a>(
 fn read_digits<'a, S: Simd>(
     simd: S,
     mut bytes: &'a [u8],
-    row: &mut [u32],
-    base: u32,
+    row: &mut [u64],
+    bases: &Bases,
     separator: u8,
 ) -> Option<&'a [u8]> {
     let (mut position, last) = (0, row.len() - 1);
-    if base <= 10
+    if let Some(base @ ..=10) = bases.common()
         && let Some(rest) = read_short_digits(bytes, &mut row[..last], base, separator)
     {
         (bytes, position) = (rest, last);
     }
     loop {
         let (value, len) = decimal(simd, bytes)?;
-        row[position] = (value < base.into()).then_some(value as u32)?;
+        row[position] = (value < bases.at(position)).then_some(value)?;
         if position == last {
             return Some(&bytes[len..]);
         }
@@ -124,18 +124,18 @@ impl Batch {
         self.length = (width > 1).then_some(width);
         if width > 1 {
             self.digits.resize(size.next_multiple_of(width), 0);
-            let base = operation.base();
+            let bases = &operation.shape.bases;
             (bytes, count) =
-                dispatch_narrow!(simd => self.read_rows(simd, all, &mut pattern, width, base));
+                dispatch_narrow!(simd => self.read_rows(simd, all, &mut pattern, width, bases));
         } else if let Some(limits) = Limits::of(file, pattern.has_colours) {
             self.words.resize(size, 0);
             self.spellings.resize(size, Spelling::default());
             (bytes, count) = match pattern.frame {
                 // The commonest file gets a loop in which the frame is known.
                 Frame::Nothing => dispatch_narrow!(simd => {
-                    self.read_values(simd, all, &mut Pattern { frame: Frame::Nothing, ..pattern }, limits)
+                    self.read_values(simd, all, &mut Pattern { frame: Frame::Nothing, ..pattern }, &limits)
                 }),
-                _ => dispatch_narrow!(simd => self.read_values(simd, all, &mut pattern, limits)),
+                _ => dispatch_narrow!(simd => self.read_values(simd, all, &mut pattern, &limits)),
             };
         }
         let len = all.len() - bytes.len();
@@ -150,7 +150,7 @@ impl Batch {
         simd: S,
         mut bytes: &'a [u8],
         pattern: &mut Pattern,
-        limits: Limits<'_>,
+        limits: &Limits<'_>,
     ) -> (&'a [u8], usize) {
         let mut count = 0;
         for (word, spelling) in self.words.iter_mut().zip(&mut self.spellings) {
@@ -169,12 +169,14 @@ impl Batch {
         mut bytes: &'a [u8],
         pattern: &mut Pattern,
         length: usize,
-        base: u32,
+        bases: &Bases,
     ) -> (&'a [u8], usize) {
         let mut count = 0;
         for row in self.digits.chunks_exact_mut(length) {
             let Some(vector) = pattern.before(simd, bytes) else { break };
-            let Some(rest) = read_digits(simd, vector, row, base, pattern.separator) else { break };
+            let Some(rest) = read_digits(simd, vector, row, bases, pattern.separator) else {
+                break;
+            };
             let Some(rest) = pattern.after(simd, rest) else { break };
             (bytes, count) = (rest, count + 1);
         }
@@ -191,7 +193,7 @@ impl Batch {
         (&mut self.words[range.clone()], &self.spellings[range])
     }
 
-    pub(in crate::text) fn take_rows(&mut self, count: usize) -> &mut [u32] {
+    pub(in crate::text) fn take_rows(&mut self, count: usize) -> &mut [u64] {
         let (range, length) = (self.take(count), self.length.unwrap_or(0));
         &mut self.digits[range.start * length..range.end * length]
     }

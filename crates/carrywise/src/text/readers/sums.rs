@@ -54,9 +54,9 @@ pub(in crate::text) fn digits_in_row(
     rows: &Rows,
     first: usize,
     operation: &Twisted,
-) -> Result<Vec<u32>> {
+) -> Result<Vec<u64>> {
     (first..first + operation.length() as usize)
-        .map(|i| rows.parse(i, |cell| digit(cell, operation)))
+        .map(|i| rows.parse(i, |cell| digit(cell, i - first, operation)))
         .collect()
 }
 

@@ -19,7 +19,7 @@ fn suggest_column(error: Error) -> Error {
 
 pub(in crate::text) enum Vector {
     Value(BigUint, Form),
-    Digits(Vec<u32>),
+    Digits(Vec<u64>),
 }
 
 pub(in crate::text) struct Vectors<'a> {

@@ -35,7 +35,7 @@ impl Arithmetic<'_> {
     pub(super) fn check(self) -> Result<()> {
         match self.rule {
             Rule::Op(op) => self.operation.shape.check_op(op),
-            Rule::Lerp { .. } => self.on_digits::<u32>()?.apply(&mut [], &[]),
+            Rule::Lerp { .. } => self.on_digits::<u64>()?.apply(&mut [], &[]),
         }
     }
 

@@ -9,7 +9,7 @@ use super::operand::{Input, Side, no_file};
 use crate::error::{Hint, Message, ensure, error, message, zeros};
 use crate::text::Layout;
 use crate::text::readers::npy::{Class, Dtype, Npy, negative_word, tuple, write_header};
-use crate::{Digit, Error, Result};
+use crate::{Digit, Error, Result, Twisted};
 
 /// The result, and what the operands' elements stand for.
 struct Array {
@@ -50,7 +50,7 @@ pub(super) fn run(
 impl Array {
     fn of(arithmetic: Arithmetic<'_>, x: &Npy, y: &Npy, layout: Option<Layout>) -> Result<Self> {
         let operation = arithmetic.operation;
-        let (base, length) = (operation.base(), operation.length());
+        let length = operation.length();
         let (first, second, shape) = (x.source.name(), y.source.name(), &x.header.shape);
         let (this, other) = (tuple(shape), tuple(&y.header.shape));
         ensure!(
@@ -94,7 +94,7 @@ impl Array {
             ];
         }
         let bound = match has_digits {
-            true => format!("base {base}"),
+            true => digit_bound(operation),
             false if arithmetic.is_packed => format!("2^{bits}, where packed vectors end"),
             false => size,
         };
@@ -139,8 +139,12 @@ impl Array {
                 match side {
                     Side::File(npy) => {
                         let refuse = |value| self.refuse(value, arithmetic.is_signed);
-                        npy.read_words(piece, plan.largest(), refuse)?;
-                        if arithmetic.is_packed
+                        // Where digits have ranges of their own, the plan checks and names them.
+                        let is_mixed = self.has_digits && arithmetic.operation.shape.is_mixed();
+                        let largest =
+                            if is_mixed { T::from_low_bits(u128::MAX) } else { plan.largest() };
+                        npy.read_words(piece, largest, refuse)?;
+                        if (arithmetic.is_packed || is_mixed)
                             && let Err(error) = plan.check(piece)
                         {
                             let element = total - remaining + error.index().unwrap_or(0) as u64;
@@ -156,6 +160,11 @@ impl Array {
         }
         Ok(())
     }
+}
+
+/// What every digit is below, as messages say it.
+fn digit_bound(operation: &Twisted) -> String {
+    operation.common_base().map_or("any of the bases".into(), |base| format!("base {base}"))
 }
 
 /// NumPy's common dtype if that is an integer type with `bits` for values, and else the smallest

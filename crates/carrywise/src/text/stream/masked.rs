@@ -25,7 +25,9 @@ pub(super) struct Masking<'a> {
 fn vector(file: &mut Vectors<'_>, operation: &Twisted) -> Result<Vector> {
     let rows = &file.rows;
     let is_run = |&index: &usize| rows.cell(index).bytes().all(|c| c.is_ascii_digit());
-    let Some(index) = file.value_cell().filter(is_run).filter(|_| operation.base() <= 10) else {
+    let Some(index) =
+        file.value_cell().filter(is_run).filter(|_| (2..=10).contains(&operation.base()))
+    else {
         return file.read();
     };
     let (value, form) =
@@ -92,8 +94,7 @@ impl Masking<'_> {
             "{name} has shape {}, but digit rows need a last axis of {length}",
             tuple(shape)
         );
-        let dtype =
-            result_dtype(npy.header.dtype, npy.header.dtype, (operation.base() - 1).ilog2() + 1);
+        let dtype = result_dtype(npy.header.dtype, npy.header.dtype, operation.shape.code_bits());
         write_header(out, dtype, shape)?;
         match dtype.size {
             1 => self.elements::<u8>(npy, out),
@@ -104,8 +105,8 @@ impl Masking<'_> {
     }
 
     fn elements<D: Digit>(self, mut npy: Npy, out: &mut dyn Write) -> Result<()> {
-        let (base, length) =
-            (self.mask.operation().base(), self.mask.operation().length() as usize);
+        let shape = &self.mask.operation().shape;
+        let (base, length) = (shape.bases.greatest(), shape.length as usize);
         let refuse = |digit: i128| {
             Error::out_of_range(format!("digit {digit}"), format!("is not from 0 to {}", base - 1))
         };
@@ -113,8 +114,15 @@ impl Masking<'_> {
         let mut piece = zeros::<D>(total.min(step as u64) as usize)?;
         for done in (0..total).step_by(step) {
             let piece = &mut piece[..(total - done).min(step as u64) as usize];
-            npy.read_words(piece, D::from_low_bits((base - 1).into()), refuse)?;
-            self.mask.rows(self.op, piece, self.offset.saturating_add(done / length as u64))?;
+            // Where digits have ranges of their own, the mask checks and names them.
+            let largest = if shape.is_mixed() { u64::MAX } else { base - 1 };
+            npy.read_words(piece, D::from_low_bits(largest.into()), refuse)?;
+            let masked =
+                self.mask.rows(self.op, piece, self.offset.saturating_add(done / length as u64));
+            masked.map_err(|error| match error.index() {
+                Some(index) => npy.locate(error, done + index as u64),
+                None => error,
+            })?;
             out.write_all(bytemuck::cast_slice(piece))?;
         }
         Ok(())

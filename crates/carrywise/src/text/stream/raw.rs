@@ -14,7 +14,7 @@ use crate::{Layout, Result, Twisted};
 
 /// The fewest whole bytes that hold nothing but copies of a vector.
 fn packed(value: &BigUint, operation: &Twisted, layout: Layout) -> Result<Vec<u8>> {
-    let bits = operation.length() as usize * operation.base().ilog2() as usize;
+    let bits = operation.packed_bits() as usize;
     let copies = 8 / bits.gcd(&8);
     let packed = (0..copies).map(|copy| value << (copy * bits)).sum::<BigUint>().to_bytes_le();
     let mut bytes = zeros(copies * bits / 8)?;

@@ -56,10 +56,10 @@ struct Job<'a> {
     sides: [TextSide<'a>; 2],
     /// Each is made when the first such vectors come.
     on_words: Option<Plan<u64>>,
-    on_digits: Option<Plan<u32>>,
+    on_digits: Option<Plan<u64>>,
     /// Copies of the constant.
     words: Vec<u64>,
-    digits: Vec<u32>,
+    digits: Vec<u64>,
     printer: Printer,
     out: &'a mut dyn Write,
 }

@@ -67,7 +67,7 @@ impl Npy {
     pub(in crate::text) fn read_as_bits(&mut self, operation: &Twisted) -> Option<Dtype> {
         let Dtype { class, size, .. } = self.header.dtype;
         let is_as_wide =
-            operation.base().is_power_of_two() && operation.word_bits() == Some(8 * size as u32);
+            operation.shape.is_binary() && operation.word_bits() == Some(8 * size as u32);
         (class == Class::Signed && is_as_wide).then(|| {
             self.header.dtype.class = Class::Unsigned;
             Dtype::native(class, size)

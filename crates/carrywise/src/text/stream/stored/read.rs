@@ -4,8 +4,10 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Stored;
+use crate::bases::Bases;
 use crate::error::{brief, ensure, error, reserve, zeros};
-use crate::plan::shape::largest;
+use crate::plan::constants::largest_value;
+use crate::plan::shape::Shape;
 use crate::text::decode::rows::Rows;
 use crate::text::decode::vector::suggest_signed;
 use crate::text::readers::batch::Batch;
@@ -16,8 +18,8 @@ use crate::text::stream::text::BATCH;
 use crate::text::{Format, Layout, Source, parse_integer};
 use crate::{Error, Result};
 
-/// A block's width, and the number of its values.
-type Block = (u32, i128);
+/// A block's bases, and the number of its values.
+type Block<'a> = (&'a Bases, i128);
 
 fn grow(words: &mut Vec<u64>, count: usize) -> Result<&mut [u64]> {
     reserve(words, count)?;
@@ -130,15 +132,14 @@ impl Stored<'_> {
         Ok(words)
     }
 
-    fn blocks(&self) -> Vec<Block> {
-        let shape = &self.operation.shape;
-        let size = |width| largest(shape.base, width).map_or(0, |largest| largest as i128 + 1);
-        shape.blocks().map(|block| (block.width, size(block.width))).collect()
+    fn blocks(&self) -> Vec<Block<'_>> {
+        let blocks = self.operation.shape.blocks();
+        blocks.map(|block| (block.bases, i128::from(largest_value(block)) + 1)).collect()
     }
 
     /// The value from 0 up that a block's cell stands for. Each cell is checked as it is read, since
     /// only then is its place known.
-    fn residue(&self, value: i128, block: Block) -> Result<u64> {
+    fn residue(&self, value: i128, block: Block<'_>) -> Result<u64> {
         let (_, size) = block;
         let lowest = if self.options.is_signed { -(size / 2) } else { 0 };
         match value {
@@ -149,7 +150,7 @@ impl Stored<'_> {
     }
 
     /// As `residue`, for a value outside the block's range.
-    fn outlier(&self, value: BigInt, (width, size): Block) -> Result<u64> {
+    fn outlier(&self, value: BigInt, (bases, size): Block<'_>) -> Result<u64> {
         if self.options.wraps {
             return Ok((value % size).to_i128().unwrap_or(0).rem_euclid(size) as u64);
         }
@@ -158,11 +159,11 @@ impl Stored<'_> {
                 format!("value {}", brief(value)),
                 "is negative".into(),
             )),
-            false => self.operation.shape.block_error(&value, width, self.options.is_signed),
+            false => Shape::block_error(&value, bases, self.options.is_signed),
         })
     }
 
-    fn block_in_cell(&self, cell: &str, block: Block) -> Result<u64> {
+    fn block_in_cell(&self, cell: &str, block: Block<'_>) -> Result<u64> {
         if let Ok(value) = cell.parse::<i64>() {
             return self.residue(value.into(), block);
         }

@@ -7,7 +7,6 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::Stored;
 use crate::Result;
 use crate::error::{ensure, zeros};
-use crate::plan::shape::largest;
 use crate::simd::lanes::by_size;
 use crate::text::decode::plain::Spelling;
 use crate::text::readers::npy::{Class, Dtype, write_header};
@@ -86,8 +85,8 @@ impl Stored<'_> {
         let top = match self.layout {
             Layout::Words | Layout::Bits | Layout::BitsHighFirst => shape.largest(),
             Layout::Packed => Some((1 << bits) - 1),
-            Layout::Digits => largest(shape.base, 1),
-            Layout::Blocks => largest(shape.base, shape.widest()),
+            Layout::Digits => Some((shape.bases.greatest() - 1).into()),
+            Layout::Blocks => shape.largest_in_a_block(),
         };
         let size = (top.map_or(64, |top| top.ilog2() + 1).div_ceil(8) as usize).next_power_of_two();
         let class = if self.has_signed_blocks() { Class::Signed } else { Class::Unsigned };
