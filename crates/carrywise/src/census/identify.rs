@@ -10,7 +10,7 @@ use crate::law::MAX_TABLE;
 use crate::number::{exact_log, factorise};
 use crate::plan::shape::check_base;
 use crate::progress::Meter;
-use crate::{Error, Group, Result, Twisted};
+use crate::{Error, Group, Law, Result, Twisted};
 
 /// A property that the table of an abelian group has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,6 +77,12 @@ pub struct Identification {
     pub group: Option<Group>,
     /// The plain, wired or twisted operation with exactly this table in the given base.
     pub operation: Option<Twisted>,
+    /// A law with this group, if it is abelian and has more than one element. That is `operation` if
+    /// there is one, or else a composition in the given base, or else [`Group::model`].
+    pub model: Option<Law>,
+    /// For each vector x of the model, the element r\[x\] of the table that it stands for. So
+    /// r\[x\] + r\[y\] in the table is r\[x + y\].
+    pub relabelling: Option<Vec<u32>>,
 }
 
 impl Identification {
@@ -129,7 +135,16 @@ pub fn identify(table: &[u32], base: u32) -> Result<Identification> {
     let counterexamples: Vec<_> = failures.into_iter().flatten().collect();
     let neutral = neutral.ok();
     let group = neutral.filter(|_| counterexamples.is_empty()).map(|zero| table.group(zero));
-    Ok(Identification { size, counterexamples, neutral, group, operation: table.operation(base) })
+    let operation = table.operation(base);
+    let (model, relabelling) = match operation.clone().map(Law::try_from) {
+        Some(Ok(law)) => Some((law, Vec::from_iter(0..size as u32))),
+        _ => group.as_ref().zip(neutral).and_then(|(group, zero)| {
+            let model = group.composition(base).or_else(|| group.model().ok())?;
+            table.relabelling(&model, zero).map(|relabelling| (model, relabelling))
+        }),
+    }
+    .unzip();
+    Ok(Identification { size, counterexamples, neutral, group, operation, model, relabelling })
 }
 
 struct Table<'a> {
@@ -252,6 +267,38 @@ impl Table<'_> {
             );
         }
         Group::new(factors)
+    }
+
+    /// For a composition whose moduli are the table's invariant factors, in any order.
+    ///
+    /// From the largest modulus down, it takes any element of that order whose multiples meet the span
+    /// of the earlier ones only in zero. No choice is a dead end: that element has the largest order
+    /// modulo the span, so the span stays a direct factor of the group.
+    fn relabelling(&self, model: &Law, zero: usize) -> Option<Vec<u32>> {
+        let moduli = model.moduli().map(|modulus| usize::try_from(modulus).ok());
+        let moduli: Vec<_> = moduli.collect::<Option<_>>()?;
+        let multiples = |x| std::iter::successors(Some(zero), move |&sum| Some(self.at(x, sum)));
+        // All sums of an element of `span` and a multiple of x, with the multiple changing slowest.
+        let extended = |span: Vec<usize>, (x, order): (usize, usize)| {
+            let cosets = multiples(x).take(order);
+            Vec::from_iter(
+                cosets.flat_map(|multiple| span.iter().map(move |&y| self.at(multiple, y))),
+            )
+        };
+        let mut blocks = Vec::from_iter(0..moduli.len());
+        blocks.sort_by_key(|&block| std::cmp::Reverse(moduli[block]));
+        let (mut generators, mut span) = (vec![zero; moduli.len()], vec![zero]);
+        for block in blocks {
+            let mut is_spanned = vec![false; self.size];
+            span.iter().for_each(|&x| is_spanned[x] = true);
+            let first_spanned =
+                |x| multiples(x).enumerate().skip(1).find(|&(_, sum)| is_spanned[sum]);
+            generators[block] =
+                (0..self.size).find(|&x| first_spanned(x) == Some((moduli[block], zero)))?;
+            span = extended(span, (generators[block], moduli[block]));
+        }
+        let elements = generators.into_iter().zip(moduli).fold(vec![zero], extended);
+        Some(elements.into_iter().map(|x| x as u32).collect())
     }
 
     /// Reads the only possible candidate from a few entries, then compares all of them.
