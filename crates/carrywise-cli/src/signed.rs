@@ -33,7 +33,7 @@ pub fn vector(
 }
 
 /// A vector as the signed value that [`vector`] would read it from.
-pub fn value(value: &BigUint, operation: &Twisted) -> Result<BigInt> {
-    let one_block: Twisted = format!("{}:{}", operation.base(), operation.length()).parse()?;
-    Ok(one_block.to_signed_blocks(value)?.remove(0))
+pub fn value(value: &BigUint, operation: &Twisted) -> BigInt {
+    let (value, size) = (BigInt::from(value.clone()), BigInt::from(operation.size()));
+    if 2 * &value >= size { value - size } else { value }
 }

@@ -183,7 +183,7 @@ fn run(rule: Rule, law: &str, vectors: &[String], files: &Files, printer: &Print
         total = rule.apply(&operation, files.signed, &total, &y)?;
     }
     if vectors.iter().any(|text| signed::is_negative(text)) {
-        return print_as(printer, &total, signed::value(&total, &operation)?.to_string());
+        return print_as(printer, &total, signed::value(&total, &operation).to_string());
     }
     print(printer, &operation, &total, form)
 }

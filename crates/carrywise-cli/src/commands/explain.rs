@@ -46,38 +46,58 @@ fn count(report: &mut Report, key: &str, count: carrywise::Result<BigUint>) -> R
     Ok(())
 }
 
-fn numbers(report: &mut Report, key: &str, values: Option<impl Iterator<Item = BigUint>>) {
-    let values: Option<Vec<_>> = values.map(|values| values.map(|value| number(&value)).collect());
+/// For JSON alone.
+fn key_of_numbers(report: &mut Report, key: &str, values: Option<Vec<BigUint>>) {
+    report.key(key, values.map(|values| Vec::from_iter(values.iter().map(number))));
+}
+
+fn numbers(report: &mut Report, key: &str, values: Option<Vec<BigUint>>) {
     values
         .iter()
         .for_each(|values| report.line(&key.replace('_', " "), shorten(join(values, ", "))));
-    report.key(key, values);
+    key_of_numbers(report, key, values);
 }
 
 fn blocks(report: &mut Report, operation: &Twisted, detailed: bool) {
-    let (name, base, length) = (operation.to_string(), operation.base(), operation.length());
+    let (name, base, length) = (operation.to_string(), operation.common_base(), operation.length());
     report.line(if operation.is_group() { "law" } else { "operation" }, shorten(&name));
     report.key("operation", name);
     report.key("base", base);
     report.key("length", length);
-    let size =
-        operation.word_bits().map(|_| format!(" = {}", operation.size())).unwrap_or_default();
-    report.line("vectors", format!("{base}^{length}{size}"));
-    numbers(report, "blocks", detailed.then(|| operation.blocks().map(BigUint::from)));
-    numbers(report, "units", (detailed && !operation.is_group()).then(|| operation.units()));
+    let size = operation.word_bits().map(|_| operation.size().to_string());
+    let vectors = match (base, size) {
+        (Some(base), Some(size)) => format!("{base}^{length} = {size}"),
+        (Some(base), None) => format!("{base}^{length}"),
+        (None, size) => size.unwrap_or("the product of the bases".into()),
+    };
+    report.line("vectors", vectors);
+    // With one base, the other lines say it all.
+    let show = if base.is_none() { numbers } else { key_of_numbers };
+    show(report, "bases", detailed.then(|| operation.bases().map(BigUint::from).collect()));
+    numbers(report, "blocks", detailed.then(|| operation.blocks().map(BigUint::from).collect()));
+    show(report, "moduli", detailed.then(|| operation.moduli().collect()));
+    numbers(
+        report,
+        "units",
+        (detailed && !operation.is_group()).then(|| operation.units().collect()),
+    );
     numbers(
         report,
         "wiring",
         operation
             .wiring()
             .filter(|_| detailed)
-            .map(|order| order.iter().map(|&position| position.into())),
+            .map(|order| order.iter().map(|&position| position.into()).collect()),
     );
     let kinds = [Kind::Compositions, Kind::Twisted, Kind::Wired, Kind::Partitions]
         .into_iter()
         .filter(|_| detailed);
-    let index =
-        |kind| Some((kind, number(&Census::new(kind, length, base).ok()?.index(operation).ok()?)));
+    let index = |kind| {
+        Some((
+            kind,
+            number(&Census::new(kind, length, operation.base()).ok()?.index(operation).ok()?),
+        ))
+    };
     let indices: Vec<_> = kinds.filter_map(index).collect();
     if let Some((kind, index)) = indices.first() {
         report.line("index", format!("{} of kind {kind}", shorten(index)));
@@ -96,8 +116,8 @@ fn structure(report: &mut Report, operation: &Twisted, law: &Law, detailed: bool
         report.line("untwisted law", format!("{}, which the lines below describe", shorten(law)));
     }
     report.both("group", shorten(&group), group.to_string());
-    numbers(report, "invariant_factors", detailed.then(|| group.invariant_factors()));
-    numbers(report, "primary_factors", detailed.then(|| group.primary_factors()));
+    numbers(report, "invariant_factors", detailed.then(|| group.invariant_factors().collect()));
+    numbers(report, "primary_factors", detailed.then(|| group.primary_factors().collect()));
     match detailed {
         true => count(report, "exponent", Ok(group.exponent()))?,
         false => report.key("exponent", Value::Null),

@@ -9,9 +9,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value};
 
 use crate::input::{self, Base};
-use crate::report::{Printer, Report, number};
+use crate::report::{Printer, Report, join, number, shorten};
 
-/// Say what an operation table is
+/// Say what an operation table is, and find a law for it
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -19,7 +19,10 @@ Example:
 
 The table may be rows of cells, a list of lists, Markdown, LaTeX, or as GAP and Sage print it. With a
 header row and column, any names will do. Without, the entries are 0 to n-1, or 1 to n, or names
-whose order the row of a neutral element gives.")]
+whose order the row of a neutral element gives.
+
+Every abelian group gets a model: a law that has the same table once its vectors 0, 1, 2, ... are given
+the names in the relabelling. If that list is shortened, --json has all of it.")]
 pub struct Identify {
     /// The table as text; `-` is standard input
     file: PathBuf,
@@ -72,7 +75,19 @@ impl Identify {
         report.key("invariant_factors", factors);
         let operation = found.operation.map(|operation| operation.to_string());
         let none = format!("none in base {base} (for digits in another base, give --base)");
+        let is_named = operation.is_some();
         report.both("operation", operation.clone().unwrap_or(none), operation);
+        let model = found.model.map(|model| model.to_string());
+        let relabelling = found.relabelling.unwrap_or_default();
+        // A table that is a law already needs no other.
+        if let Some(model) = model.as_ref().filter(|_| !is_named) {
+            report.line("model", model);
+            let names = relabelling.iter().map(|&element| label(element as usize));
+            report.line("relabelling", shorten(join(names, ", ")));
+        }
+        let names = relabelling.iter().map(|&element| &table.labels[element as usize][..]);
+        report.key("relabelling", model.as_ref().map(|_| Vec::from_iter(names)));
+        report.key("model", model);
         self.printer.print(report)
     }
 }

@@ -51,17 +51,17 @@ impl List {
             );
         }
         let (length, base) = self.vectors.length_and_base()?;
-        let law = |class: &Class| class.law.as_ref().map(ToString::to_string);
+        let modelled = |class: Class| Ok((class.model()?.to_string(), class));
         self.printer.list(
-            Classes::new(length, base, start)?.take(limit).map(Ok),
-            |class| {
-                format!(
-                    "{}: {}",
-                    class.group,
-                    law(class).map_or("no composition".into(), |law| format!("law {law}"))
-                )
+            Classes::new(length, base, start)?.take(limit).map(modelled),
+            |(model, class)| match class.law {
+                Some(_) => format!("{}: law {model}", class.group),
+                None => format!("{}: no composition, but law {model}", class.group),
             },
-            |class| json!({"group": class.group.to_string(), "law": law(class)}),
+            |(model, class)| {
+                let law = class.law.as_ref().map(ToString::to_string);
+                json!({"group": class.group.to_string(), "law": law, "model": model})
+            },
         )
     }
 }

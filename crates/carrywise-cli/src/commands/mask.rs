@@ -127,7 +127,9 @@ impl Options {
             (cipher::Mask::new(&key, &self.nonce()?, &operation)?, self.offset.get("offset")?);
         let by_name = FileKind::of(&self.file).unwrap_or(FileKind::Text);
         let kind = self.format.unwrap_or(
-            if operation.base().is_power_of_two() && !self.contents.is_given() {
+            if operation.common_base().is_some_and(u64::is_power_of_two)
+                && !self.contents.is_given()
+            {
                 FileKind::Raw
             } else {
                 by_name

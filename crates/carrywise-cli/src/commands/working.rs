@@ -1,7 +1,7 @@
 //! The picture in `explain`: blocks, and a sum worked as on paper.
 
 use anyhow::Result;
-use carrywise::{BigUint, Law, Twisted};
+use carrywise::{BigUint, Twisted};
 
 use crate::report::{Report, columns, join, number, shorten};
 
@@ -54,14 +54,11 @@ impl Blocks {
     }
 
     fn arithmetic(&self, operation: &Twisted, vectors: [&BigUint; 3]) -> Result<String> {
-        let mut lines = Vec::new();
-        for (block, unit) in self.0.iter().zip(operation.units()) {
-            let part = Law::carry(block.len() as u32, operation.base())?;
-            let value = |vector: &BigUint| {
-                let digits = operation.to_digits::<u32>(vector)?;
-                part.from_digits(&block.iter().map(|&j| digits[j]).collect::<Vec<_>>())
-            };
-            let [x, y, z] = [value(vectors[0])?, value(vectors[1])?, value(vectors[2])?];
+        let [x, y, z] = vectors.map(|vector| operation.to_blocks(vector));
+        let (values, mut lines) = ([x?, y?, z?], Vec::new());
+        let constants = operation.units().zip(operation.moduli());
+        for (index, (block, (unit, modulus))) in self.0.iter().zip(constants).enumerate() {
+            let [x, y, z] = values.each_ref().map(|values| &values[index]);
             let name = match block[..] {
                 [only] => format!("digit {only}"),
                 [first, .., last] if operation.wiring().is_none() => {
@@ -74,7 +71,7 @@ impl Blocks {
             } else {
                 format!("{unit} * ({x} + {y})")
             };
-            lines.push(vec![name, format!("{sum} = {z} modulo {}", part.size())]);
+            lines.push(vec![name, format!("{sum} = {z} modulo {modulus}")]);
         }
         Ok(columns(&lines, "<<"))
     }
@@ -97,14 +94,21 @@ pub fn draw(
     let row = |label, value: &BigUint| -> Result<_> {
         Ok((
             label,
-            operation.to_digits::<u32>(value)?.iter().map(u32::to_string).collect(),
+            operation.to_digits::<u64>(value)?.iter().map(u64::to_string).collect(),
             format!("= {value}"),
         ))
     };
     let mut rows =
         vec![("digit", (0..operation.length()).map(|j| j.to_string()).collect(), String::new())];
+    if operation.common_base().is_none() {
+        rows.push((
+            "base",
+            operation.bases().map(|base| base.to_string()).collect(),
+            String::new(),
+        ));
+    }
     if let Some((x, y, z)) = &sum {
-        let leaving = law.carries(&law.to_digits::<u32>(*x)?, &law.to_digits(*y)?)?;
+        let leaving = law.carries(&law.to_digits::<u64>(*x)?, &law.to_digits(*y)?)?;
         let [entering, dropped] = blocks.carry_rows(&leaving);
         report.key("carries", leaving);
         rows.extend([row("x", x)?, row("y", y)?, ("carry in", entering, String::new())]);
