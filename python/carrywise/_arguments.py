@@ -4,6 +4,7 @@ import operator
 import os
 import sys
 from collections.abc import Callable, Collection
+from itertools import chain, repeat, starmap
 from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
@@ -28,6 +29,11 @@ def public(module: str) -> Callable[[T], T]:
 def shown(value: int) -> str:
     """Python refuses to print integers of thousands of digits."""
     return str(value) if value.bit_length() <= 256 else f"of {value.bit_length()} bits"
+
+
+def spelled_out(runs: list[tuple[int, int]]) -> tuple[int, ...]:
+    """The extension gives each value with how often it repeats."""
+    return tuple(chain.from_iterable(starmap(repeat, runs)))
 
 
 def integer(name: str, value: Any) -> int:

@@ -102,9 +102,17 @@ def check_range(
         raise ValueError(f"{name}: {noun} {shown(value)}{at} {complaint}")
 
 
+def size_as_powers(operation: _core.Operation) -> str:
+    """The number of vectors as messages show it, such as 10^4 or 60^2 * 24."""
+    if operation.base is not None:
+        return f"{operation.base}^{operation.length}"
+    powers = [f"{base}^{count}".removesuffix("^1") for base, count in operation._bases()]
+    return " * ".join(powers if len(powers) <= 8 else [*powers[:4], "...", powers[-1]])
+
+
 def too_long(operation: _core.Operation) -> ValueError:
     return ValueError(
-        f"no dtype holds all {operation.base}^{operation.length} vectors: past 64 bits, use "
+        f"no dtype holds all {size_as_powers(operation)} vectors: past 64 bits, use "
         "Python ints, or arrays in the digits or bits layout"
     )
 

@@ -1,8 +1,8 @@
 """Counting, listing, indexing and sampling operations, and recognising them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _core
 from ._arguments import Seed, natural, public, random_key
+from ._arrays import Array
 from ._law import Law, LawLike, Twisted, wrap
 
 # A census keeps its count, which may have taken seconds.
@@ -36,10 +37,23 @@ def count(kind: str, length: int, base: int = 2) -> int:
 @public("carrywise")
 @dataclass(frozen=True, kw_only=True)
 class GroupClass:
-    """An abelian group up to isomorphism, and a law of that group if there is one."""
+    """An abelian group up to isomorphism, and laws with that group."""
 
     invariant_factors: tuple[int, ...]
     law: Law | None
+    """A composition in the base that was asked for, if one has this group."""
+
+    @cached_property
+    def model(self) -> Law:
+        """A law with this group: `law`, or else one with a block for each invariant factor."""
+        return self.law or Law.from_moduli(self.invariant_factors)
+
+
+def _group_class(factors: list[int], is_composition: bool, model: _core.Operation) -> GroupClass:
+    made = GroupClass(invariant_factors=tuple(factors), law=Law(model) if is_composition else None)
+    # The library's model also serves factors past 64 bits, whose primes it knows.
+    vars(made)["model"] = made.law or Law(model)
+    return made
 
 
 def operations(kind: str, length: int, base: int = 2, *, start: int = 0) -> Iterator[Any]:
@@ -53,10 +67,7 @@ def operations(kind: str, length: int, base: int = 2, *, start: int = 0) -> Iter
     census, start = _census(kind, length, base), natural("start", start, None)
     if kind != "classes":
         return (_member(kind, found) for found in iter(census.operations(start).next, None))
-    return (
-        GroupClass(invariant_factors=tuple(factors), law=None if law is None else Law(law))
-        for factors, law in iter(_core.ClassCursor(length, base, start).next, None)
-    )
+    return (_group_class(*row) for row in iter(_core.ClassCursor(length, base, start).next, None))
 
 
 def nth(kind: str, index: int, length: int, base: int = 2) -> Any:
@@ -75,7 +86,8 @@ def index(kind: str, operation: LawLike) -> int:
     (105, 1000)
     """
     twisted = Twisted(operation)
-    return _census(kind, twisted.length, twisted.base).index(twisted)
+    # The library refuses mixed bases, under a census of any base.
+    return _census(kind, twisted.length, twisted.base or 2).index(twisted)
 
 
 def sample(kind: str, length: int, base: int = 2, rng: Seed = None) -> Any:
@@ -104,6 +116,10 @@ class Identification:
     """The plain, wired or twisted operation with exactly this table."""
     counterexamples: dict[str, str]
     """For each of commutative, associative, latin_square and neutral_element that fails, why."""
+    model: Law | None = field(default=None, compare=False)
+    """A law with this group, if it is abelian and has more than one element."""
+    relabelling: Array | None = field(default=None, compare=False)
+    """The array r with `table[r[x], r[y]] == r[model.add(x, y)]`."""
 
     @property
     def counterexample(self) -> str | None:
@@ -117,6 +133,13 @@ def identify(table: ArrayLike, base: int = 2) -> Identification:
     >>> found = identify([[0, 1, 2, 3], [1, 2, 3, 0], [2, 3, 0, 1], [3, 0, 1, 2]])
     >>> found.invariant_factors, found.operation
     ((4,), Law('2'))
+
+    Every abelian group gets a law, here the units modulo 15:
+
+    >>> units = np.array([1, 2, 4, 7, 8, 11, 13, 14])
+    >>> found = identify(np.searchsorted(units, np.outer(units, units) % 15))
+    >>> found.model, units[found.relabelling].tolist()
+    (Law('2+1'), [1, 2, 4, 8, 11, 7, 14, 13])
     """
     entries = _arrays.integers("table", table)
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
@@ -125,7 +148,7 @@ def identify(table: ArrayLike, base: int = 2) -> Identification:
     if size > _core.MAX_TABLE:
         raise ValueError(f"a table of {size} rows is past the limit of {_core.MAX_TABLE}")
     _arrays.check_range("table", entries, size, "entry", f"the size {size}")
-    failures, neutral, factors, operation = _core.identify(
+    failures, neutral, factors, operation, model = _core.identify(
         _arrays.contiguous(entries, np.uint32), natural("base", base)
     )
     names = ["commutative", "associative", "latin_square", "neutral_element"]
@@ -138,6 +161,8 @@ def identify(table: ArrayLike, base: int = 2) -> Identification:
         invariant_factors=None if factors is None else tuple(factors),
         operation=None if operation is None else wrap(operation),
         counterexamples={name: failures[name] for name in names if name in failures},
+        model=None if model is None else Law(model[0]),
+        relabelling=None if model is None else np.array(model[1], np.intp),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _core, _signs
-from ._arguments import one_of, shown
+from ._arguments import one_of, shown, spelled_out
 from ._arrays import Array, Shape
 
 _LOOP_DTYPES = {(kind, size): np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)}
@@ -137,12 +137,10 @@ class Words(Elements):
         operation, size = self.operation, self.bound
         if not operation._fits_u64:
             # The size of a long law takes long to compute, and small values do not need it.
-            bits = int(array.max(initial=0)).bit_length()
-            is_small = bits < operation.length * math.log2(operation.base) - 1
+            bits, bases = int(array.max(initial=0)).bit_length(), operation._bases()
+            is_small = bits < sum(count * math.log2(base) for base, count in bases) - 1
             size = 1 << bits if is_small else operation.size
-        power = f"{operation.base}^{operation.length}" + (
-            f" = {size}" if operation._fits_u64 else ""
-        )
+        power = _arrays.size_as_powers(operation) + (f" = {size}" if operation._fits_u64 else "")
         _arrays.check_range(name, array, size, "value", power, self._advice())
 
     def _advice(self) -> str:
@@ -163,15 +161,30 @@ def _rows(name: str, value: Any, parts: str, length: int) -> Array:
     return array
 
 
+def _first_outside(rows: Array, ranges: list[range]) -> tuple[int, int | Shape, int] | None:
+    """The first value that is outside the range of its column, with its index and that column."""
+    faults = []
+    for at, allowed in enumerate(ranges if rows.size else []):
+        column = rows[..., at]
+        if int(column.min()) < allowed.start or int(column.max()) >= allowed.stop:
+            column = column.astype(np.uint8) if column.dtype == bool else column
+            is_wrong = np.asarray((column < allowed.start) | (column >= allowed.stop))
+            faults.append((*map(int, np.unravel_index(is_wrong.argmax(), column.shape)), at))
+    if not faults:
+        return None
+    index = min(faults)
+    return int(rows[index]), index if rows.ndim > 1 else index[0], index[-1]
+
+
 class Digits(Elements):
     layout = "digits"
 
     def __init__(self, operation: _core.Operation, signed: bool = False) -> None:
-        super().__init__(operation, operation.base, signed)
+        super().__init__(operation, operation._greatest_base, signed)
         self.row = (operation.length,)
 
     def to_word(self, vector: Any) -> int:
-        return _core.from_digits(self.operation, _arrays.contiguous(vector, np.uint32))
+        return _core.from_digits(self.operation, _arrays.contiguous(vector, np.uint64))
 
     def from_word(self, word: int) -> Any:
         return _core.to_digits(self.operation, word)
@@ -180,7 +193,13 @@ class Digits(Elements):
         return _rows(name, value, "digits", *self.row)
 
     def check(self, name: str, array: Array) -> None:
-        _arrays.check_range(name, array, self.bound, "digit", f"base {self.bound}")
+        if self.operation.base is not None:
+            return _arrays.check_range(name, array, self.bound, "digit", f"base {self.bound}")
+        bases = spelled_out(self.operation._bases())
+        if fault := _first_outside(array, [range(base) for base in bases]):
+            digit, place, position = fault
+            complaint = "is negative" if digit < 0 else f"is not below base {bases[position]}"
+            raise ValueError(f"{name}: digit {shown(digit)} at index {place} {complaint}")
 
 
 class Packed(Elements):
@@ -217,6 +236,11 @@ class Stream(Elements):
     """The bytes of vectors that lie back to back. Any bytes are valid."""
 
     def __init__(self, operation: _core.Operation, bitorder: str, signed: bool) -> None:
+        if operation.base is None:
+            raise ValueError(
+                f"{operation} has mixed bases, but a stream of bits needs one base for all digits: "
+                "use words, packed words or digits"
+            )
         if operation.base.bit_count() > 1:
             raise ValueError(
                 f"a stream of bits needs a base that is a power of 2, not {operation.base}: use "
@@ -237,9 +261,10 @@ class Blocks(Elements):
 
     def __init__(self, operation: _core.Operation, signed: bool, wrap: bool = False) -> None:
         self.widths, self.wrap = operation._blocks(), wrap
-        super().__init__(
-            operation, min(operation.base ** min(max(self.widths), 65), 1 << 65), signed
-        )
+        # The modulus of a long block takes long to compute.
+        is_long = max(self.widths) > 64
+        bound = 1 << 65 if is_long else max(modulus for modulus, _ in operation._moduli())
+        super().__init__(operation, min(bound, 1 << 65), signed)
         self.row = (len(self.widths),)
 
     def convert(self, name: str, value: Any) -> Array:
@@ -278,30 +303,27 @@ class Blocks(Elements):
         return array
 
     def check(self, name: str, array: Array) -> None:
-        base, faults = self.operation.base, []
-        for block, width in enumerate(self.widths if array.size and not self.wrap else []):
-            column, modulus = array[..., block], base**width
-            low = -(modulus // 2) if self.signed else 0
-            if int(column.min()) < low or int(column.max()) >= low + modulus:
-                column = column.astype(np.uint8) if column.dtype == bool else column
-                is_wrong = np.asarray((column < low) | (column >= low + modulus))
-                faults.append((*map(int, np.unravel_index(is_wrong.argmax(), column.shape)), block))
-        if faults:
-            index = min(faults)
-            value, place = int(array[index]), index if array.ndim > 1 else index[0]
-            complaint = self._complaint(value, index[-1])
+        if self.wrap or not array.size:
+            return
+        moduli = spelled_out(self.operation._moduli())
+        ranges = [range(-(n // 2), n - n // 2) if self.signed else range(n) for n in moduli]
+        if fault := _first_outside(array, ranges):
+            value, place, block = fault
+            complaint = self._complaint(value, block, moduli[block])
             raise ValueError(f"{name}: value {shown(value)} at index {place} {complaint}")
 
-    def _complaint(self, value: int, block: int) -> str:
+    def _complaint(self, value: int, block: int, modulus: int) -> str:
         base, width = self.operation.base, self.widths[block]
         if self.signed:
-            low, high = -(base**width // 2), (base**width - 1) // 2
+            low, high = -(modulus // 2), (modulus - 1) // 2
             return f"is not from {shown(low)} to {shown(high)}, the signed range of block {block}"
         if value < 0:
             return (
                 "is negative: use `signed=True` for signed blocks, or `wrap=True` for any integer"
             )
-        size = f" = {base**width}" if self.bound <= 1 << 64 and width > 1 else ""
+        if base is None:
+            return f"is not below {shown(modulus)}, the modulus of block {block}"
+        size = f" = {modulus}" if self.bound <= 1 << 64 and width > 1 else ""
         return f"is not below {base}^{width}{size}, the modulus of block {block}"
 
 

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from itertools import chain, repeat, starmap
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _calls, _core, _folds, _ufuncs, _weighted
-from ._arguments import integer, natural, optional, public
+from ._arguments import integer, natural, optional, public, spelled_out
 from ._arrays import Array
 from ._blockwise import Blockwise
 from ._conversions import Conversions
@@ -21,7 +20,7 @@ LawLike: TypeAlias = _core.Operation | str | Iterable[int]
 def _make(
     blocks: LawLike, base: int | None, order: Iterable[int] | None, units: Iterable[int] | None
 ) -> _core.Operation:
-    base = optional("base", base)
+    base = optional("base", base, 64)
     if isinstance(blocks, str | _core.Operation) and units is not None:
         raise TypeError("units go with a list of widths")
     if isinstance(blocks, _core.Operation):
@@ -41,12 +40,9 @@ def _make(
         kind = type(blocks).__name__
         raise TypeError(f"a law is a notation such as '3+2+1' or a list of widths, not {kind}")
     if base not in (None, made.base):
-        raise ValueError(f"the notation has base {made.base}, but base={base} was given")
+        named = "mixed bases" if made.base is None else f"base {made.base}"
+        raise ValueError(f"the notation has {named}, but base={base} was given")
     return made if order is None else made._wired([natural("position", p) for p in order])
-
-
-def _spelled_out(runs: list[tuple[int, int]]) -> tuple[int, ...]:
-    return tuple(chain.from_iterable(starmap(repeat, runs)))
 
 
 class _Operation(Conversions):
@@ -64,6 +60,24 @@ class _Operation(Conversions):
     def blocks(self) -> tuple[int, ...]:
         """The widths of the blocks, least significant first."""
         return tuple(self._blocks())
+
+    @property
+    def bases(self) -> tuple[int, ...]:
+        """The base of each digit, digit 0 first.
+
+        >>> Law("60:2*24:1").bases
+        (60, 60, 24)
+        """
+        return spelled_out(self._bases())
+
+    @property
+    def moduli(self) -> tuple[int, ...]:
+        """The modulus of each block: the product of its digits' bases.
+
+        >>> Law("5+6+5").moduli, Law("60:2*24:1").moduli
+        ((32, 64, 32), (86400,))
+        """
+        return spelled_out(self._moduli())
 
     @property
     def wiring(self) -> tuple[int, ...] | None:
@@ -133,7 +147,8 @@ class Law(_Operation, Blockwise):
 
     The digits are cut into blocks, least significant first, and each block is added as an integer
     whose last carry is dropped. Give the notation, or the widths; `order` lists the positions of
-    each block in turn. Laws are immutable, hashable and picklable.
+    each block in turn. In the notation each digit may have a base of its own, as on the clock
+    "60:2*24:1". Laws are immutable, hashable and picklable.
 
     >>> Law([3, 2, 1, 1, 1]) == Law("3+2+1x3")
     True
@@ -149,6 +164,19 @@ class Law(_Operation, Blockwise):
         made = _make(blocks, base, order, None)
         made._require_group()
         return super().__new__(cls, made)
+
+    @classmethod
+    def from_moduli(cls, moduli: Iterable[int]) -> Self:
+        """Z/n1 x Z/n2 x …, with one digit for each modulus, from 2 to 2**64 - 1.
+
+        >>> Law.from_moduli([12, 5, 7])
+        Law('12:1+5:1+7:1')
+        >>> _.add_digits([11, 4, 6], [3, 1, 2])
+        array([2, 0, 1])
+        """
+        if not isinstance(moduli, Iterable) or isinstance(moduli, str | bytes | set | dict):
+            raise TypeError(f"the moduli must be a list of integers, not {type(moduli).__name__}")
+        return cls(_core.Operation._from_moduli([natural("modulus", n, 64) for n in moduli]))
 
     @overload
     def neg(
@@ -283,7 +311,7 @@ class Law(_Operation, Blockwise):
         >>> Law("10:1+2").invariant_factors()
         (10, 100)
         """
-        return _spelled_out(self._invariant_factors())
+        return spelled_out(self._invariant_factors())
 
     def primary_factors(self) -> tuple[int, ...]:
         """The orders of cyclic factors that are prime powers, as GAP gives them.
@@ -291,7 +319,7 @@ class Law(_Operation, Blockwise):
         >>> Law("10:1+2").primary_factors()
         (2, 4, 5, 25)
         """
-        return _spelled_out(self._primary_factors())
+        return spelled_out(self._primary_factors())
 
     def exponent(self) -> int:
         """The largest order of an element."""
@@ -346,7 +374,7 @@ class Twisted(_Operation):
     @property
     def units(self) -> tuple[int, ...]:
         """The unit of each block."""
-        return _spelled_out(self._units())
+        return spelled_out(self._units())
 
     @property
     def is_group(self) -> bool:

@@ -12,6 +12,10 @@ from ._elements import Digits
 from ._law import Law, LawLike, Twisted, wrap
 
 
+def _base_of(operation: _core.Operation) -> str:
+    return "mixed bases" if operation.base is None else f"base {operation.base}"
+
+
 @public("carrywise.cipher")
 class Mask:
     """Adds a ChaCha20 keystream to data under any operation. Under "1x8" that is RFC 8439's cipher.
@@ -37,15 +41,15 @@ class Mask:
         length: int = 64,
     ) -> None:
         given = None if operation is None else Twisted(operation)
-        base, length = natural("base", base), natural("length", length)
+        base, length = natural("base", base, 32 if given is None else 64), natural("length", length)
         if given is not None and (base not in (2, given.base) or length not in (64, given.length)):
-            raise ValueError(f"the operation has base {given.base} and length {given.length}")
+            raise ValueError(f"the operation has {_base_of(given)} and length {given.length}")
         secret, once = _arrays.byte_view("key", key), _arrays.byte_view("nonce", nonce).tobytes()
-        self._mask = _core.Mask(secret, once, given, base, length)
+        self._mask = _core.Mask(secret, once, given, base if given is None else 2, length)
         self._operation = wrap(self._mask.operation())
 
     def __repr__(self) -> str:
-        return f"<Mask of {self._operation.length} digits in base {self._operation.base}>"
+        return f"<Mask of {self._operation.length} digits in {_base_of(self._operation)}>"
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Mask holds a key, so it is not pickled: make it anew where it is needed")
@@ -67,7 +71,7 @@ class Mask:
 
     def _digits(self, rows: ArrayLike, offset: int, undo: bool) -> Array:
         array = Digits(self._operation).read("rows", rows)
-        dtype = _arrays.result_dtype([rows], [array], self._operation.base)
+        dtype = _arrays.result_dtype([rows], [array], self._operation._greatest_base)
         result = _arrays.empty(array.shape, dtype)
         np.copyto(result, array, casting="unsafe")
         unsigned = result.view(f"u{dtype.itemsize}")

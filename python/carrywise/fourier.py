@@ -57,7 +57,7 @@ def _check_fits(name: str, array: Array, dtype: np.dtype[Any]) -> None:
 
 def _check_length(name: str, length: int, law: Law) -> None:
     if not law._fits_u64 or length != law.size:
-        size = law.size if law._fits_u64 else f"{law.base}^{law.length}"
+        size = law.size if law._fits_u64 else _arrays.size_as_powers(law)
         raise ValueError(f"{name} has length {length}, but the law has size {size}")
 
 

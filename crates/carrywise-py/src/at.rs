@@ -135,7 +135,7 @@ impl<T: Element> Updates<'_, T> {
     /// Checks everything before it writes. False if a check fails.
     fn run(&self, plans: &Plans, target: &mut [T]) -> carrywise::Result<bool> {
         let (operation, adder) = (&plans.operation, plans.adder::<T>(Layout::Words)?);
-        let largest = (u128::from(operation.base()).pow(operation.length()) - 1) as u64;
+        let largest = plans.largest_word.unwrap_or(u64::MAX);
         if adder.check(self.values).is_err() || !self.reach_only_vectors(target, largest) {
             return Ok(false);
         }

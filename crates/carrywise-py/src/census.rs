@@ -66,16 +66,23 @@ impl ClassCursor {
         jobs::watch(py, || Classes::new(length, base, start).map(Self))
     }
 
-    fn next(&mut self) -> Option<(Vec<BigUint>, Option<Operation>)> {
-        let class = self.0.next()?;
-        let law = class.law.map(|law| Twisted::from(law).into());
-        Some((class.group.invariant_factors().collect(), law))
+    /// The factors, whether the model is a composition, and the model.
+    fn next(&mut self) -> Result<Option<(Vec<BigUint>, bool, Operation)>> {
+        let Some(class) = self.0.next() else { return Ok(None) };
+        let model = Twisted::from(class.model()?).into();
+        Ok(Some((class.group.invariant_factors().collect(), class.law.is_some(), model)))
     }
 }
 
-/// A counterexample for each property that fails, the neutral element, the factors and the operation.
-type Identified =
-    (HashMap<&'static str, String>, Option<usize>, Option<Vec<BigUint>>, Option<Operation>);
+/// A counterexample for each property that fails, the neutral element, the factors, the operation,
+/// and the model with its relabelling.
+type Identified = (
+    HashMap<&'static str, String>,
+    Option<usize>,
+    Option<Vec<BigUint>>,
+    Option<Operation>,
+    Option<(Operation, Vec<u32>)>,
+);
 
 #[pyfunction]
 fn identify(table: &Array<'_>, base: u32) -> Result<Identified> {
@@ -91,7 +98,8 @@ fn identify(table: &Array<'_>, base: u32) -> Result<Identified> {
     let failure = |(name, property)| Some((name, found.counterexample(property)?.to_string()));
     let failures = properties.into_iter().filter_map(failure).collect();
     let factors = found.group.map(|group| group.invariant_factors().collect());
-    Ok((failures, found.neutral, factors, found.operation.map(Into::into)))
+    let model = found.model.map(|law| Twisted::from(law).into()).zip(found.relabelling);
+    Ok((failures, found.neutral, factors, found.operation.map(Into::into), model))
 }
 
 type Recovered = (BigUint, Option<Operation>, Vec<u32>, Vec<[BigUint; 2]>, Option<usize>);

@@ -16,14 +16,14 @@ use crate::raw;
 fn to_digits<'py>(
     operation: &Bound<'py, Operation>,
     x: BigUint,
-) -> Result<Bound<'py, PyArray1<u32>>> {
+) -> Result<Bound<'py, PyArray1<u64>>> {
     let (py, operation) = (operation.py(), operation.get());
     Ok(operation.on_vector(py, || operation.inner.to_digits(&x))?.into_pyarray(py))
 }
 
 #[pyfunction]
 fn from_digits(operation: &Operation, digits: &Array<'_>) -> Result<BigUint> {
-    arrays::read::<u32, _>(digits, |row| {
+    arrays::read::<u64, _>(digits, |row| {
         operation.on_vector(digits.py(), || operation.inner.from_digits(row))
     })
 }

@@ -24,8 +24,8 @@ type UfuncKey = (Option<Op>, Layout);
 /// Each value with how often it repeats: one big integer for each of 2^26 blocks would fill memory.
 type Runs = Vec<(BigUint, usize)>;
 
-fn runs(values: impl Iterator<Item = BigUint>) -> Runs {
-    values.fold(Runs::new(), |mut runs, value| {
+fn runs<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<(T, usize)> {
+    values.fold(Vec::new(), |mut runs, value| {
         match runs.last_mut() {
             Some((last, count)) if *last == value => *count += 1,
             _ => runs.push((value, 1)),
@@ -135,8 +135,17 @@ impl Operation {
     }
 
     #[staticmethod]
-    fn _build(blocks: Vec<(u32, BigUint)>, base: u32) -> Result<Self> {
-        Ok(Twisted::new(blocks, base)?.into())
+    fn _build(blocks: Vec<(u32, BigUint)>, base: u64) -> Result<Self> {
+        if let Ok(base) = base.try_into() {
+            return Ok(Twisted::new(blocks, base)?.into());
+        }
+        let blocks = Vec::from_iter(blocks.iter().map(|(width, unit)| format!("{width}@{unit}")));
+        Ok(format!("{base}:{}", blocks.join("+")).parse::<Twisted>()?.into())
+    }
+
+    #[staticmethod]
+    fn _from_moduli(moduli: Vec<u64>) -> Result<Self> {
+        Ok(Twisted::from(Law::from_moduli(moduli)?).into())
     }
 
     fn _wired(&self, order: Vec<u32>) -> Result<Self> {
@@ -333,10 +342,26 @@ impl Operation {
         self.inner.wiring().map(Vec::from)
     }
 
-    /// The base b.
+    fn _bases(&self, py: Python<'_>) -> Vec<(u64, usize)> {
+        match self.inner.common_base() {
+            Some(base) => vec![(base, self.inner.length() as usize)],
+            None => py.detach(|| runs(self.inner.bases())),
+        }
+    }
+
+    fn _moduli(&self, py: Python<'_>) -> Result<Runs> {
+        self.on_vector(py, || Ok(runs(self.inner.moduli())))
+    }
+
+    /// The base b of all digits, or None if they differ: see `bases`.
     #[getter]
-    fn base(&self) -> u32 {
-        self.inner.base()
+    fn base(&self) -> Option<u64> {
+        self.inner.common_base()
+    }
+
+    #[getter]
+    fn _greatest_base(&self) -> u64 {
+        self.plans.greatest_base
     }
 
     /// The number m of digits in a vector.
@@ -345,7 +370,7 @@ impl Operation {
         self.inner.length()
     }
 
-    /// The number b**m of vectors.
+    /// The number of vectors: b**m, or the product of mixed bases.
     #[getter]
     fn size(&self, py: Python<'_>) -> Result<BigUint> {
         self.on_vector(py, || Ok(self.inner.size()))
@@ -354,8 +379,7 @@ impl Operation {
     /// The size, or 2**65 for any size past 64 bits.
     #[getter]
     fn _bound(&self) -> u128 {
-        let size = || u128::from(self.inner.base()).pow(self.inner.length());
-        if self._fits_u64() { size() } else { 1 << 65 }
+        self.plans.largest_word.map_or(1 << 65, |largest| u128::from(largest) + 1)
     }
 
     #[getter]

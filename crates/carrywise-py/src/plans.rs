@@ -29,6 +29,9 @@ pub struct Plans {
     pub has_mask_formula: bool,
     /// A rough bound on the time of a byte in bulk, as a multiple of that under the mask formula.
     pub cost: usize,
+    pub greatest_base: u64,
+    /// Set if 64 bits hold it.
+    pub largest_word: Option<u64>,
     /// The bits of a word, or more than any has.
     word_bits: u32,
     elements: (ByLayout<u8>, ByLayout<u16>, ByLayout<u32>, ByLayout<u64>),
@@ -68,10 +71,22 @@ impl Plans {
         let has_mask_formula = operation.is_group()
             && operation.wiring().is_none()
             && operation.base().is_power_of_two();
+        let greatest_base =
+            operation.common_base().or_else(|| operation.bases().max()).unwrap_or(2);
+        let size = || operation.bases().map(u128::from).product::<u128>();
+        let largest_word = (word_bits <= 64).then(|| (size() - 1) as u64);
         // A twist multiplies, which takes the longer for each byte the longer a block is.
         let limbs = if operation.is_group() { 1 } else { operation.packed_bits().div_ceil(64) };
         let cost = if has_mask_formula { 1 } else { 8 * limbs as usize };
-        Self { operation, has_mask_formula, cost, word_bits, elements: Default::default() }
+        Self {
+            operation,
+            has_mask_formula,
+            cost,
+            greatest_base,
+            largest_word,
+            word_bits,
+            elements: Default::default(),
+        }
     }
 
     /// The work of adding so many bytes, for [`crate::jobs::run`].
@@ -85,7 +100,7 @@ impl Plans {
             Layout::Words => self.word_bits,
             Layout::Packed => self.operation.packed_bits(),
             Layout::Bits | Layout::BitsHighFirst => u8::BITS,
-            _ => (self.operation.base() - 1).ilog2() + 1,
+            _ => (self.greatest_base - 1).ilog2() + 1,
         }
     }
 
