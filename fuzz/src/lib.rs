@@ -6,22 +6,32 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use carrywise::text::{self, Reading, Source};
-use carrywise::{Law, Twisted};
+use carrywise::{BigUint, Law, Twisted};
 
 fn source(bytes: &[u8]) -> Source {
     Source::from_reader("input", Cursor::new(bytes.to_vec()))
 }
 
-/// What is printed reads back as the same operation.
+/// What is printed reads back as the same operation, whose largest vector survives the arithmetic.
 pub fn notation(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     // Long numbers only make the same code slow.
     if text.split(|c: char| !c.is_ascii_digit()).any(|digits| (4..9).contains(&digits.len())) {
         return;
     }
-    if let Ok(operation) = text.parse::<Twisted>() {
-        assert_eq!(operation.to_string().parse(), Ok(operation));
+    let Ok(operation) = text.parse::<Twisted>() else { return };
+    assert_eq!(operation.to_string().parse().as_ref(), Ok(&operation));
+    if operation.length() > 100 {
+        return;
     }
+    let (size, top) = (operation.size(), Vec::from_iter(operation.bases().map(|base| base - 1)));
+    assert_eq!(operation.moduli().product::<BigUint>(), size);
+    assert_eq!(operation.untwisted().group().primary_factors().product::<BigUint>(), size);
+    let (largest, mut sum) = (size - 1u32, top.clone());
+    operation.digits().unwrap().add_assign(&mut sum, &top).unwrap();
+    let sum = operation.from_digits(&sum).unwrap();
+    assert_eq!(operation.add(&largest, &largest).as_ref(), Ok(&sum));
+    assert_eq!(operation.sub(&sum, &largest), Ok(largest));
 }
 
 /// A vector written in its own form reads back, and the readers of cells take anything.

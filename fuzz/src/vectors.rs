@@ -20,9 +20,14 @@ fn output(job: FileJob<'_>, column: Option<&str>) -> Result<Vec<u8>> {
 pub fn files(bytes: &[u8]) {
     let followed = [bytes, &[b'\n'; 80]].concat();
     let is_utf16 = bytes.contains(&0) || matches!(bytes, [0xfe | 0xff, ..]);
-    for (law, column) in
-        [("8x3", None), ("3:1+1", None), ("64", None), ("8x3", Some("2")), ("64", Some("value"))]
-    {
+    for (law, column) in [
+        ("8x3", None),
+        ("3:1+1", None),
+        ("1*50:1", None),
+        ("64", None),
+        ("8x3", Some("2")),
+        ("64", Some("value")),
+    ] {
         let (law, one): (Twisted, _) = (law.parse().unwrap(), BigUint::from(1u8));
         let plus_one =
             |bytes| output(FileJob::apply(&law, Op::Add, source(bytes), one.clone()), column).ok();

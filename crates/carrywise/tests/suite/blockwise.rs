@@ -6,7 +6,7 @@ use carrywise::Operand::{Constant, Output, Slice};
 use carrywise::{Adder, ErrorKind, Layout, Op, Twisted, Word};
 use proptest::prelude::*;
 
-use crate::layouts::{as_bytes, as_words, bases, check_calls, rows};
+use crate::layouts::{as_bytes, as_packed, as_words, bases, check_calls, rows};
 use crate::operands::{bits, for_each_type, length_for, narrow};
 use crate::reference::{Noise, Reference};
 use crate::{law, operation, refused, seeded};
@@ -28,7 +28,7 @@ impl Case {
     /// `count` rows, of which only a few dozen differ, since the reference is slow.
     fn new(reference: &Reference, noise: &mut Noise, count: usize) -> Self {
         let length = reference.length();
-        let (x, mut y) = noise.operands(reference.base, 37 * length);
+        let (x, mut y) = noise.rows(&reference.bases, 37);
         // Equal stretches make long borrows.
         y[..9 * length]
             .iter_mut()
@@ -67,20 +67,20 @@ proptest! {
                 case.check(&adder, |rows| as_words(&reference, rows));
             }
             if let Some(adder) = reference.adder::<T>(Layout::Packed) {
-                case.check(&adder, |rows| as_words(&reference.coded(), rows));
+                case.check(&adder, |rows| as_packed(&reference, rows));
             }
         });
     }
 
     #[test]
     fn packed_sums(base in bases(), bits in bits(), wired: bool, twisted: bool, count in 0..300usize, seed: u64) {
-        let (noise, length) = (&mut Noise(seed), length_for(base.next_power_of_two(), bits));
+        let (noise, length) = (&mut Noise(seed), (bits / ((base - 1).ilog2() + 1)).max(1) as usize);
         let reference = Reference::random(noise, base, length, wired, twisted);
         let rows = rows(&reference, noise, count);
         for_each_type!(T in [u8, u16, u32, u64, u128] {
             match reference.operation().packed::<T>() {
-                Ok(adder) => check_calls(&adder, rows.each_ref().map(|rows| as_words(&reference.coded(), rows)), 1),
-                Err(error) => assert!(error.kind() == ErrorKind::Overflow && length as u32 * base.next_power_of_two().ilog2() > T::BITS),
+                Ok(adder) => check_calls(&adder, rows.each_ref().map(|rows| as_packed(&reference, rows)), 1),
+                Err(error) => assert!(error.kind() == ErrorKind::Overflow && !reference.fits::<T>(Layout::Packed)),
             }
         });
     }

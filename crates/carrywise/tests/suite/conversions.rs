@@ -3,7 +3,7 @@
 use carrywise::{BigUint, Layout};
 use proptest::prelude::*;
 
-use crate::layouts::{as_bytes, as_words, bases};
+use crate::layouts::{as_bytes, as_packed, as_words, bases};
 use crate::operands::{bits, for_each_type, length_for};
 use crate::reference::{Noise, Reference};
 use crate::{law, refused, seeded};
@@ -36,7 +36,7 @@ proptest! {
                     operation.to_packed_words(&words, &mut packed).unwrap();
                     back.reverse();
                     operation.from_packed_words(&packed, &mut back).unwrap();
-                    assert!(packed == as_words::<T>(&reference.coded(), &rows) && back == words);
+                    assert!(packed == as_packed::<T>(&reference, &rows) && back == words);
                 }
                 if base.is_power_of_two() {
                     let stream = as_bytes(&rows, base.ilog2());
@@ -55,7 +55,7 @@ proptest! {
         let noise = &mut Noise(seed);
         let reference = Reference::random(noise, base, length, wired, false).canonical();
         let (operation, row) = (reference.operation(), noise.operands(base, length).0);
-        let (x, packed, values) = (reference.value(&row), reference.coded().value(&row), reference.block_values(&row));
+        let (x, packed, values) = (reference.value(&row), reference.packed(&row), reference.block_values(&row));
         assert_eq!(operation.to_blocks(&x).unwrap(), values);
         assert_eq!(operation.from_blocks(&values).unwrap(), x);
         assert_eq!((operation.to_packed(&x).unwrap(), operation.from_packed(&packed).unwrap()), (packed, x));

@@ -21,11 +21,11 @@ fn laid<T: TryFrom<BigInt> + Copy>(
     rows: &[u64],
     count: usize,
 ) -> Option<Vec<T>> {
-    let (length, bits) = (reference.length(), reference.base.ilog2());
+    let (length, bits) = (reference.length(), reference.bases[0].ilog2());
     let is_signed = T::try_from((-1).into()).is_ok();
     let elements = |row: &[u64], is_signed| match layout {
         Words => vec![reference.value(row).into()],
-        Packed => vec![reference.coded().value(row).into()],
+        Packed => vec![reference.packed(row).into()],
         Digits => row.iter().map(|&digit| digit.into()).collect(),
         _ => Vec::from_iter(reference.numbers(row, is_signed).into_iter().map(|pair| pair.0)),
     };
@@ -38,12 +38,11 @@ fn laid<T: TryFrom<BigInt> + Copy>(
             as_bytes_high_first(&rows, length, bits)
         };
         let all = Vec::from_iter((0..=255).map(|byte: u8| typed(byte.into())));
-        let holds = size_of::<T>() == 1 && !is_signed && reference.base.is_power_of_two();
+        let holds = size_of::<T>() == 1 && !is_signed && reference.digit_bits().is_some();
         return holds
             .then(|| bytes.into_iter().map(|byte| all[usize::from(byte)].unwrap()).collect());
     }
-    let widest =
-        elements(&vec![reference.base - 1; length], false).iter().map(BigInt::bits).max()?;
+    let widest = elements(&reference.top(), false).iter().map(BigInt::bits).max()?;
     let most = if let Words | Packed = layout { 128 } else { 64 };
     let holds =
         (widest..=most).contains(&(8 * size_of::<T>() as u64)) && (layout == Blocks || !is_signed);
@@ -70,8 +69,7 @@ fn check_pair<A: Integer, B: Integer + Debug + PartialEq + From<bool>>(
 /// Each layout in each type, to and from every layout in a drawn type.
 pub fn check_conversions(reference: &Reference, count: usize, noise: &mut Noise) {
     let reference = &reference.clone().canonical();
-    let (operation, rows) =
-        (reference.operation(), noise.operands(reference.base, DISTINCT * reference.length()).0);
+    let (operation, rows) = (reference.operation(), noise.rows(&reference.bases, DISTINCT).0);
     let layouts = [Words, Packed, Digits, Blocks, Bits, BitsHighFirst];
     for_each_type!(A in [u8, u64] {
         let left = layouts.map(|layout| laid::<A>(reference, layout, &rows, count));

@@ -9,7 +9,7 @@ const STYLES: [(bool, bool); 4] = [(false, false), (false, true), (true, false),
 fn extreme_rows(reference: &Reference, noise: &mut Noise, count: usize) -> [Vec<u64>; 3] {
     let [x, y] = [(); 2].map(|()| {
         let row = |_| {
-            let (length, top) = (reference.length(), reference.base - 1);
+            let (length, top) = (reference.length(), reference.bases[0] - 1);
             let (cut, low) = (noise.below(length as u64 + 1) as usize, noise.below(2) * top);
             let high = [top, noise.below(top + 1)][noise.below(2) as usize];
             (0..length).map(move |position| if position < cut { low } else { high })

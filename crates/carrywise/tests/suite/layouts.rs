@@ -23,16 +23,22 @@ pub fn check_calls<T: Word + Debug, O>(adder: &Adder<T, O>, [x, y, z]: [Vec<T>; 
 }
 
 pub fn rows(reference: &Reference, noise: &mut Noise, count: usize) -> [Vec<u64>; 3] {
-    let (x, y) = noise.operands(reference.base, count * reference.length());
+    let (x, y) = noise.rows(&reference.bases, count);
     let z = reference.add_rows(&x, &y);
     [x, y, z]
 }
 
 pub fn as_words<T: TryFrom<u128, Error: Debug>>(reference: &Reference, rows: &[u64]) -> Vec<T> {
     let value = |row: &[u64]| {
-        row.iter().rfold(0, |value, &digit| value * u128::from(reference.base) + u128::from(digit))
+        let placed = row.iter().zip(&reference.bases);
+        placed.rfold(0, |value, (&digit, &base)| value * u128::from(base) + u128::from(digit))
     };
     rows.chunks(reference.length()).map(|row| value(row).try_into().unwrap()).collect()
+}
+
+pub fn as_packed<T: TryFrom<u128, Error: Debug>>(reference: &Reference, rows: &[u64]) -> Vec<T> {
+    let word = |row| u128::try_from(reference.packed(row)).unwrap().try_into().unwrap();
+    rows.chunks(reference.length()).map(word).collect()
 }
 
 pub fn as_bytes(digits: &[u64], bits: u32) -> Vec<u8> {
@@ -57,8 +63,7 @@ pub fn check_words<T: Word + Debug + TryFrom<u128, Error: Debug>>(
     rows: &[Vec<u64>; 3],
     offset: usize,
 ) {
-    let fits = reference.value(&vec![reference.base - 1; reference.length()]).bits()
-        <= 8 * size_of::<T>() as u64;
+    let fits = reference.fits::<T>(Layout::Words);
     match reference.operation().words::<T>() {
         Ok(adder) => {
             check_calls(&adder, rows.each_ref().map(|rows| as_words(reference, rows)), offset)
@@ -76,7 +81,7 @@ pub fn check_digits<T: Digit + Debug + TryFrom<u64, Error: Debug>>(
     match reference.operation().digits::<T>() {
         Ok(adder) => check_calls(&adder, rows.each_ref().map(narrow), offset),
         Err(error) => {
-            assert!(T::try_from(reference.base - 1).is_err() && error.kind() == ErrorKind::Overflow)
+            assert!(!reference.fits::<T>(Layout::Digits) && error.kind() == ErrorKind::Overflow)
         }
     }
 }
@@ -110,6 +115,10 @@ pub fn bases() -> impl Strategy<Value = u64> {
         65536,
         1 << 31,
         (1 << 32) - 1,
+        1 << 40,
+        (1 << 61) - 1,
+        1 << 63,
+        u64::MAX,
     ])
 }
 
@@ -212,7 +221,9 @@ fn morton_codes() {
     for (dimensions, width) in [(2, 4), (2, 32), (3, 5), (3, 21), (4, 8), (5, 12)] {
         let blocks = (0..dimensions)
             .map(|axis| ((0..width).map(|bit| bit * dimensions + axis).collect(), vec![1]));
-        let reference = Reference { base: 2, blocks: blocks.collect() };
+        let blocks: Vec<(Vec<usize>, _)> = blocks.collect();
+        let reference =
+            Reference { bases: vec![2; blocks.iter().map(|block| block.0.len()).sum()], blocks };
         assert_eq!(reference.operation(), operation(&format!("{width}x{dimensions}/interleaved")));
         check_all_words(&reference, &rows(&reference, &mut Noise(1), 1000), 3);
     }

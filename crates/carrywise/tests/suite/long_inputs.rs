@@ -14,7 +14,7 @@ use carrywise::{Adder, Law, Layout, Op, Twisted, Word};
 
 use crate::blockwise::SEVEN;
 use crate::converters::check_conversions;
-use crate::layouts::{as_bytes, as_bytes_high_first, as_words};
+use crate::layouts::{as_bytes, as_bytes_high_first, as_packed, as_words};
 use crate::operands::{length_for, narrow};
 use crate::operation;
 use crate::probes::PROBES;
@@ -45,10 +45,11 @@ impl<'a, T: Word + Debug> Trial<'a, T> {
     fn new(reference: &'a Reference, lay: Lay<'a, T>, bytes: usize, noise: &mut Noise) -> Self {
         let digits = VECTORS_IN_A_PIECE * reference.length();
         let count = (3000 / digits).clamp(2, 7);
-        let pieces = Vec::from_iter((0..count).map(|_| noise.operands(reference.base, digits)));
+        let pieces =
+            Vec::from_iter((0..count).map(|_| noise.rows(&reference.bases, VECTORS_IN_A_PIECE)));
         let places = bytes.div_ceil(size_of_val(&*lay(&pieces[0].0)));
         let order = (0..places).map(|_| noise.below(count as u64) as usize).collect();
-        let constant = noise.operands(reference.base, reference.length()).1;
+        let constant = noise.rows(&reference.bases, 1).1;
         let name = format!("{} in {bytes} bytes of {}", reference.operation(), size_of::<T>());
         Self { reference, lay, pieces, constant, order, name }
     }
@@ -136,7 +137,9 @@ impl<'a, T: Word + Debug> Trial<'a, T> {
     fn check_weighted(&self, adder: &Adder<T>, n: u16) {
         let ([x, y], reference, c) = (self.operands(), self.reference, &self.constant);
         let hash = |x: &[u64]| {
-            x.iter().fold(1u64, |hash, digit| (hash + digit).wrapping_mul(0x9e37_79b9_7f4b) >> 1)
+            x.iter().fold(1u64, |hash, digit| {
+                hash.wrapping_add(*digit).wrapping_mul(0x9e37_79b9_7f4b) >> 1
+            })
         };
         let weight = |x: &[u64]| (hash(x) % (u64::from(n) + 1)) as u16;
         let mut out = x.clone();
@@ -193,7 +196,7 @@ fn check_streams(trial: &Trial<'_, u8>, operation: &Twisted) {
 }
 
 /// Checks these operations, where the operation has them, on about so many bytes.
-fn check(
+pub fn check(
     reference: &Reference,
     (layout, size): (&str, usize),
     bytes: usize,
@@ -220,13 +223,13 @@ fn check(
             }
         )*};
     }
-    let (coded, length, bits) = (reference.coded(), reference.length(), reference.base.ilog2());
+    let (length, bits) = (reference.length(), reference.bases[0].ilog2());
     match layout {
         Layout::Words => {
             check!(|rows| as_words(reference, rows), u8, u16, u32, u64, u128);
         }
         Layout::Packed => {
-            check!(|rows| as_words(&coded, rows), u8, u16, u32, u64, u128);
+            check!(|rows| as_packed(reference, rows), u8, u16, u32, u64, u128);
         }
         Layout::Digits => {
             check!(narrow, u8, u16, u32, u64);
@@ -243,7 +246,7 @@ fn check(
     }
 }
 
-fn all_ops() -> Vec<Op> {
+pub fn all_ops() -> Vec<Op> {
     [Op::Add, Op::Sub].into_iter().chain(SEVEN).collect()
 }
 
@@ -261,6 +264,8 @@ fn every_kind_of_cut_across_threads() {
         ("5+6+5", "words", 2),
         ("10:7+12", "digits", 2),
         ("10:3+3/interleaved", "digits", 1),
+        ("60:2*24:1+7:2", "digits", 1),
+        ("251:1+241:1+256:1", "digits", 1),
         ("33+5", "bits", 1),
         ("13/reversed", "bits", 1),
         ("65536:5/reversed", "bits", 1),
@@ -281,18 +286,21 @@ fn long_reversed_vectors_of_wide_digits() {
 }
 
 fn draw(noise: &mut Noise) -> (Reference, (&'static str, usize)) {
+    if noise.below(3) == 0 {
+        return crate::mixed::draw(noise);
+    }
     let layout = ["words", "packed", "digits", "bits", "bits-high-first"][noise.below(5) as usize];
-    let power = 1 << [1, 1 + noise.below(31)][noise.below(2) as usize];
+    let power = 1 << [1, 1 + (noise.below(63) >> noise.below(2))][noise.below(2) as usize];
     let bases = [power, 3, 10, 2 + noise.below(power), power - 1];
     let base =
         if layout.starts_with("bits") { power } else { bases[noise.below(5) as usize].max(2) };
-    let digit_bits = base.next_power_of_two().ilog2();
+    let digit_bits = (base - 1).ilog2() + 1;
     let least = digit_bits.next_power_of_two().max(8);
     let bits = (least << noise.below(4)).min(if layout == "digits" { 64 } else { 128 });
     let used = [bits, 1 + noise.below(bits.into()) as u32][noise.below(2) as usize];
     let length = match layout {
         "words" => length_for(base, used),
-        "packed" => length_for(base.next_power_of_two(), used),
+        "packed" => (used / digit_bits).max(1) as usize,
         _ => 1 + (noise.below(600) >> noise.below(8)) as usize,
     };
     let (wiring, twisted) = (noise.below(4), noise.below(4) == 0);

@@ -15,6 +15,7 @@ mod layouts;
 #[cfg(target_arch = "x86_64")]
 mod levels;
 mod long_inputs;
+mod mixed;
 mod notation;
 mod operands;
 mod pastes;

@@ -31,6 +31,14 @@ fn spellings_print_compare_and_hash_alike() {
         ("1+2@3", &["2@3+1/1,2,0"]),
         ("5:1@3+1@2", &["5:1@2+1@3/reversed"]),
         ("4294967295:1x67108864", &[]),
+        ("18446744073709551615:1", &[]),
+        ("5", &["3*2", "2:3*2:2"]),
+        ("10:2+2", &["10:(2, 2)", "(10:2, 2)", "10:2+10:1*1"]),
+        ("60:2*24:1", &["60:1*1*24:1", " 60 : 2 * 24 : 1 "]),
+        ("1+50:1", &["2:1+50:1", "[1, 50:1]"]),
+        ("3:1+2:8", &[]),
+        ("1*3:1+2:1*3:1+1", &["1*3:1x2+1"]),
+        ("1*3:1@5x524288", &[]),
     ];
     for &(canonical, spellings) in cases {
         let all: HashSet<_> =
@@ -54,7 +62,22 @@ fn malformed_laws_are_explained() {
         ("3+0+1", "block 1 has width 0"),
         ("3x0", "repeated 0 times"),
         ("1:3", "base 1 is too small"),
-        ("4294967296:3", "base 4294967296 is past the limit"),
+        ("18446744073709551616:3", "base 18446744073709551616 is past the limit"),
+        ("3+1:2", "base 1 is too small"),
+        ("60:2*0:1", "base 0 is too small"),
+        ("60:2*", "expected a width at column 6, found the end"),
+        ("60:2*+24:1", "expected a width at column 6, found `+`"),
+        ("60:2*24:", "expected a width at column 9"),
+        ("*3", "expected a width at column 1"),
+        ("3+60:2*24:0", "block 1 has width 0"),
+        ("60:1*7:1@7", "multiplier 7 of block 0 is no unit: it shares the factor 7 with base 7"),
+        ("5:1+60:1*7:1@421", "multiplier 421 of block 1 is not below 60 * 7"),
+        ("67108864*3:1", "length 67108865 is past the limit"),
+        ("18446744073709551615:1x67108864", "2^32 bits is past the limit"),
+        ("1*3:1x524289", "the base changes 1048577 times, past the limit"),
+        ("2+3:2/reversed", "has mixed bases, but a wiring needs one base"),
+        ("2+3:2/interleaved", "has mixed bases, but a wiring needs one base"),
+        ("2+3:1/0,2,1", "has mixed bases, but a wiring needs one base"),
         ("1x99999999999", "past the limit of 67108864"),
         ("67108864x67108864", "past the limit of 67108864"),
         ("67108864+1", "length 67108865 is past the limit"),
@@ -89,7 +112,7 @@ proptest! {
     }
 
     #[test]
-    fn any_text_is_read_or_refused(text in "[0-9x@+:/,() é]{0,9}(reversed|interleaved)?") {
+    fn any_text_is_read_or_refused(text in "[0-9x@+*:/,() é]{0,9}(reversed|interleaved)?") {
         if let Ok(parsed) = text.parse::<Twisted>() {
             prop_assert_eq!(operation(&parsed.to_string()), parsed);
         }

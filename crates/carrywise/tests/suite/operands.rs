@@ -23,8 +23,8 @@ struct Case {
 impl Case {
     fn new(reference: &Reference, noise: &mut Noise, count: usize) -> Self {
         let length = reference.length();
-        let x = noise.operands(reference.base, count * length).0;
-        let constant = noise.operands(reference.base, length).1;
+        let x = noise.rows(&reference.bases, count).0;
+        let constant = noise.rows(&reference.bases, 1).1;
         let mut running = x.clone();
         for start in (length..x.len()).step_by(length) {
             let sum = reference.add(&running[start - length..start], &x[start..start + length]);

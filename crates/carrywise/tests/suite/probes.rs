@@ -42,17 +42,43 @@ pub const PROBES: &[Probe] = &[
     ("10:2+2/reversed", "words", 2, "Sorted(PlaceValues, Borrows)", "Sorted(PlaceValues, IntegerBlocks)"),
     ("10:9@7+11", "words", 16, "Scalar", ""),
     ("70+30", "words", 16, "Scalar", "Scalar"),
+    // Only the moduli matter, so mixed bases get the same kernels.
+    ("32:1+64:1+32:1", "words", 2, "FieldSums", "FieldComparisons"),
+    ("3*4:1@5+8:1", "words", 1, "TwistedFields", ""),
+    ("60:2*24:1", "words", 4, "OneBlock", "IntegerBlocks"),
+    ("1+127:1", "words", 1, "Borrows", "IntegerBlocks"),
+    ("127:1+2:1", "words", 1, "Borrows", "IntegerBlocks"),
+    ("16x3+2+3:1x8", "words", 8, "Limbs([FieldSums, Borrows])", "IntegerBlocks"),
+    ("18446744073709551615:1", "words", 8, "OneBlock", "IntegerBlocks"),
+    ("2305843009213693951:1@1234567890123456789", "words", 8, "IntegerBlocks", ""),
+    ("18446744073709551615:1+18446744073709551557:1", "words", 16, "Scalar", "Scalar"),
 
     ("10:2+2", "packed", 2, "BcdSums", "BcdComparisons"),
     ("3:3+2", "packed", 2, "BcdSums", "BcdComparisons"),
     ("10:2@3+2", "packed", 2, "Sorted(Unpacking, IntegerBlocks)", ""),
     ("10:3+1/reversed", "packed", 2, "Sorted(Swaps, BcdSums)", "Sorted(Swaps, BcdComparisons)"),
+    ("10:1*6:1*10:1*6:1+24:1", "packed", 4, "Sorted(Unpacking, Borrows)", "Sorted(Unpacking, IntegerBlocks)"),
+    ("18446744073709551557:1", "packed", 8, "OneBlock", "IntegerBlocks"),
+    ("18446744073709551557:1*5:1", "packed", 16, "Sorted(Unpacking, Scalar)", "Sorted(Unpacking, Scalar)"),
     ("10:9+8", "packed", 16, "Sorted(Unpacking, Scalar)", "Sorted(Unpacking, Scalar)"),
 
     // A byte holds the sum of two digits up to base 128.
     ("128:3+5", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
     ("129:3+5", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
     ("1000:7+12", "digits", 4, "DigitChain", "Transposed(RowComparisons)"),
+    ("60:2*24:1+128:1*2:3", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
+    ("60:2*256:1+129:1*2:3", "digits", 1, "DigitChain", "Transposed(RowComparisons)"),
+    ("9223372036854775808:2*3:1", "digits", 8, "DigitChain", "Transposed(RowComparisons)"),
+    ("18446744073709551615:2*3:1", "digits", 8, "DigitChain", "Transposed(RowComparisons)"),
+    // Digits that never carry are words if they are all alike.
+    ("10:1x7", "digits", 1, "OneBlock", "IntegerBlocks"),
+    ("1x200", "digits", 1, "FieldSums", "FieldComparisons"),
+    ("256:1@3x7", "digits", 1, "TwistedFields", ""),
+    ("256:1+255:1+251:1+2:1+3:1", "digits", 1, "DigitResidues", "Transposed(RowComparisons)"),
+    ("18446744073709551557:1+2305843009213693951:1+7:1", "digits", 8, "DigitResidues", "Transposed(RowComparisons)"),
+    // Columns multiply a block that has one base.
+    ("7:2@3+11:1@2+60:1*24:1", "digits", 1, "Transposed(RowSums)", ""),
+    ("7:2@3+60:1*24:1@77", "digits", 1, "RowSums", ""),
     ("10:7+12/reversed", "digits", 1, "Sorted(Reversal, DigitChain)", "Transposed(RowComparisons)"),
     ("10:3+3/interleaved", "digits", 1, "Transposed(RowSums)", "Transposed(RowComparisons)"),
     // Columns multiply blocks of up to 255 digits, if 64 bits hold a sum of products.
@@ -63,6 +89,7 @@ pub const PROBES: &[Probe] = &[
     // Rows of 4096 bytes, and of 4097.
     ("10:64x64/interleaved", "digits", 1, "Transposed(RowSums)", "Transposed(RowComparisons)"),
     ("10:17x241/interleaved", "digits", 1, "RowSums", "RowComparisons"),
+    ("18446744073709551615:2*3:1x171", "digits", 8, "DigitChain", "RowComparisons"),
 
     ("4+4", "bits", 1, "BitChain", "WholeWords(FieldComparisons)"),
     // Short blocks have up to 32 bits, and repeat within 8 KiB of whole steps.
@@ -83,6 +110,7 @@ pub const PROBES: &[Probe] = &[
     ("512:8/reversed", "bits", 1, "RepackedDigits(Sorted(Reversal, DigitChain))", "RepackedDigits(Transposed(RowComparisons))"),
     ("65536:5/reversed", "bits", 1, "RepackedDigits(Sorted(Reversal, DigitChain))", "RepackedDigits(Transposed(RowComparisons))"),
     ("65536:3+3/interleaved", "bits", 1, "RepackedDigits(Transposed(RowSums))", "RepackedDigits(Transposed(RowComparisons))"),
+    ("1099511627776:2+2/interleaved", "bits", 1, "RepackedDigits(Transposed(RowSums))", "RepackedDigits(Transposed(RowComparisons))"),
     // Vectors are cut into words up to 2^16 bits. A `..` stands for the rest of a recipe.
     ("8@3x8192", "bits", 1, "RepackedWords([TwistedFields, ..", ""),
     ("8@3x8193", "bits", 1, "RepackedDigits(RowSums)", ""),

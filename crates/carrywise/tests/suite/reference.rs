@@ -5,8 +5,9 @@ use num_integer::Integer;
 
 #[derive(Clone, Debug)]
 pub struct Reference {
-    pub base: u64,
-    /// For each block, its positions and the digits of its unit.
+    /// The base of each position.
+    pub bases: Vec<u64>,
+    /// For each block, its positions and the digits of its unit, in the bases of those positions.
     pub blocks: Vec<(Vec<usize>, Vec<u64>)>,
 }
 
@@ -15,22 +16,27 @@ impl Reference {
         let mut positions = 0..;
         let blocks =
             widths.iter().map(|&width| (positions.by_ref().take(width).collect(), vec![1]));
-        Self { base, blocks: blocks.collect() }
+        Self { bases: vec![base; widths.iter().sum()], blocks: blocks.collect() }
     }
 
     /// The blocks of an operation, as the library lists them.
     pub fn of(operation: &Twisted) -> Self {
-        let (base, length) = (operation.base(), operation.length());
-        let order = operation.wiring().map_or(Vec::from_iter(0..length), <[u32]>::to_vec);
+        let bases = Vec::from_iter(operation.bases());
+        let order =
+            operation.wiring().map_or(Vec::from_iter(0..operation.length()), <[u32]>::to_vec);
         let mut positions = order.into_iter().map(|position| position as usize);
-        let block = |(width, unit): (u32, BigUint)| {
-            let rests = std::iter::successors(Some(unit), |rest| Some(rest / base));
-            let digits = rests.take_while(|rest| rest.bits() > 0).map(|rest| rest % base);
-            let unit = digits.map(|digit| digit.try_into().unwrap()).collect();
-            (positions.by_ref().take(width as usize).collect(), unit)
+        let block = |(width, mut unit): (u32, BigUint)| {
+            let positions = Vec::from_iter(positions.by_ref().take(width as usize));
+            let digit = |&position: &usize| {
+                let digit = u64::try_from(&unit % bases[position]).unwrap();
+                unit /= bases[position];
+                digit
+            };
+            let unit = positions.iter().map(digit).collect();
+            (positions, unit)
         };
         let blocks = operation.blocks().zip(operation.units()).map(block).collect();
-        Self { base: base.into(), blocks }
+        Self { bases, blocks }
     }
 
     /// Bit j of `index` says that digit j carries.
@@ -68,18 +74,51 @@ impl Reference {
         reference
     }
 
+    /// Random blocks on these bases.
+    pub fn mixed(noise: &mut Noise, bases: Vec<u64>, twisted: bool) -> Self {
+        let mut reference =
+            Self { blocks: Self::random(noise, 2, bases.len(), false, false).blocks, bases };
+        if noise.below(4) == 0 {
+            reference.blocks = Self::plain(2, &vec![1; reference.length()]).blocks;
+        }
+        for block in (0..reference.blocks.len()).filter(|_| twisted) {
+            let positions = reference.blocks[block].0.clone();
+            let digits =
+                |_| Vec::from_iter(positions.iter().map(|&at| noise.below(reference.bases[at])));
+            let is_unit = |unit: &Vec<u64>| {
+                reference
+                    .value_in(&positions, unit)
+                    .modinv(&reference.modulus(&positions))
+                    .is_some()
+            };
+            reference.blocks[block].1 = (0..).map(digits).find(is_unit).unwrap();
+        }
+        reference
+    }
+
     pub fn length(&self) -> usize {
-        self.blocks.iter().map(|(positions, _)| positions.len()).sum()
+        self.bases.len()
+    }
+
+    /// The bits of a digit, if the bits layout takes this law.
+    pub fn digit_bits(&self) -> Option<u32> {
+        let base = self.bases[0];
+        (base.is_power_of_two() && self.bases.iter().all(|&other| other == base))
+            .then(|| base.ilog2())
+    }
+
+    /// The digits of the largest vector.
+    pub fn top(&self) -> Vec<u64> {
+        self.bases.iter().map(|base| base - 1).collect()
     }
 
     /// Whether elements of `T` hold this layout.
     pub fn fits<T>(&self, layout: Layout) -> bool {
-        let top = vec![self.base - 1; self.length()];
         let largest = match layout {
-            Layout::Words => self.value(&top),
-            Layout::Packed => self.coded().value(&top),
-            Layout::Digits => top[0].into(),
-            _ => return self.base.is_power_of_two(),
+            Layout::Words => self.value(&self.top()),
+            Layout::Packed => self.packed(&self.top()),
+            Layout::Digits => self.top().into_iter().max().unwrap().into(),
+            _ => return self.digit_bits().is_some(),
         };
         largest.bits() <= 8 * size_of::<T>() as u64
     }
@@ -93,34 +132,71 @@ impl Reference {
     }
 
     pub fn operation(&self) -> Twisted {
-        let blocks = self
-            .blocks
-            .iter()
-            .map(|(positions, unit)| format!("{}@{}", positions.len(), self.value(unit)));
-        let order = self.blocks.iter().flat_map(|(positions, _)| positions).map(usize::to_string);
-        let (blocks, order) =
-            (blocks.collect::<Vec<_>>().join("+"), order.collect::<Vec<_>>().join(","));
-        format!("{}:{blocks}/{order}", self.base).parse().unwrap()
+        let block = |(positions, unit): &(Vec<usize>, Vec<u64>)| {
+            let stretches = positions.chunk_by(|&low, &high| self.bases[low] == self.bases[high]);
+            let stretches =
+                stretches.map(|stretch| format!("{}:{}", self.bases[stretch[0]], stretch.len()));
+            format!("{}@{}", Vec::from_iter(stretches).join("*"), self.value_in(positions, unit))
+        };
+        let mut notation = Vec::from_iter(self.blocks.iter().map(block)).join("+");
+        let order = self.blocks.iter().flat_map(|(positions, _)| positions);
+        if !order.clone().is_sorted() {
+            notation =
+                format!("{notation}/{}", Vec::from_iter(order.map(usize::to_string)).join(","));
+        }
+        notation.parse().unwrap()
     }
 
     pub fn value(&self, digits: &[u64]) -> BigUint {
-        digits.iter().rfold(BigUint::ZERO, |value, &digit| value * self.base + digit)
+        digits
+            .iter()
+            .zip(&self.bases)
+            .rfold(BigUint::ZERO, |value, (&digit, &base)| value * base + digit)
     }
 
-    pub fn digits(&self, value: u64) -> Vec<u64> {
-        (0..self.length() as u32).map(|j| value / self.base.pow(j) % self.base).collect()
+    /// The value of digits that have the bases of these positions.
+    fn value_in(&self, positions: &[usize], digits: &[u64]) -> BigUint {
+        let placed = digits.iter().zip(positions);
+        placed.rfold(BigUint::ZERO, |value, (&digit, &at)| value * self.bases[at] + digit)
+    }
+
+    fn modulus(&self, positions: &[usize]) -> BigUint {
+        positions.iter().fold(1u32.into(), |modulus, &at| modulus * self.bases[at])
+    }
+
+    /// With each digit in the bits that its largest value needs.
+    pub fn packed(&self, digits: &[u64]) -> BigUint {
+        let placed = digits.iter().zip(&self.bases);
+        placed
+            .rfold(BigUint::ZERO, |word, (&digit, base)| (word << ((base - 1).ilog2() + 1)) + digit)
+    }
+
+    pub fn digits(&self, mut value: u64) -> Vec<u64> {
+        let digit = |base: &u64| {
+            let digit = value % base;
+            value /= base;
+            digit
+        };
+        self.bases.iter().map(digit).collect()
     }
 
     pub fn add(&self, x: &[u64], y: &[u64]) -> Vec<u64> {
         let mut z = vec![0; x.len()];
         for (positions, unit) in &self.blocks {
-            let mut carry = 0u128;
-            for (j, &position) in positions.iter().enumerate() {
-                for (&factor, &source) in unit.iter().zip(positions[..=j].iter().rev()) {
-                    carry += u128::from(factor) * u128::from(x[source] + y[source]);
-                }
-                z[position] = (carry % u128::from(self.base)) as u64;
-                carry /= u128::from(self.base);
+            // A unit that is one digit multiplies the digits as they are added.
+            let is_short = unit[1..].iter().all(|&digit| digit == 0) && unit[0] >> 62 == 0;
+            let (factor, mut carry) = (if is_short { unit[0].into() } else { 1 }, 0u128);
+            for &at in positions {
+                carry += factor * (u128::from(x[at]) + u128::from(y[at]));
+                z[at] = (carry % u128::from(self.bases[at])) as u64;
+                carry /= u128::from(self.bases[at]);
+            }
+            if !is_short {
+                self.place(
+                    self.block_value(positions, &z) * self.value_in(positions, unit),
+                    positions,
+                    &mut z,
+                );
             }
         }
         z
@@ -131,24 +207,30 @@ impl Reference {
         let mut z = vec![0; x.len()];
         let values = self.block_values(x).into_iter().zip(self.block_values(y));
         for ((positions, unit), (p, q)) in self.blocks.iter().zip(values) {
-            let n = BigUint::from(self.base).pow(positions.len() as u32);
-            self.place((p * self.value(unit).modinv(&n).unwrap() + &n - q) % n, positions, &mut z);
+            let n = self.modulus(positions);
+            self.place(
+                p * self.value_in(positions, unit).modinv(&n).unwrap() + n - q,
+                positions,
+                &mut z,
+            );
         }
         z
     }
 
-    /// Writes the digits of a block's value to their positions.
+    /// Writes the digits of a value, modulo the block's modulus, to their positions.
     fn place(&self, mut value: BigUint, positions: &[usize], z: &mut [u64]) {
         for &position in positions {
-            z[position] = (&value % self.base).try_into().unwrap();
-            value /= self.base;
+            z[position] = (&value % self.bases[position]).try_into().unwrap();
+            value /= self.bases[position];
         }
     }
 
+    fn block_value(&self, positions: &[usize], x: &[u64]) -> BigUint {
+        positions.iter().rfold(BigUint::ZERO, |value, &at| value * self.bases[at] + x[at])
+    }
+
     pub fn block_values(&self, x: &[u64]) -> Vec<BigUint> {
-        let value =
-            |positions: &[usize]| self.value(&Vec::from_iter(positions.iter().map(|&at| x[at])));
-        self.blocks.iter().map(|(positions, _)| value(positions)).collect()
+        self.blocks.iter().map(|(positions, _)| self.block_value(positions, x)).collect()
     }
 
     /// With the blocks in the order that the library lists them in.
@@ -162,7 +244,7 @@ impl Reference {
         let mut z = vec![0; x.len()];
         let values = self.block_values(x).into_iter().zip(self.block_values(y));
         for ((positions, _), (p, q)) in self.blocks.iter().zip(values) {
-            let n = BigUint::from(self.base).pow(positions.len() as u32);
+            let n = self.modulus(positions);
             let value = match op {
                 Op::Add => return self.add(x, y),
                 Op::Sub => return self.sub(x, y),
@@ -183,7 +265,7 @@ impl Reference {
     /// The values of the blocks as numbers, each with its modulus.
     pub fn numbers(&self, x: &[u64], signed: bool) -> Vec<(BigInt, BigInt)> {
         let number = |((positions, _), value): (&(Vec<usize>, _), BigUint)| {
-            let (p, n) = (BigInt::from(value), BigInt::from(self.base).pow(positions.len() as u32));
+            let (p, n) = (BigInt::from(value), BigInt::from(self.modulus(positions)));
             (if signed && 2 * &p >= n { p - &n } else { p }, n)
         };
         self.blocks.iter().zip(self.block_values(x)).map(number).collect()
@@ -229,11 +311,6 @@ impl Reference {
         self.combine([x, x], false, |p, _, _| p * k)
     }
 
-    /// The same blocks in the next power of 2, whose words are this one's packed words.
-    pub fn coded(&self) -> Self {
-        Self { base: self.base.next_power_of_two(), ..self.clone() }
-    }
-
     pub fn scale(&self, x: &[u64], k: u64) -> Vec<u64> {
         (0..64 - k.leading_zeros()).rev().fold(vec![0; x.len()], |product, bit| {
             let doubled = self.add(&product, &product);
@@ -250,9 +327,10 @@ impl Reference {
 
     pub fn table(&self) -> Vec<u32> {
         let vectors: Vec<_> =
-            (0..self.base.pow(self.length() as u32)).map(|value| self.digits(value)).collect();
+            (0..self.bases.iter().product()).map(|value| self.digits(value)).collect();
         let value = |digits: Vec<u64>| {
-            digits.iter().rfold(0, |value, digit| value * self.base + digit) as u32
+            digits.iter().zip(&self.bases).rfold(0, |value, (digit, base)| value * base + digit)
+                as u32
         };
         vectors.iter().flat_map(|x| vectors.iter().map(|y| value(self.add(x, y)))).collect()
     }
@@ -281,14 +359,19 @@ impl Noise {
 
     /// Two runs of digits, with long stretches that pass on a carry or a borrow.
     pub fn operands(&mut self, base: u64, count: usize) -> (Vec<u64>, Vec<u64>) {
+        self.rows(&[base], count)
+    }
+
+    /// The same for `count` rows with these bases.
+    pub fn rows(&mut self, bases: &[u64], count: usize) -> (Vec<u64>, Vec<u64>) {
         let mut style = 0;
-        let pair = |_| {
+        let pair = |&base: &u64| {
             if self.below(150) == 0 {
                 style = self.below(5);
             }
             let (x, y) = (self.below(base), self.below(base));
             [(x, y), (x, base - 1 - x), (x, 0), (0, 0), (base - 1, base - 1)][style as usize]
         };
-        (0..count).map(pair).unzip()
+        (0..count).flat_map(|_| bases).map(pair).unzip()
     }
 }
