@@ -36,7 +36,7 @@ fn limits_are_met_before_anything_is_allocated() {
     for arguments in [
         "add 1x99999999999 1 1",
         "add 67108864+1 1 1",
-        "add 4294967296:1 1 1",
+        "add 18446744073709551616:1 1 1",
         "table 13",
         "count 17 --kind all",
         "count 67108864 --kind wired",

@@ -11,6 +11,7 @@ mod fields;
 mod files;
 mod manual;
 mod masks;
+mod mixed;
 mod outputs;
 mod packed_fields;
 mod point_sets;
