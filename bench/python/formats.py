@@ -54,7 +54,7 @@ def conversion(
 
 def drawn_blocks(rng: Rng, law: cw.Law) -> tuple[Any, Any]:
     """Rows of blocks, and the words that they make under a law that is not wired."""
-    sizes = [law.base**width for width in law.blocks]
+    sizes = law.moduli
     parts = np.stack([rng.integers(0, size, COUNT, np.uint64) for size in sizes], 1)
     words = parts @ np.array([math.prod(sizes[:i]) for i in range(len(sizes))], np.uint64)
     dtypes = np.min_scalar_type(max(sizes) - 1), np.min_scalar_type(law.size - 1)

@@ -67,7 +67,7 @@ def transform(law: cw.Law) -> None:
     work = f"complex transform, `{law}`"
     if not wants(work):
         return
-    shape = [law.base**width for width in reversed(law.blocks)]
+    shape = law.moduli[::-1]
     # FFTW gets the alignment that it asks for.
     a, aligned = zeros(law.size, "complex128"), pyfftw.empty_aligned(shape, "complex128")
     start = time.perf_counter()
@@ -90,6 +90,15 @@ def transform(law: cw.Law) -> None:
         row(f"planning, `{law}`", our_planning, "FFTW", their_planning, at_least=10)
 
 
+def mixed_transform(law: cw.Law) -> None:
+    work, shape = f"bases: transform under `{law}`", law.moduli[::-1]
+    if wants(work):
+        a = np.random.default_rng(1).random(law.size).astype(complex)
+        ours, theirs = partial(cw.fourier.fft, a, law), partial(scipy.fft.fftn, a.reshape(shape))
+        assert np.allclose(ours(), theirs().ravel())
+        compare(work, ours, "`scipy.fft.fftn`", theirs, at_most=1)
+
+
 def run() -> None:
     for dtype in ["float32", "float64"]:
         for bits in [21, 24] if THREADS else [12, 13, 15, 18, 20, 24]:
@@ -101,4 +110,5 @@ def run() -> None:
     for law in LAWS:
         transform(cw.Law(law))
     if not THREADS:
+        mixed_transform(cw.Law("12:1+5:1+7:1+11:1+13:1"))
         convolutions()

@@ -7,12 +7,14 @@ mod gmp;
 mod harness;
 mod loops;
 mod mask;
+mod mixed;
 mod work;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let bench = harness::Bench::new(std::env::args().skip(1).collect(), carrywise::simd_level()?);
     addition::run(&bench)?;
     drawn::run(&bench)?;
+    mixed::run(&bench)?;
     mask::run(&bench)?;
     census::run(&bench)?;
     Ok(())

@@ -4,7 +4,7 @@ use std::error::Error;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use carrywise::Operand::Slice;
-use carrywise::{Adder, Op, Twisted, Word};
+use carrywise::{Adder, Layout, Op, Twisted, Word};
 
 use crate::harness::{Bench, Buffers, Target, noise};
 use crate::loops;
@@ -19,7 +19,8 @@ pub struct Work<T> {
     adder: Adder<T, Twisted>,
     /// The elements in a row.
     row: usize,
-    largest: u64,
+    /// The largest value of each element of a row, or of all.
+    largest: Vec<u64>,
     /// Whether every element passes a carry on.
     long_carries: bool,
     pub op: Op,
@@ -36,7 +37,19 @@ impl<T: Word + Pod + TryFrom<u64>> Work<T> {
             name,
             adder: operation.words()?,
             row: 1,
-            largest,
+            largest: vec![largest],
+            long_carries: false,
+            op: Op::Add,
+        })
+    }
+
+    pub fn digits(law: &str) -> Result<Self> {
+        let operation: Twisted = law.parse()?;
+        Ok(Self {
+            name: format!("u{} digits, `{law}`", 8 * size_of::<T>()),
+            adder: operation.adder(Layout::Digits)?,
+            row: operation.length() as usize,
+            largest: operation.bases().map(|base| base - 1).collect(),
             long_carries: false,
             op: Op::Add,
         })
@@ -48,12 +61,14 @@ impl<T: Word + Pod + TryFrom<u64>> Work<T> {
     }
 
     pub fn operands(&self, bytes: usize) -> Buffers {
-        let (mut buffers, mut noise) = (Buffers::new(bytes / self.row * self.row), noise());
+        let row_bytes = self.row * size_of::<T>();
+        let (mut buffers, mut noise) = (Buffers::new(bytes / row_bytes * row_bytes), noise());
         let [x, y, _] = buffers.split::<T>();
-        let mut draw = || self.largest.checked_add(1).map_or(noise(), |bound| noise() % bound);
         for (i, (x, y)) in x.iter_mut().zip(y).enumerate() {
+            let largest = self.largest[i % self.largest.len()];
+            let mut draw = || largest.checked_add(1).map_or(noise(), |bound| noise() % bound);
             let pair = if self.long_carries {
-                [self.largest, u64::from(i % self.row == 0)]
+                [largest, u64::from(i % self.row == 0)]
             } else {
                 [draw(), draw()]
             };
@@ -84,6 +99,19 @@ impl<T: Word + Pod + TryFrom<u64>> Work<T> {
                 });
             }
         }
+    }
+
+    /// Beside the same work under another law.
+    pub fn beside_law(&self, bench: &Bench, law: &str) -> Result {
+        let works = [&Self::words(law)?, self];
+        // Both laws add the same words, so those of the smaller.
+        let mut buffers = works[usize::from(self.largest < works[0].largest)].operands(SMALL);
+        let [x, y, out] = buffers.split::<T>();
+        let (name, peer) = (format!("{}, 256 KiB", self.name), format!("`{law}`"));
+        bench.compare(&name, &peer, Target::AtMost(1.0), |ours| {
+            works[usize::from(ours)].adder.add(x, y, out).expect("the operands are in range");
+        });
+        Ok(())
     }
 
     pub fn beside_loop(
@@ -117,21 +145,12 @@ pub fn bits(law: &str, row: usize, long_carries: bool) -> Result<Work<u8>> {
         name: format!("bits, `{law}`"),
         adder: law.parse::<Twisted>()?.bits()?,
         row,
-        largest: 255,
+        largest: vec![255],
         long_carries,
         op: Op::Add,
     })
 }
 
 pub fn digits(law: &str, long_carries: bool) -> Result<Work<u8>> {
-    let operation: Twisted = law.parse()?;
-    let (row, largest) = (operation.length() as usize, (operation.base() - 1).into());
-    Ok(Work {
-        name: format!("digits, `{law}`"),
-        adder: operation.digits()?,
-        row,
-        largest,
-        long_carries,
-        op: Op::Add,
-    })
+    Ok(Work { long_carries, ..Work::digits(law)?.named(format!("digits, `{law}`")) })
 }
