@@ -321,7 +321,7 @@ class Blocks(Elements):
             return (
                 "is negative: use `signed=True` for signed blocks, or `wrap=True` for any integer"
             )
-        if base is None:
+        if base is None or base >> 32:
             return f"is not below {shown(modulus)}, the modulus of block {block}"
         size = f" = {modulus}" if self.bound <= 1 << 64 and width > 1 else ""
         return f"is not below {base}^{width}{size}, the modulus of block {block}"

@@ -1,6 +1,6 @@
 """The Fourier transform of any law, the Walsh-Hadamard transform, and convolution.
 
-With x_i and k_i the blocks of x and k, the characters are χ_k(x) = exp(2πi Σ k_i·x_i / b^t_i), and
+With x_i and k_i the blocks of x and k, the characters are χ_k(x) = exp(2πi Σ k_i·x_i / n_i), and
 the transform is F[k] = Σ f[x]·conj(χ_k(x)). Both are indexed by value.
 """
 

@@ -136,11 +136,13 @@ impl Operation {
 
     #[staticmethod]
     fn _build(blocks: Vec<(u32, BigUint)>, base: u64) -> Result<Self> {
-        if let Ok(base) = base.try_into() {
-            return Ok(Twisted::new(blocks, base)?.into());
+        if u32::try_from(base).is_ok() || blocks.is_empty() {
+            return Ok(Twisted::new(blocks, base.try_into().unwrap_or(u32::MAX))?.into());
         }
+        // Only the notation takes a wider base. Its errors must not quote what the user never wrote.
         let blocks = Vec::from_iter(blocks.iter().map(|(width, unit)| format!("{width}@{unit}")));
-        Ok(format!("{base}:{}", blocks.join("+")).parse::<Twisted>()?.into())
+        let parsed = format!("{base}:{}", blocks.join("+")).parse::<Twisted>();
+        Ok(parsed.map_err(carrywise::Error::without_place)?.into())
     }
 
     #[staticmethod]

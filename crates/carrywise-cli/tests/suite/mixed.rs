@@ -59,6 +59,7 @@ fn a_bad_digit_is_named_with_its_own_base() {
             &words,
         );
     }
+    folder.fails(1, &format!("add {CLOCK} 0,0,0,50 1"), "has 4 digits, but the law has length 3");
     folder.fails(1, &format!("add {CLOCK} --files a.csv 1"), "line 3001");
     folder.fails(1, &format!("add {CLOCK} --files a.csv 1"), "is not below base 24");
     folder.fails(

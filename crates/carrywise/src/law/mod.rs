@@ -96,9 +96,10 @@ impl Law {
     /// For a modulus below 2, none at all, or more than 2^20 that differ from the one before.
     pub fn from_moduli(moduli: impl IntoIterator<Item = u64>) -> Result<Self> {
         let mut builder = Builder::default();
-        moduli
-            .into_iter()
-            .try_for_each(|modulus| builder.push(Bases::uniform(modulus, 1), None, 1))?;
+        for (index, modulus) in moduli.into_iter().enumerate() {
+            let pushed = builder.push(Bases::uniform(modulus, 1), None, 1);
+            pushed.map_err(|error| error.with_index(index).at(format_args!("modulus {index}")))?;
+        }
         builder.finish().map(Self::from_shape)
     }
 

@@ -72,6 +72,8 @@ pub const PROBES: &[Probe] = &[
     ("18446744073709551615:2*3:1", "digits", 8, "DigitChain", "Transposed(RowComparisons)"),
     // Digits that never carry are words if they are all alike.
     ("10:1x7", "digits", 1, "OneBlock", "IntegerBlocks"),
+    ("16:1x17", "digits", 1, "FieldSums", "FieldComparisons"),
+    ("65536:1+1+4294967296:1+1", "digits", 4, "DigitResidues", "Transposed(RowComparisons)"),
     ("1x200", "digits", 1, "FieldSums", "FieldComparisons"),
     ("256:1@3x7", "digits", 1, "TwistedFields", ""),
     ("256:1+255:1+251:1+2:1+3:1", "digits", 1, "DigitResidues", "Transposed(RowComparisons)"),

@@ -12,12 +12,10 @@ use crate::{Error, Result, Twisted};
 /// The digit at `position` of a vector of `operation`.
 pub(in crate::text) fn digit(text: &str, position: usize, operation: &Twisted) -> Result<u64> {
     let (shape, digit) = (&operation.shape, small::<u64>(text)?);
-    // A digit past the end is left for the caller, who counts them.
-    let position = position.min(shape.length as usize - 1);
-    if digit < shape.bases.at(position) {
-        Ok(digit)
-    } else {
-        Err(shape.digit_error(digit.into(), position))
+    // A digit past the end has no base. It is left for the caller, who counts them.
+    match position < shape.length as usize && digit >= shape.bases.at(position) {
+        true => Err(shape.digit_error(digit.into(), position)),
+        false => Ok(digit),
     }
 }
 

@@ -108,7 +108,12 @@ impl Masking<'_> {
         let shape = &self.mask.operation().shape;
         let (base, length) = (shape.bases.greatest(), shape.length as usize);
         let refuse = |digit: i128| {
-            Error::out_of_range(format!("digit {digit}"), format!("is not from 0 to {}", base - 1))
+            let complaint = match shape.is_mixed() {
+                true if digit < 0 => "is negative".into(),
+                true => "is not below any of the bases".into(),
+                false => format!("is not from 0 to {}", base - 1),
+            };
+            Error::out_of_range(format!("digit {digit}"), complaint)
         };
         let (total, step) = (npy.header.len, PIECE_BYTES.next_multiple_of(length));
         let mut piece = zeros::<D>(total.min(step as u64) as usize)?;
