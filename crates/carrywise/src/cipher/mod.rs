@@ -26,7 +26,9 @@ mod under;
 
 pub use criterion::Criterion;
 pub use differences::Differential;
-pub use diffusion::{Dyadic, avalanche, correlation, differential_probability};
+pub use diffusion::{
+    Dyadic, avalanche, best_correlation, best_differential, correlation, differential_probability,
+};
 pub use key::Key;
 pub use mask::Mask;
 pub use report::Figure;
