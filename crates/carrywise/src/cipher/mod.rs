@@ -11,6 +11,7 @@
 //! ```
 
 mod binary;
+mod bit_fields;
 mod boomerang;
 mod characters;
 mod criterion;
@@ -19,11 +20,13 @@ mod diffusion;
 mod key;
 mod mask;
 mod report;
+mod rotation;
 mod sbox;
 mod scan;
 mod spectrum;
 mod under;
 
+pub use bit_fields::{correlations, differential_probabilities};
 pub use criterion::Criterion;
 pub use differences::Differential;
 pub use diffusion::{
@@ -32,6 +35,7 @@ pub use diffusion::{
 pub use key::Key;
 pub use mask::Mask;
 pub use report::Figure;
+pub use rotation::rotational_probability;
 pub use sbox::SBox;
 pub use scan::{Baseline, RankedRow, Scan, ScanRow};
 pub use spectrum::Approximation;

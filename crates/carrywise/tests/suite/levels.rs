@@ -20,6 +20,7 @@ const VECTORISED: &[&str] = &[
     "scrambles::",
     "seeded::",
     "cipher::",
+    "one_addition::",
     "text_batches::",
     "levels::the_cap",
 ];

@@ -17,6 +17,7 @@ mod levels;
 mod long_inputs;
 mod mixed;
 mod notation;
+mod one_addition;
 mod operands;
 mod pastes;
 mod point_files;
