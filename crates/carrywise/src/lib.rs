@@ -28,6 +28,7 @@
 //! | `fourier` | characters, transforms and convolution |
 //! | `qmc` | point sets, shifts and measures of uniformity |
 //! | `cipher` | S-boxes, a law's diffusion, and the mask |
+//! | `trails` | optimal differential and linear trails, by a SAT solver |
 //! | `text` | numerals and files as people save them |
 
 mod bases;
@@ -51,6 +52,8 @@ mod simd;
 #[cfg(feature = "text")]
 pub mod text;
 mod threads;
+#[cfg(feature = "trails")]
+pub mod trails;
 
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::{Op, Operand};

@@ -40,3 +40,5 @@ pub use sbox::SBox;
 pub use scan::{Baseline, RankedRow, Scan, ScanRow};
 pub use spectrum::Approximation;
 pub use under::{Probability, differential_probability_under};
+#[cfg(feature = "trails")]
+pub(crate) use {bit_fields::BitFields, diffusion::check_binary, rotation::commuting_rotations};

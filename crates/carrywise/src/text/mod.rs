@@ -37,6 +37,8 @@ pub use readers::nets::{read_engine, read_lattice};
 pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox, stream_sboxes};
 #[cfg(feature = "qmc")]
 pub use readers::points::{PointRows, Precision, read_point_sets, read_points, write_points};
+#[cfg(feature = "trails")]
+pub use readers::round::read_round;
 #[cfg(feature = "fourier")]
 pub use readers::signal::{
     read_signal, read_signal_column, read_signal_column_pair, read_signal_pair,

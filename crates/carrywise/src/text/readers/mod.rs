@@ -14,6 +14,8 @@ pub(super) mod npy;
 pub(super) mod paste;
 #[cfg(feature = "qmc")]
 pub(super) mod points;
+#[cfg(feature = "trails")]
+pub(super) mod round;
 #[cfg(feature = "fourier")]
 pub(super) mod signal;
 pub(super) mod sums;
