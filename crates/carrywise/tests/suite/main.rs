@@ -25,6 +25,7 @@ mod probes;
 mod qmc;
 mod recognition;
 mod reference;
+mod rounds;
 mod saved_points;
 mod scrambles;
 mod seeded;
