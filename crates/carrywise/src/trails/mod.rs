@@ -30,7 +30,9 @@ mod program;
 mod round;
 mod search;
 mod solver;
+mod stronger;
 mod trail;
 
 pub use round::Round;
+pub use stronger::StrongerLaws;
 pub use trail::{Trail, TrailKind};
