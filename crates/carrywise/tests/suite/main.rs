@@ -31,6 +31,7 @@ mod scrambles;
 mod seeded;
 mod structure;
 mod text_batches;
+mod trails;
 
 use carrywise::{Law, Twisted};
 
