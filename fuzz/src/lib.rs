@@ -4,8 +4,10 @@ mod vectors;
 
 use std::collections::HashSet;
 use std::io::Cursor;
+use std::time::Duration;
 
 use carrywise::text::{self, Reading, Source};
+use carrywise::trails::TrailKind;
 use carrywise::{BigUint, Law, Twisted};
 
 fn source(bytes: &[u8]) -> Source {
@@ -102,6 +104,20 @@ pub fn table(bytes: &[u8]) {
     }
 }
 
+/// A round reads back from its text, runs, and has trails that the formulas accept.
+pub fn round(bytes: &[u8]) {
+    let Ok(round) = text::read_round(source(bytes)) else { return };
+    assert_eq!(round.to_string().parse(), Ok(round.clone()));
+    let law = Law::carry(round.bits(), 2).unwrap();
+    let mut state = vec![[1]; round.words().len()];
+    round.apply(&law, &mut Vec::from_iter(state.iter_mut().map(|word| &mut word[..]))).unwrap();
+    assert!(state.iter().all(|[word]| word >> 1 >> (round.bits() - 1) == 0));
+    for kind in [TrailKind::Differential, TrailKind::Linear] {
+        let trail = round.trail(2, &law, kind, Some(Duration::from_millis(5))).unwrap();
+        assert!(trail.bounds[1] <= trail.weight());
+    }
+}
+
 /// An input that makes a target fail belongs among the seeds.
 #[test]
 fn the_seeds_pass() {
@@ -111,6 +127,7 @@ fn the_seeds_pass() {
         ("sbox", sbox),
         ("net", net),
         ("table", table),
+        ("round", round),
     ];
     for (name, target) in targets {
         let seeds =
