@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use carrywise::cipher::{
-    avalanche, correlation, differential_probability, differential_probability_under,
+    Dyadic, Probability, avalanche, best_correlation, best_differential, correlation,
+    differential_probability, differential_probability_under, rotational_probability,
 };
-use carrywise::{Law, Twisted};
+use carrywise::{BigUint, Law, Twisted};
 
 use crate::input;
 use crate::plot::{Panel, Picture};
@@ -20,6 +21,9 @@ Examples:
   carrywise diffusion 5 --differential 0b11100 0b00110 0b10110
   carrywise diffusion 1x5 --differential 28 6 22 --under carry
   carrywise diffusion 2 --masks 3 3 2
+  carrywise diffusion 5 --best-differential 0b11100 0b00110
+  carrywise diffusion 5 --best-masks 0b10110
+  carrywise diffusion 4+4 --rotation 4
 
 Without options, row i and column j hold the chance that flipping bit i of an operand flips bit j of
 the sum."
@@ -36,6 +40,15 @@ pub struct Diffusion {
     /// Give the exact correlation of these masks on x, y and the sum
     #[arg(long, value_names = ["MX", "MY", "MZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with_all = ["plot", "differential"])]
     masks: Vec<String>,
+    /// Give the most likely difference of the sum, for these differences of x and y
+    #[arg(long, value_names = ["DX", "DY"], num_args = 2, action = clap::ArgAction::Set, conflicts_with_all = ["plot", "differential", "masks"])]
+    best_differential: Vec<String>,
+    /// Give the masks on x and y that correlate most with this mask on the sum
+    #[arg(long, value_name = "MZ", conflicts_with_all = ["plot", "differential", "masks", "best_differential"])]
+    best_masks: Option<String>,
+    /// Give the exact probability that the law commutes with a rotation by R bits to the left
+    #[arg(long, value_name = "R", conflicts_with_all = ["plot", "differential", "masks", "best_differential", "best_masks"])]
+    rotation: Option<i64>,
     #[command(flatten)]
     picture: Picture,
     #[command(flatten)]
@@ -66,42 +79,36 @@ impl Diffusion {
         )
     }
 
-    pub fn run(self) -> Result<()> {
-        let law: Law = self.law.parse()?;
-        let linear = self.differential.is_empty();
-        let texts = if linear { &self.masks } else { &self.differential };
-        let [x, y, z] = &texts[..] else {
-            return self.matrix(&law);
-        };
-        let operation = Twisted::from(law.clone());
+    /// What the options ask for, unless that is the matrix.
+    fn report(&self, law: &Law) -> Result<Option<Report>> {
+        let (operation, mut report) = (Twisted::from(law.clone()), Report::default());
         let vector = |name, text| input::vector(name, text, &operation).map(|(value, _)| value);
-        let (x, y, z) = (&vector("x", x)?, &vector("y", y)?, &vector("z", z)?);
-        let mut report = Report::default();
-        let under =
-            Law::parse_sized(self.under.as_deref().unwrap_or("xor"), law.length(), law.base())?;
-        if linear || self.under.is_none() && under.is_xor() {
-            let found = if linear { correlation } else { differential_probability }(&law, x, y, z)?;
-            report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
-            report.key("sign", found.sign);
-            report.key("weight", found.weight);
+        let linear = !self.masks.is_empty() || self.best_masks.is_some();
+        let texts = if linear { &self.masks } else { &self.differential };
+        let (values, is_evident) = if let Some(r) = self.rotation {
+            fraction(&mut report, &rotational_probability(law, r)?);
+            report.key("rotation", r);
+            return Ok(Some(report));
+        } else if let [x, y] = &self.best_differential[..] {
+            let (x, y) = (vector("x", x)?, vector("y", y)?);
+            let (z, found) = best_differential(law, &x, &y)?;
+            dyadic(&mut report, linear, found);
+            ([x, y, z], false)
+        } else if let Some(z) = &self.best_masks {
+            let z = vector("z", z)?;
+            let (x, y, found) = best_correlation(law, &z)?;
+            dyadic(&mut report, linear, found);
+            ([x, y, z], false)
+        } else if let [x, y, z] = &texts[..] {
+            let values = [vector("x", x)?, vector("y", y)?, vector("z", z)?];
+            self.score(&mut report, law, linear, &values)?;
+            // Bits after `0b` and single digits already show how they are read.
+            (values, texts.iter().all(|text| text.len() == 1 || text.starts_with("0b")))
         } else {
-            let found = differential_probability_under(&law, &under, x, y, z)?;
-            let (exact, value) = (shorten(&found), found.to_f64());
-            let is_fraction = found.numerator.bits() > 1 || found.denominator.count_ones() > 1;
-            let about = if is_fraction && value > 0.0 {
-                format!(" = {}", significant(value))
-            } else {
-                String::new()
-            };
-            report.both("probability", exact + &about, value);
-            report.key("numerator", number(&found.numerator));
-            report.key("denominator", number(&found.denominator));
-            report.key("under", under.to_string());
-        }
+            return Ok(None);
+        };
         let names = if linear { ["mx", "my", "mz"] } else { ["dx", "dy", "dz"] };
-        // Bits after `0b` and single digits already show how they are read.
-        let is_evident = texts.iter().all(|text| text.len() == 1 || text.starts_with("0b"));
-        for (name, value) in names.into_iter().zip([x, y, z]) {
+        for (name, value) in names.into_iter().zip(&values) {
             if !is_evident {
                 let width = (law.length() as usize).min(128);
                 let digits = match law.base() {
@@ -112,6 +119,52 @@ impl Diffusion {
             }
             report.key(name, number(value));
         }
-        self.printer.print(report)
+        Ok(Some(report))
     }
+
+    fn score(
+        &self,
+        report: &mut Report,
+        law: &Law,
+        linear: bool,
+        [x, y, z]: &[BigUint; 3],
+    ) -> Result<()> {
+        let under =
+            Law::parse_sized(self.under.as_deref().unwrap_or("xor"), law.length(), law.base())?;
+        if linear || self.under.is_none() && under.is_xor() {
+            let found = if linear { correlation } else { differential_probability }(law, x, y, z)?;
+            dyadic(report, linear, found);
+        } else {
+            fraction(report, &differential_probability_under(law, &under, x, y, z)?);
+            report.key("under", under.to_string());
+        }
+        Ok(())
+    }
+
+    pub fn run(self) -> Result<()> {
+        let law: Law = self.law.parse()?;
+        match self.report(&law)? {
+            Some(report) => self.printer.print(report),
+            None => self.matrix(&law),
+        }
+    }
+}
+
+fn dyadic(report: &mut Report, linear: bool, found: Dyadic) {
+    report.both(if linear { "correlation" } else { "probability" }, found, found.to_f64());
+    report.key("sign", found.sign);
+    report.key("weight", found.weight);
+}
+
+fn fraction(report: &mut Report, found: &Probability) {
+    let (exact, value) = (shorten(found), found.to_f64());
+    let is_fraction = found.numerator.bits() > 1 || found.denominator.count_ones() > 1;
+    let about = if is_fraction && value > 0.0 {
+        format!(" = {}", significant(value))
+    } else {
+        String::new()
+    };
+    report.both("probability", exact + &about, value);
+    report.key("numerator", number(&found.numerator));
+    report.key("denominator", number(&found.denominator));
 }
