@@ -16,6 +16,7 @@ mod sbox;
 mod scale;
 mod search_lattice;
 mod table;
+mod trail;
 mod transform;
 mod uniformity;
 mod working;
@@ -42,6 +43,7 @@ pub enum Command {
     SearchLattice(search_lattice::SearchLattice),
     Sbox(sbox::Sbox),
     Diffusion(diffusion::Diffusion),
+    Trail(trail::Trail),
     Keygen(mask::Keygen),
     Mask(mask::Mask),
     Unmask(mask::Unmask),
@@ -71,6 +73,7 @@ impl Command {
             Self::SearchLattice(command) => command.run(),
             Self::Sbox(command) => command.run(),
             Self::Diffusion(command) => command.run(),
+            Self::Trail(command) => command.run(),
             Self::Keygen(command) => command.run(),
             Self::Mask(command) => command.run(),
             Self::Unmask(command) => command.run(),

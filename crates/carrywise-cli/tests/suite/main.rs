@@ -22,6 +22,7 @@ mod sbox_select;
 mod signals;
 mod signed_blocks;
 mod tables;
+mod trails;
 mod uniformity;
 mod vectors;
 
