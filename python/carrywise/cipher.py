@@ -1,6 +1,13 @@
-"""S-boxes under any addition, a law's own properties, and the paper's stream cipher."""
+"""S-boxes under any addition, a law's own properties, trails, and the paper's stream cipher."""
 
-from ._diffusion import avalanche, correlation, differential_probability
+from ._diffusion import (
+    avalanche,
+    best_correlation,
+    best_differential,
+    correlation,
+    differential_probability,
+    rotational_probability,
+)
 from ._mask import Mask
 from ._sbox import SBox
 from ._scan import Baseline, RankedRow, Scan, ScanRow
@@ -13,6 +20,9 @@ __all__ = [
     "Scan",
     "ScanRow",
     "avalanche",
+    "best_correlation",
+    "best_differential",
     "correlation",
     "differential_probability",
+    "rotational_probability",
 ]

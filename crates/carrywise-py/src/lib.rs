@@ -8,6 +8,7 @@ mod at;
 mod census;
 mod cipher;
 mod conversions;
+mod diffusion;
 mod folds;
 mod fourier;
 mod hints;
@@ -45,6 +46,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     folds::register(module)?;
     census::register(module)?;
     cipher::register(module)?;
+    diffusion::register(module)?;
     fourier::register(module)?;
     qmc::register(module)
 }
