@@ -11,14 +11,17 @@ from ._diffusion import (
 from ._mask import Mask
 from ._sbox import SBox
 from ._scan import Baseline, RankedRow, Scan, ScanRow
+from ._trails import Round, Trail
 
 __all__ = [
     "Baseline",
     "Mask",
     "RankedRow",
+    "Round",
     "SBox",
     "Scan",
     "ScanRow",
+    "Trail",
     "avalanche",
     "best_correlation",
     "best_differential",

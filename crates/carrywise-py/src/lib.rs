@@ -19,6 +19,7 @@ mod plans;
 mod qmc;
 mod raw;
 mod routes;
+mod trails;
 mod ufunc;
 mod weighted;
 
@@ -47,6 +48,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     census::register(module)?;
     cipher::register(module)?;
     diffusion::register(module)?;
+    trails::register(module)?;
     fourier::register(module)?;
     qmc::register(module)
 }
