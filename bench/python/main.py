@@ -8,6 +8,7 @@ import formats
 import fourier
 import points
 import sboxes
+import trails
 
 arrays.run()
 calls.run()
@@ -17,3 +18,4 @@ formats.run()
 fourier.run()
 points.run()
 sboxes.run()
+trails.run()
