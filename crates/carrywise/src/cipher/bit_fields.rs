@@ -108,9 +108,10 @@ fn fill_wired(
     let (tables, mut tiles) = (byte_tables(order), [[0; TILE]; 3]);
     for (start, out) in (0..).step_by(TILE).zip(out.chunks_mut(TILE)) {
         for (tile, words) in tiles.iter_mut().zip(words) {
-            for (slot, word) in tile.iter_mut().zip(&words[start..]) {
-                let parts = tables.iter().zip(word.to_le_bytes());
-                *slot = parts.fold(0, |sorted, (table, byte)| sorted | table[usize::from(byte)]);
+            tile.fill(0);
+            for (shift, table) in (0..).step_by(8).zip(&tables) {
+                let pairs = tile.iter_mut().zip(&words[start..]);
+                pairs.for_each(|(slot, word)| *slot |= table[usize::from((word >> shift) as u8)]);
             }
         }
         fields.fill(is_linear, [&tiles[0], &tiles[1], &tiles[2]], out);
