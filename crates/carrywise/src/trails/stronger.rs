@@ -46,14 +46,18 @@ impl Settled {
         self.open -= usize::from(!std::mem::replace(&mut self.flags[index], true));
     }
 
-    /// Settles every way to cut the bits from `start` into blocks that weigh at most `allowed`.
-    /// `blocks[start]` has the end and the weight of each block that is possible there.
-    fn cut(&mut self, blocks: &[Vec<(u32, u32)>], start: u32, index: usize, allowed: u32) {
-        if start == self.bits {
+    /// Settles every way to cut the bits below `end` into blocks that weigh at most `allowed`, where
+    /// `index` cuts the rest. `blocks[end]` has the start and the weight of each possible block.
+    fn cut(&mut self, blocks: &[Vec<(u32, u32)>], end: u32, index: usize, allowed: u32) {
+        if end == 0 {
             return self.settle(index);
         }
-        for &(end, weight) in blocks[start as usize].iter().filter(|block| block.1 <= allowed) {
-            self.cut(blocks, end, index | ((1 << (end - 1)) - (1 << start)), allowed - weight);
+        // Those ways have consecutive indices.
+        if !self.flags[index..][..1 << (end - 1)].contains(&false) {
+            return;
+        }
+        for &(start, weight) in blocks[end as usize].iter().filter(|block| block.1 <= allowed) {
+            self.cut(blocks, start, index | ((1 << (end - 1)) - (1 << start)), allowed - weight);
         }
     }
 
@@ -64,11 +68,11 @@ impl Settled {
         for distance in 0..if problem.program.has_shifts() { 1 } else { bits } {
             let rotated = |triple: &Triple| triple.map(|x| Move::Rotate(distance).apply(x, bits));
             let triples = Vec::from_iter(path.iter().flat_map(|step| &step.additions).map(rotated));
-            let from = |start: u32| {
-                let weighed = |end| Some((end, block_weight(problem.kind, &triples, start..end)?));
-                (start + 1..=bits).filter_map(weighed).collect()
+            let up_to = |end: u32| {
+                let weight = |start| block_weight(problem.kind, &triples, start..end);
+                (0..end).filter_map(|start| Some((start, weight(start)?))).collect()
             };
-            self.cut(&Vec::from_iter((0..bits).map(from)), 0, 0, most);
+            self.cut(&Vec::from_iter((0..=bits).map(up_to)), bits, 0, most);
         }
     }
 }
