@@ -91,8 +91,9 @@ fn what_needs_one_base_says_so() {
         "convert 2+4:1 --file a.bin",
         "points sobol -d 2 -n 4 --shift 2+4:1",
         "diffusion 2+4:1",
-        "diffusion 2+4:1 0 0 0",
-        "diffusion 3 0 0 0 --under 2+4:1",
+        "diffusion 2+4:1 --differential 0 0 0",
+        "diffusion 3 --differential 0 0 0 --under 2+4:1",
+        "trail speck32 --rounds 1 --law 15+4:1",
     ] {
         folder.fails(1, command, "has mixed bases");
     }

@@ -53,12 +53,8 @@ impl fmt::Display for Dyadic {
 
 /// The one check that every digit is a bit, for all analyses by XOR.
 pub(crate) fn check_binary(law: &Law) -> Result<()> {
-    ensure!(
-        law.base() == 2,
-        Invalid,
-        "the law has base {}, but an analysis by XOR needs base 2",
-        law.base()
-    );
+    let base = law.shape.one_base("an analysis by XOR")?;
+    ensure!(base == 2, Invalid, "the law has base {base}, but an analysis by XOR needs base 2");
     Ok(())
 }
 

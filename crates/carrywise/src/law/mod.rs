@@ -38,6 +38,7 @@ pub use twisted::Twisted;
 pub use value::Value;
 
 use crate::bases::Bases;
+use crate::error::error;
 use crate::kernel::Op;
 use crate::plan::shape::{Builder, Shape, check_base, check_length};
 use crate::{Error, Result};
@@ -123,6 +124,11 @@ impl Law {
     /// For text that is no law.
     pub fn parse_sized(text: &str, length: u32, base: u32) -> Result<Self> {
         match &*text.trim().to_ascii_lowercase() {
+            // That is what `base` gives for a law that these names cannot match.
+            name @ ("xor" | "carry") if base == 0 => Err(error!(
+                Invalid,
+                "`{name}` needs one base of up to 32 bits, but the law has mixed bases or a wider one"
+            )),
             "xor" => Self::xor(length, base),
             "carry" => Self::carry(length, base),
             _ => text.parse(),
