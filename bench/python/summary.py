@@ -78,6 +78,12 @@ AREAS = {
         ("boomerang table, any laws", "Sage", r"S-box boomerang"),
         ("every figure", "Sage's difference table", r"S-box report"),
     ],
+    "Trails": [
+        ("Speck32, 7 and 8 rounds", "PySAT with CaDiCaL", r"trails: Speck32, differential, [78]"),
+        ("`stronger_laws`, 6 rounds", "one search", r"trails: `stronger_laws`"),
+        ("one addition, one call", "the formula in Python", r"one addition: `\w+\("),
+        ("one addition, on arrays", "the formula in Python", r"one addition: .*on arrays"),
+    ],
 }
 
 # The time of each row over its peer's, by instruction set.
