@@ -26,7 +26,7 @@
 //! | `threads` | all cores for large inputs |
 //! | `random` | seeded sampling |
 //! | `fourier` | characters, transforms and convolution |
-//! | `qmc` | point sets, shifts and measures of uniformity |
+//! | `qmc` | point sets, measures of uniformity, Gaussian paths and integrals |
 //! | `cipher` | S-boxes, a law's diffusion, and the mask |
 //! | `trails` | optimal differential and linear trails, by a SAT solver |
 //! | `text` | numerals and files as people save them |

@@ -19,12 +19,14 @@
 
 mod each;
 mod fraction;
+mod gaussian;
 mod generators;
 mod measures;
 mod methods;
 mod precise;
 mod room;
 
+pub use gaussian::{Brownian, BrownianMethod, Gaussian, GaussianMethod, normal};
 pub use generators::{Engine, Order, Scramble, Shift};
 #[cfg(feature = "text")]
 pub(crate) use generators::{matrices, sobol_polynomials};

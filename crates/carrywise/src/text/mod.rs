@@ -36,7 +36,9 @@ pub use readers::nets::{read_engine, read_lattice};
 #[cfg(feature = "cipher")]
 pub use readers::paste::{Pasted, Reading, read_sbox, read_sboxes, select_sbox, stream_sboxes};
 #[cfg(feature = "qmc")]
-pub use readers::points::{PointRows, Precision, read_point_sets, read_points, write_points};
+pub use readers::points::{
+    PointRows, Precision, read_point_sets, read_points, write_points, write_samples,
+};
 #[cfg(feature = "trails")]
 pub use readers::round::read_round;
 #[cfg(feature = "fourier")]

@@ -122,6 +122,9 @@ pub enum Precision {
     Exact,
 }
 
+/// Fills rows from an index on.
+type Fill<'a, T> = dyn Fn(&Engine, u64, &mut [T]) -> Result<()> + 'a;
+
 struct Job<'a> {
     engine: &'a Engine,
     start: u64,
@@ -134,7 +137,7 @@ impl Job<'_> {
     fn run<T: bytemuck::Pod, S: bytemuck::Pod, D: std::fmt::Display>(
         self,
         class: Class,
-        fill: fn(&Engine, u64, &mut [T]) -> Result<()>,
+        fill: &Fill<'_, T>,
         stored: fn(T) -> S,
         shown: fn(T) -> D,
     ) -> Result<()> {
@@ -187,13 +190,45 @@ pub fn write_points(
     engine.check_range(start.into(), count.into())?;
     let job = Job { engine, start, count, separator: format.separator()?, out: &mut out };
     match precision {
-        Precision::Double => job.run(Class::Float, Engine::points::<f64>, |value| value, Shortest),
-        Precision::Single => job.run(Class::Float, Engine::points::<f32>, |value| value, Shortest),
+        Precision::Double => job.run(Class::Float, &Engine::points::<f64>, |value| value, Shortest),
+        Precision::Single => job.run(Class::Float, &Engine::points::<f32>, |value| value, Shortest),
         Precision::Exact => {
             let fits = job.separator.is_some()
                 || engine.denominators().iter().all(|&whole| whole <= 1 << 64);
             ensure!(fits, Overflow, "the numerators need more than 64 bits: write them as text");
-            job.run(Class::Unsigned, Engine::integers, |value| value as u64, |value| value)
+            job.run(Class::Unsigned, &Engine::integers, |value| value as u64, |value| value)
         }
     }
+}
+
+/// As [`write_points`], for the doubles that `sample` makes of rows of points. That may be
+/// [`normal`](crate::qmc::normal), or the method of a [`Gaussian`](crate::qmc::Gaussian) or a
+/// [`Brownian`](crate::qmc::Brownian).
+///
+/// # Errors
+///
+/// As [`write_points`], and those of `sample`.
+pub fn write_samples(
+    engine: &Engine,
+    start: u64,
+    count: u64,
+    sample: impl Fn(&[f64], &mut [f64]) -> Result<()>,
+    format: Format,
+    mut out: impl Write,
+) -> Result<()> {
+    engine.check_range(start.into(), count.into())?;
+    let fill = |engine: &Engine, first: u64, samples: &mut [f64]| {
+        let (mut points, dimension) = (zeros(samples.len())?, engine.dimension());
+        engine.points(first, &mut points)?;
+        sample(&points, samples).map_err(|error| match error.index() {
+            Some(i) => error.at(format_args!(
+                "point {}, coordinate {}",
+                first + (i / dimension) as u64,
+                i % dimension
+            )),
+            None => error,
+        })
+    };
+    let job = Job { engine, start, count, separator: format.separator()?, out: &mut out };
+    job.run(Class::Float, &fill, |value| value, Shortest)
 }
