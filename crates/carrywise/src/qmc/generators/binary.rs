@@ -9,17 +9,20 @@ use super::matrices::image;
 use super::nested::scramble_mirrored;
 use super::scramble::Step;
 use super::shift::add_mirrored;
+use super::tent::fold_word;
 use super::words::Affine;
 use crate::fourier::Float;
 use crate::qmc::fraction::binary_fraction;
 use crate::simd::level::dispatch;
 
-/// What is left to do after the linear map. All but `Mod1` work on mirrored words, whose bits are
-/// reversed so that digit 0 is bit 0 and carries run as the processor's do.
+/// What is left to do after the linear map. All but `Mod1` and `Tent` work on mirrored words, whose
+/// bits are reversed so that digit 0 is bit 0 and carries run as the processor's do.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Finish {
     /// Nothing, or a shift modulo 1.
     Mod1,
+    /// The same, and then the tent map.
+    Tent,
     Carry,
     /// A shift with these ends of blocks.
     Blocks(u64),
@@ -47,12 +50,18 @@ impl Finish {
 
     /// If the coordinate can be part of such rows.
     pub(super) fn for_coordinate(coordinate: &Coordinate) -> Option<Self> {
-        Some(Self::of(Affine::new(coordinate, 0)?.steps)?.0)
+        match Self::of(Affine::new(coordinate, 0)?.steps)?.0 {
+            Self::Mod1 if coordinate.is_folded => Some(Self::Tent),
+            finish => (!coordinate.is_folded).then_some(finish),
+        }
     }
 }
 
-pub(super) struct BinaryRows<'a> {
-    maps: Vec<Affine<'a>>,
+pub(super) struct BinaryRows {
+    /// The last index that the tables reach.
+    pub(super) last: u64,
+    /// The columns and the digital shift of each coordinate.
+    maps: Vec<(Vec<u64>, u64)>,
     finish: Finish,
     /// A block has 2^bits rows.
     bits: u32,
@@ -64,7 +73,7 @@ pub(super) struct BinaryRows<'a> {
     operands: [Vec<u64>; 2],
 }
 
-impl<'a> BinaryRows<'a> {
+impl BinaryRows {
     /// A bound on the memory for `width` coordinates: for each bit of the index a column and a step,
     /// in a list that doubles as it grows, and 32 words besides.
     pub(super) fn bytes(width: usize, last: u64) -> usize {
@@ -72,10 +81,10 @@ impl<'a> BinaryRows<'a> {
     }
 
     /// For indices up to `last`, and coordinates that all have this finish.
-    pub(super) fn new(coordinates: &'a [Coordinate], finish: Finish, last: u64) -> Self {
+    pub(super) fn new(coordinates: &[Coordinate], finish: Finish, last: u64) -> Self {
         let mut maps: Vec<_> =
             coordinates.iter().filter_map(|one| Affine::new(one, last)).collect();
-        for map in maps.iter_mut().filter(|_| finish != Finish::Mod1) {
+        for map in maps.iter_mut().filter(|_| !matches!(finish, Finish::Mod1 | Finish::Tent)) {
             map.columns
                 .iter_mut()
                 .chain([&mut map.shift])
@@ -92,20 +101,21 @@ impl<'a> BinaryRows<'a> {
         });
         let steps = (1..=64 - (last >> bits).leading_zeros()).flat_map(step).collect();
         Self {
+            last,
             finish,
             bits,
             steps,
             first: (0..1 << bits).flat_map(images).collect(),
             operands,
-            maps,
+            maps: maps.into_iter().map(|map| (map.columns, map.shift)).collect(),
         }
     }
 
     pub(super) fn fill<T: Float>(&self, start: u64, out: &mut [T]) {
         let number = start >> self.bits;
         let (mut words, dimension) = (self.first.clone(), self.maps.len());
-        for (j, map) in self.maps.iter().enumerate() {
-            let jump = map.at(number << self.bits);
+        for (j, (columns, shift)) in self.maps.iter().enumerate() {
+            let jump = image(columns, number << self.bits) ^ shift;
             words[j..].iter_mut().step_by(dimension).for_each(|word| *word ^= jump);
         }
         let skip = (start % (1 << self.bits)) as usize * dimension;
@@ -146,6 +156,9 @@ impl<'a> BinaryRows<'a> {
             }
             match self.finish {
                 Finish::Mod1 => each!(addends, |word, &addend| word.wrapping_add(addend)),
+                Finish::Tent => {
+                    each!(addends, |word, &addend| fold_word(word.wrapping_add(addend)))
+                }
                 Finish::Carry => {
                     each!(addends, |word, &addend| word.wrapping_add(addend).reverse_bits())
                 }

@@ -51,8 +51,10 @@ pub(in crate::qmc) struct Coordinate {
     pub(super) source: Arc<Source>,
     pub(super) order: Order,
     pub(super) steps: Vec<Step>,
-    /// For a lattice: whether its step was chosen with no regard to its first points alone.
-    pub(super) is_for_full_size: bool,
+    /// Whether the tent map follows all steps.
+    pub(super) is_folded: bool,
+    /// For a searched lattice: the fewest of its first points that its step was chosen for.
+    pub(super) chosen_from: Option<u128>,
     /// For a Halton coordinate with these steps, made on first use.
     pub(super) table: OnceLock<Vec<u32>>,
 }
@@ -63,7 +65,8 @@ impl Coordinate {
             source: Arc::new(source),
             order,
             steps: Vec::new(),
-            is_for_full_size: false,
+            is_folded: false,
+            chosen_from: None,
             table: OnceLock::new(),
         }
     }
@@ -113,10 +116,15 @@ impl Coordinate {
         }
     }
 
+    /// Whether its values are those of its source.
+    pub(super) fn is_plain(&self) -> bool {
+        self.steps.is_empty() && !self.is_folded
+    }
+
     pub(in crate::qmc) fn denominator(&self) -> u128 {
         match *self.source {
-            Source::Lattice { size, .. } if self.steps.is_empty() => size,
-            Source::Kronecker { .. } if self.steps.is_empty() => 1 << KRONECKER_BITS,
+            Source::Lattice { size, .. } if self.is_plain() => size,
+            Source::Kronecker { .. } if self.is_plain() => 1 << KRONECKER_BITS,
             _ => fraction::denominator(self.base()),
         }
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::coordinate::{Coordinate, Source};
+use super::kept::Kept;
 use super::scramble::Step;
 use super::shift::{Offset, block_ends};
 use super::{Order, Scramble, Shift, rows};
@@ -26,19 +27,27 @@ pub(in crate::qmc) fn check_dimension(dimension: usize, limit: usize) -> Result<
 pub struct Engine {
     pub(in crate::qmc) coordinates: Vec<Coordinate>,
     pub(super) size: u128,
+    kept: Kept,
 }
 
 impl Engine {
     /// The most coordinates.
     pub const MAX_DIMENSION: usize = 1 << 20;
 
+    pub(super) fn from_coordinates(
+        coordinates: impl Iterator<Item = Result<Coordinate>>,
+        size: u128,
+    ) -> Result<Self> {
+        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size, kept: Kept::default() })
+    }
+
     /// An engine of the same size, with what `change` makes of each coordinate and its number.
-    fn changed(
+    pub(super) fn changed(
         &self,
         mut change: impl FnMut(usize, &Coordinate) -> Result<Coordinate>,
     ) -> Result<Self> {
         let coordinates = self.coordinates.iter().enumerate().map(|(i, old)| change(i, old));
-        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size: self.size })
+        Self::from_coordinates(coordinates, self.size)
     }
 
     /// The number of coordinates.
@@ -69,8 +78,26 @@ impl Engine {
     /// For 0, and for more than there are.
     pub fn truncated(&self, dimension: usize) -> Result<Self> {
         check_dimension(dimension, self.dimension())?;
-        let kept = self.coordinates[..dimension].iter().cloned().map(Ok);
-        Ok(Self { coordinates: Coordinate::gather(kept)?, size: self.size })
+        Self::from_coordinates(self.coordinates[..dimension].iter().cloned().map(Ok), self.size)
+    }
+
+    /// Only these coordinates, in this order.
+    ///
+    /// # Errors
+    ///
+    /// For an empty list, and for an index that is not below the dimension.
+    pub fn projected(&self, indices: &[usize]) -> Result<Self> {
+        check_dimension(indices.len(), Self::MAX_DIMENSION)?;
+        let coordinate = |&i: &usize| {
+            self.coordinates.get(i).cloned().ok_or_else(|| {
+                error!(
+                    OutOfRange,
+                    "there is no coordinate {i}: the dimension is {}",
+                    self.dimension()
+                )
+            })
+        };
+        Self::from_coordinates(indices.iter().map(coordinate), self.size)
     }
 
     /// The same points in another order.
@@ -115,7 +142,17 @@ impl Engine {
         })
     }
 
-    fn digit_base(&self, coordinate: usize, action: &str) -> Result<u32> {
+    /// The base of a coordinate whose final values are digits of it.
+    pub(super) fn digit_base(&self, coordinate: usize, action: &str) -> Result<u32> {
+        ensure!(
+            !self.coordinates[coordinate].is_folded,
+            Invalid,
+            "coordinate {coordinate} has the tent map, which leaves no digits to {action}"
+        );
+        self.source_base(coordinate, action)
+    }
+
+    fn source_base(&self, coordinate: usize, action: &str) -> Result<u32> {
         self.coordinates[coordinate].own_base().ok_or_else(|| {
             error!(
                 Invalid,
@@ -144,7 +181,7 @@ impl Engine {
     pub fn scrambled(&self, kind: Scramble, random: &mut Random) -> Result<Self> {
         self.changed(|i, coordinate| {
             let mut coordinate = coordinate.clone();
-            let base = self.digit_base(i, "scramble: shift it with `mod1`")?;
+            let base = self.source_base(i, "scramble: shift it with `mod1`")?;
             coordinate.push(Step::scramble(kind, base, random));
             Ok(coordinate)
         })
@@ -177,8 +214,7 @@ impl Engine {
             _ => Coordinate::gather(parts.iter().cloned().map(Ok))
                 .map(|parts| Coordinate::new(Source::Interlaced(parts), Order::Natural)),
         };
-        let coordinates = Coordinate::gather(self.coordinates.chunks(order).map(merge))?;
-        Ok(Self { coordinates, size: self.size })
+        Self::from_coordinates(self.coordinates.chunks(order).map(merge), self.size)
     }
 
     /// An independent copy, with each shift and scramble drawn anew. A coordinate that has none is
@@ -233,16 +269,40 @@ impl Engine {
     ///
     /// If memory runs out.
     pub fn chosen_for_full_size(&self) -> Result<Self> {
+        self.chosen_from(u128::MAX)
+    }
+
+    /// As [`chosen_for_full_size`](Self::chosen_for_full_size), for an
+    /// [embedded](crate::qmc::LatticeSearch::embedded) lattice: it was chosen for every power of 2 from
+    /// `smallest` on. An [`Integrator`](crate::qmc::Integrator) then starts with that many points.
+    ///
+    /// # Errors
+    ///
+    /// If memory runs out.
+    pub fn chosen_from(&self, smallest: u128) -> Result<Self> {
         self.changed(|_, coordinate| {
-            Ok(Coordinate { is_for_full_size: true, ..coordinate.clone() })
+            Ok(Coordinate { chosen_from: Some(smallest), ..coordinate.clone() })
         })
     }
 
-    /// Whether `count` points are only a part of a lattice with that mark.
+    /// The smallest and the full size of each coordinate with such a mark.
+    fn searched_sizes(&self) -> impl Iterator<Item = (u128, u128)> {
+        self.coordinates.iter().filter_map(|coordinate| match *coordinate.source {
+            Source::Lattice { size, .. } => Some((coordinate.chosen_from?, size)),
+            _ => None,
+        })
+    }
+
+    /// The fewest points that all its embedded lattices were chosen for.
+    pub(in crate::qmc) fn smallest_searched(&self) -> u64 {
+        let embedded = self.searched_sizes().filter(|(smallest, size)| smallest < size);
+        embedded.map(|(smallest, _)| smallest as u64).max().unwrap_or(1)
+    }
+
+    /// Whether `count` points are a part of a marked lattice that it was not chosen for.
     pub(in crate::qmc) fn is_unsearched_prefix(&self, count: u64) -> bool {
-        self.coordinates.iter().any(|coordinate| {
-            coordinate.is_for_full_size
-                && matches!(*coordinate.source, Source::Lattice { size, .. } if size > count.into())
+        self.searched_sizes().any(|(smallest, size)| {
+            size > count.into() && (smallest > count.into() || !count.is_power_of_two())
         })
     }
 
@@ -281,7 +341,7 @@ impl Engine {
     pub fn points<T: Float>(&self, start: u64, out: &mut [T]) -> Result<()> {
         match self.count_rows(start, out.len())? {
             0 => Ok(()),
-            _ => rows::floats(&self.coordinates, start, out),
+            _ => rows::floats(&self.coordinates, &self.kept, start, out),
         }
     }
 

@@ -4,6 +4,7 @@
 use super::coordinate::{Coordinate, KRONECKER_BITS, Source};
 use super::digits::Digits;
 use super::nested::LANES;
+use super::tent::fold;
 use super::words::{Words, kronecker_bits};
 use crate::fourier::Float;
 use crate::qmc::fraction::{Divider, cut_to_single, rounds_down};
@@ -24,7 +25,7 @@ pub(in crate::qmc) struct Exact<'a> {
 impl<'a> Exact<'a> {
     /// For `count` indices from `start` on, at least one, and all inside the set.
     pub(in crate::qmc) fn new(coordinate: &'a Coordinate, start: u64, count: usize) -> Self {
-        let (last, is_plain) = (start + (count as u64 - 1), coordinate.steps.is_empty());
+        let (last, is_plain) = (start + (count as u64 - 1), coordinate.is_plain());
         let method = match *coordinate.source {
             Source::Lattice { step, size } if is_plain => Method::Lattice { step, size },
             Source::Kronecker { step } if is_plain => Method::Kronecker(step),
@@ -53,6 +54,10 @@ impl<'a> Exact<'a> {
             &Method::Kronecker(step) => indexed.for_each(|(index, out)| {
                 *out = kronecker_bits(index, step) >> (128 - KRONECKER_BITS)
             }),
+        }
+        if self.coordinate.is_folded {
+            let denominator = self.coordinate.denominator();
+            out.iter_mut().for_each(|numerator| *numerator = fold(*numerator, denominator));
         }
     }
 

@@ -18,6 +18,8 @@ use crate::qmc::room::{Room, gather};
 
 const MAX_DIMENSION: usize = Engine::MAX_DIMENSION;
 const MAX_SOBOL: usize = 21_201;
+/// The output of `search-lattice -d 2048 -n 2^20 --smallest 2^10 --decay 2`.
+const DEFAULT_LATTICE: &str = include_str!("default_lattice.txt");
 const ENDLESS: u128 = 1 << 64;
 
 fn first_primes(count: usize) -> Result<Vec<u32>> {
@@ -71,7 +73,7 @@ fn net_source(base: u32, columns: impl Iterator<Item = u128>) -> Source {
 impl Engine {
     fn of(sources: impl Iterator<Item = Source>, order: Order, size: u128) -> Result<Self> {
         let coordinates = sources.map(|source| Ok(Coordinate::new(source, order)));
-        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size })
+        Self::from_coordinates(coordinates, size)
     }
 
     fn radical_inverses(bases: &[u32]) -> Result<Self> {
@@ -190,6 +192,19 @@ impl Engine {
         Self::of(vector.iter().map(|&step| Source::Lattice { step, size }), order, size)
     }
 
+    /// A lattice of 2^20 points whose first 2^k are good for every k from 10 to 20. It comes from
+    /// [`LatticeSearch::embedded`](crate::qmc::LatticeSearch::embedded), with the weights 1/j².
+    ///
+    /// # Errors
+    ///
+    /// Past 2048 dimensions.
+    pub fn default_lattice(dimension: usize) -> Result<Self> {
+        // The lines of the header have comments, and so are no numbers.
+        let vector = Vec::from_iter(DEFAULT_LATTICE.lines().filter_map(|line| line.parse().ok()));
+        check_dimension(dimension, vector.len())?;
+        Self::lattice(&vector[..dimension], 1 << 20)?.chosen_from(1 << 10)
+    }
+
     /// The digital net with a matrix for each coordinate, in natural order.
     ///
     /// A matrix is a list of columns, of which the lowest digit of the index picks the first. A
@@ -237,6 +252,6 @@ impl Engine {
         check_dimension(engines.iter().map(|engine| engine.dimension()).sum(), MAX_DIMENSION)?;
         let coordinates = engines.iter().flat_map(|engine| &engine.coordinates).cloned().map(Ok);
         let size = engines.iter().map(|engine| engine.size).fold(ENDLESS, u128::min);
-        Ok(Self { coordinates: Coordinate::gather(coordinates)?, size })
+        Self::from_coordinates(coordinates, size)
     }
 }

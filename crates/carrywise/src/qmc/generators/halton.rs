@@ -36,9 +36,10 @@ pub(super) struct HaltonRuns<'a> {
 }
 
 impl<'a> HaltonRuns<'a> {
-    /// If the coordinate is Halton's and has at most one shift.
+    /// If the coordinate is Halton's and has at most one shift, and no tent map.
     pub(super) fn new(coordinate: &'a Coordinate) -> Option<Self> {
         let (base, shift) = match (&*coordinate.source, &coordinate.steps[..]) {
+            _ if coordinate.is_folded => return None,
             (&Source::Halton { base }, []) => (base, None),
             (&Source::Halton { base }, [Step::Shift(offset)]) => (base, Some(offset)),
             _ => return None,

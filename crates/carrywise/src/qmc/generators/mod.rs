@@ -9,6 +9,8 @@
 //! | neighbours of a lattice or a Kronecker sequence, with at most one shift | `rotations` |
 //! | Halton's, with at most one shift | `halton` |
 //! | any other, and all as integers | `exact`: by `words` in base 2, and else by `digits` in a `tile` |
+//!
+//! An engine that is all one band for `binary` keeps its tables: see `kept`.
 
 mod binary;
 mod coordinate;
@@ -18,6 +20,7 @@ mod exact;
 mod families;
 mod halton;
 mod head_start;
+mod kept;
 pub(crate) mod matrices;
 mod nested;
 mod order;
@@ -26,6 +29,7 @@ mod rows;
 mod scramble;
 mod shift;
 mod symmetry;
+mod tent;
 mod tile;
 mod words;
 

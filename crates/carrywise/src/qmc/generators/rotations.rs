@@ -18,6 +18,7 @@ use super::coordinate::{Coordinate, Source};
 use super::exact::Exact;
 use super::scramble::Step;
 use super::shift::add_mirrored;
+use super::tent::fold_word;
 use super::words::{kronecker_bits, lattice_word};
 use crate::fourier::Float;
 use crate::qmc::fraction::{Divider, SLACK, binary_fraction, limb_to_float, word_to_float};
@@ -46,7 +47,9 @@ const GUARD_BITS: u32 = 20;
 pub(super) struct Rotation {
     /// A lattice's size and order.
     lattice: Option<(u128, Order)>,
+    /// The tent map alone counts as a shift by 0.
     is_shifted: bool,
+    is_folded: bool,
     /// For a shift other than modulo 1, the ends of its blocks.
     ends: Option<u64>,
 }
@@ -60,10 +63,15 @@ impl Rotation {
         };
         let ends = match &coordinate.steps[..] {
             [] => None,
-            [Step::Shift(offset)] => offset.ends,
+            [Step::Shift(offset)] if offset.ends.is_none() || !coordinate.is_folded => offset.ends,
             _ => return None,
         };
-        Some(Self { lattice, is_shifted: !coordinate.steps.is_empty(), ends })
+        Some(Self {
+            lattice,
+            is_shifted: !coordinate.is_plain(),
+            is_folded: coordinate.is_folded,
+            ends,
+        })
     }
 
     /// A multiple of the first point: for a lattice its numerator, or, if it is to be a word, that
@@ -201,6 +209,9 @@ impl<'a> Rotations<'a> {
             };
             ($i:ident => $word:expr, $float:expr) => {
                 match self.kind.ends {
+                    None if self.kind.is_folded => for ($i, out) in out.iter_mut().enumerate() {
+                        *out = $float(fold_word($word.wrapping_add(added[$i])));
+                    },
                     None => for ($i, out) in out.iter_mut().enumerate() {
                         *out = $float($word.wrapping_add(added[$i]));
                     },

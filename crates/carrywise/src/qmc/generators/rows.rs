@@ -6,6 +6,7 @@ use super::binary::{BinaryRows, Finish};
 use super::coordinate::Coordinate;
 use super::exact::Exact;
 use super::halton::HaltonRuns;
+use super::kept::Kept;
 use super::rotations::{Rotation, Rotations};
 use crate::error::{collect, reserve, zeros};
 use crate::fourier::Float;
@@ -42,10 +43,19 @@ impl Method {
 /// `out` has one row or more, which must lie inside the set.
 pub(super) fn floats<T: Float>(
     coordinates: &[Coordinate],
+    kept: &Kept,
     start: u64,
     out: &mut [T],
 ) -> Result<()> {
     let count = out.len() / coordinates.len();
+    let last = start + (count as u64 - 1);
+    if let Some(rows) = kept.rows(coordinates, last)? {
+        return fill(
+            &[(coordinates.len(), Box::new(move |start, out| rows.fill(start, out)))],
+            start,
+            out,
+        );
+    }
     // For a few points, the tables of a block of rows would cost more than they save.
     let method = |coordinate| if count > 64 { Method::of(coordinate) } else { Method::ByColumn };
     let (methods, mut rest) = (collect(coordinates.iter().map(method))?, coordinates);
@@ -55,7 +65,6 @@ pub(super) fn floats<T: Float>(
         reserve(&mut bands, band.len())?;
         match like[0] {
             Method::Binary(finish) if count * band.len() >= 512 => {
-                let last = start + (count as u64 - 1);
                 room.take(BinaryRows::bytes(band.len(), last))?;
                 let rows = BinaryRows::new(band, finish, last);
                 bands.push((band.len(), Box::new(move |start, out| rows.fill(start, out))));

@@ -23,7 +23,7 @@ impl Coordinate {
             _ => true,
         };
         let keeps = |step: &Step| step.is_mod1() == base.is_none();
-        self.own_base() == base && self.steps.iter().all(keeps) && parts_keep
+        self.own_base() == base && self.steps.iter().all(keeps) && parts_keep && !self.is_folded
     }
 
     fn follows_differences(&self) -> bool {

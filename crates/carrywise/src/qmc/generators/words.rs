@@ -66,10 +66,6 @@ impl<'a> Affine<'a> {
             affine.steps = &affine.steps[1..];
         }
     }
-
-    pub(super) fn at(&self, index: u64) -> u64 {
-        image(&self.columns, index) ^ self.shift
-    }
 }
 
 /// ⌊`multiple`·`step`/`size`⌋ modulo 1, as its first 64 bits and the remainder that they leave.
