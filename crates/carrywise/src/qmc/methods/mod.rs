@@ -1,7 +1,9 @@
 //! What points are made and measured for: searching for good ones, and integrating.
 
+mod embedded;
 mod integrate;
 mod jumps;
+mod orbits;
 mod search;
 
 pub use integrate::{Integral, Integrator};
