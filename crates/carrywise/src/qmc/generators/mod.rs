@@ -23,6 +23,7 @@ mod head_start;
 mod kept;
 pub(crate) mod matrices;
 mod nested;
+mod nets;
 mod order;
 mod rotations;
 mod rows;

@@ -8,6 +8,7 @@ mod points;
 mod shell;
 mod spectral;
 mod system;
+mod t_value;
 mod weyl;
 mod written;
 
