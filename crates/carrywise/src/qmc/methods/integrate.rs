@@ -1,68 +1,25 @@
 //! Integrals with an interval, from independent replicates of a point set.
 
+use super::batches::{Batch, Batches, Evaluate};
 use super::jumps::Jumps;
-use crate::error::{brief, ensure, error, zeros};
+use super::spread::{Spread, allow_for_jumps};
+use super::student;
+use crate::error::{collect, ensure};
 use crate::progress::Meter;
 use crate::qmc::Engine;
 use crate::qmc::precise::Total;
-use crate::qmc::room::Room;
-use crate::{Error, Random, Result};
+use crate::qmc::room::gather;
+use crate::{Error, Random, Result, threads};
 
 const REPLICATES: u64 = 16;
+const MAX_REPLICATES: u64 = 1 << 20;
+const LEVEL: f64 = 0.99;
 /// The points of each replicate in the first round.
 const FIRST_ROUND: u64 = 256;
-/// The most numbers in a batch of points, or of values.
-const BATCH: usize = 1 << 18;
 /// The points, over all replicates, that an output gets before it is taken for a constant.
 const POINTS_OF_A_CONSTANT: u64 = 1 << 20;
-/// A bound on all that is kept for one output of the integrand.
-const BYTES_OF_AN_OUTPUT: usize = 2 << 10;
-
-/// The 99.5% quantile of Student's t, by Fisher's expansion: within 1e-4 from 15 degrees of freedom.
-fn student(freedom: f64) -> f64 {
-    const NORMAL: f64 = 2.575_829_303_548_900_4;
-    let terms: [(&[f64], f64); 4] = [
-        (&[1.0, 1.0], 4.0),
-        (&[5.0, 16.0, 3.0], 96.0),
-        (&[3.0, 19.0, 17.0, -15.0], 384.0),
-        (&[79.0, 776.0, 1482.0, -1920.0, -945.0], 92160.0),
-    ];
-    let polynomial =
-        |factors: &[f64]| factors.iter().fold(0.0, |sum, factor| sum * NORMAL * NORMAL + factor);
-    NORMAL
-        * (1.0
-            + terms
-                .iter()
-                .rfold(0.0, |sum, (factors, scale)| (sum + polynomial(factors) / scale) / freedom))
-}
-
-/// The standard error of a mean of `n` values, given the one that the replicates show.
-///
-/// At a jump, a replicate's sum depends on which side a few points fall, and by chance all replicates
-/// may err alike. If λ points are expected on the other side, none is there with a chance of about
-/// e^−λ. So the error is at least that of 3 points, for which the 99% interval reaches to λ = 7.7 or
-/// more.
-///
-/// The steps of a step function may also err together, as equal stairs do on a lattice. That shows as a
-/// jump among the `means` of the replicates, of which 3 are allowed for likewise. If they all agree,
-/// the whole range of the values counts as the jump.
-///
-/// `hidden` is a jump that the values do not show, but the means of this or an earlier round did.
-fn allow_for_jumps(
-    shown: f64,
-    [values, means]: [&Jumps; 2],
-    hidden: f64,
-    replicates: f64,
-    n: f64,
-) -> f64 {
-    let one_point = values.widest().max(hidden) / n;
-    let unit = match values.has_levels() {
-        true if shown < one_point / 2.0 => values.range() / n,
-        true => one_point.max(means.widest() / replicates),
-        false => one_point,
-    };
-    shown.max(3.0 * unit)
-}
+/// Fewer replicates than this fall into two camps by chance too often for that to tell of a jump.
+const CAMPS_FROM: u64 = 8;
 
 /// What an [`Integrator`] found. Each list has an entry for each value of the integrand.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,23 +29,30 @@ pub struct Integral {
     pub value: Vec<f64>,
     /// Its standard error, which allows for jumps that the replicates all passed alike.
     pub standard_error: Vec<f64>,
-    /// The ends of Student's 99% interval.
+    /// The ends of Student's interval, at 99% unless [told otherwise](Integrator::with_level).
     pub interval: Vec<(f64, f64)>,
     /// The points that the integrand was given, over all replicates.
     pub n: u64,
-    /// Whether every interval met the tolerance before the points ran out.
+    /// Whether every interval met the tolerance before the points ran out. With a
+    /// [fixed](Integrator::fixed) number of points it is true.
     pub converged: bool,
     /// Whether the value was the same at every point. Its interval then has no width, and says
     /// nothing of an event too rare to have been met.
     pub seems_constant: Vec<bool>,
-    /// Whether the replicates were only the first points of a lattice that was
-    /// [chosen for its full size](Engine::chosen_for_full_size). Those may be poor.
+    /// Whether the replicates were the first points of a searched lattice, in a number that it was not
+    /// [chosen for](Engine::chosen_for_full_size). Those may be poor.
     pub used_prefix: bool,
+    /// The estimate of each replicate. They are independent, so a function of several values, such as
+    /// a ratio, can be given an error bar by its spread over the replicates.
+    pub estimates: Vec<Vec<f64>>,
 }
 
 /// Integrates over the unit cube with 16 [replicates](Engine::replicate) of an engine, and doubles
 /// their points until half of a 99% interval is within the tolerance. No point is evaluated twice,
 /// and none is kept. Once a finite set is used up, the replicates are doubled instead.
+///
+/// It doubles in every base. A net in base b is at its best at powers of b, so give that a
+/// [fixed](Self::fixed) number of points.
 ///
 /// The interval comes from the spread of the replicates, and is widened where the values show a jump.
 /// It cannot know of a peak that no point met, and covers a skewed integrand less often. A value that
@@ -104,113 +68,61 @@ pub struct Integral {
 /// # Ok::<(), carrywise::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Integrator {
-    abs_tol: f64,
-    rel_tol: f64,
+pub struct Integrator<T = [f64; 1]> {
+    /// The absolute and the relative ones: none, one for all values, or one for each.
+    tolerances: [T; 2],
+    budget: Budget,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Budget {
+    /// The points of each replicate, in place of a tolerance.
+    fixed: Option<u64>,
     max_points: u64,
+    replicates: u64,
+    level: f64,
 }
 
-/// The means of the replicates so far, and the root of their squared deviations, after Welford.
-#[derive(Default)]
-struct Spread {
-    count: u64,
-    values: Vec<(f64, f64)>,
-    /// Among the means, for each output.
-    jumps: Vec<Jumps>,
+const DEFAULTS: Budget = Budget {
+    fixed: None,
+    max_points: Integrator::DEFAULT_MAX_POINTS,
+    replicates: REPLICATES,
+    level: LEVEL,
+};
+const NAMES: [&str; 2] = ["abs_tol", "rel_tol"];
+
+/// The tolerance of one output.
+fn entry(tolerances: &[f64], output: usize) -> f64 {
+    tolerances.get(output).or(tolerances.first()).copied().unwrap_or(0.0)
 }
 
-impl Spread {
-    fn push(&mut self, sums: &[Total], points: u64) {
-        self.count += 1;
-        self.values.resize(sums.len(), (0.0, 0.0));
-        let count = self.count as f64;
-        self.jumps.resize(sums.len(), Jumps::default());
-        for (((mean, deviation), jumps), sum) in
-            self.values.iter_mut().zip(&mut self.jumps).zip(sums)
-        {
-            let own = (sum.0 + sum.1) / points as f64;
-            jumps.see(own, self.count);
-            let step = own - *mean;
-            *mean += step / count;
-            *deviation = deviation.hypot(step * (1.0 - 1.0 / count).sqrt());
+fn check_tolerances(tolerances: [&[f64]; 2]) -> Result<()> {
+    let [absolute, relative] = tolerances.map(<[f64]>::len);
+    ensure!(
+        absolute == relative || absolute.min(relative) <= 1,
+        Mismatch,
+        "abs_tol has {absolute} entries, and rel_tol has {relative}"
+    );
+    let count = absolute.max(relative).max(1);
+    for output in 0..count {
+        let place = || if count > 1 { format!(" at index {output}") } else { String::new() };
+        let own = tolerances.map(|tolerances| entry(tolerances, output));
+        for (name, tolerance) in NAMES.into_iter().zip(own) {
+            ensure!(
+                (0.0..f64::INFINITY).contains(&tolerance),
+                OutOfRange,
+                "{name} {tolerance:?}{} is negative or not finite",
+                place()
+            );
         }
-    }
-}
-
-type Integrand<'a, E> = dyn FnMut(&[f64], &mut Vec<f64>) -> Result<(), E> + 'a;
-
-/// The integrand, with the buffers of one batch.
-struct Batches<'a, E> {
-    integrand: &'a mut Integrand<'a, E>,
-    points: Vec<f64>,
-    values: Vec<f64>,
-    /// Values for each point, once known.
-    width: Option<usize>,
-    /// For each of those values.
-    jumps: Vec<Jumps>,
-    /// The batches so far.
-    count: u64,
-    meter: Meter,
-}
-
-impl<E: From<Error>> Batches<'_, E> {
-    /// Adds the values at the points of this range to `sums`.
-    fn add(
-        &mut self,
-        engine: &Engine,
-        mut range: std::ops::Range<u64>,
-        sums: &mut Vec<Total>,
-    ) -> Result<(), E> {
-        let dimension = engine.dimension();
-        while !range.is_empty() {
-            let rows =
-                (BATCH / dimension.max(self.width.unwrap_or(BATCH / FIRST_ROUND as usize))).max(1);
-            let rows = (range.end - range.start).min(1 << rows.ilog2()) as usize;
-            if self.points.len() != rows * dimension {
-                self.points = zeros(rows * dimension)?;
-            }
-            self.meter.advance(rows as u64)?;
-            engine.points(range.start, &mut self.points)?;
-            self.values.clear();
-            (self.integrand)(&self.points, &mut self.values)?;
-            sums.resize(self.check(rows)?, Total::default());
-            self.jumps.resize(sums.len(), Jumps::default());
-            for values in self.values.chunks(sums.len()) {
-                for ((sum, jumps), &value) in sums.iter_mut().zip(&mut self.jumps).zip(values) {
-                    *sum = sum.add(value);
-                    jumps.see(value, self.count);
-                }
-            }
-            self.count += 1;
-            range.start += rows as u64;
-        }
-        Ok(())
-    }
-
-    /// Returns the number of values for each point.
-    fn check(&mut self, rows: usize) -> Result<usize> {
-        let len = self.values.len();
-        if self.width.is_none() {
-            Room::default().take(len / rows * BYTES_OF_AN_OUTPUT)?;
-        }
-        let width = *self.width.get_or_insert((len / rows).max(1));
         ensure!(
-            len == rows * width,
-            Mismatch,
-            "the integrand gave {len} values for {rows} points, and not {width} for each"
-        );
-        let Some(i) = self.values.iter().position(|value| !value.is_finite()) else {
-            return Ok(width);
-        };
-        let dimension = self.points.len() / rows;
-        let point = format!("{:?}", &self.points[i / width * dimension..][..dimension]);
-        let point = if dimension > 64 { brief(point) } else { point };
-        Err(error!(
+            own[0] + own[1] > 0.0,
             Invalid,
-            "the integrand is {} at the point {point}",
-            self.values[i].to_string().to_lowercase()
-        ))
+            "there is no tolerance{}: give abs_tol or rel_tol above 0",
+            place()
+        );
     }
+    Ok(())
 }
 
 impl Integrator {
@@ -223,33 +135,84 @@ impl Integrator {
     ///
     /// Unless one of them is above 0, and for one that is negative or not finite.
     pub fn new(abs_tol: Option<f64>, rel_tol: Option<f64>) -> Result<Self> {
-        let [abs_tol, rel_tol] = [abs_tol, rel_tol].map(Option::unwrap_or_default);
-        for (name, tolerance) in [("abs_tol", abs_tol), ("rel_tol", rel_tol)] {
-            ensure!(
-                (0.0..f64::INFINITY).contains(&tolerance),
-                OutOfRange,
-                "{name} {tolerance:?} is negative or not finite"
-            );
-        }
-        ensure!(
-            abs_tol + rel_tol > 0.0,
-            Invalid,
-            "there is no tolerance: give abs_tol or rel_tol above 0"
-        );
-        Ok(Self { abs_tol, rel_tol, max_points: Self::DEFAULT_MAX_POINTS })
+        let tolerances = [abs_tol, rel_tol].map(|tolerance| [tolerance.unwrap_or_default()]);
+        check_tolerances([&tolerances[0], &tolerances[1]])?;
+        Ok(Self { tolerances, budget: DEFAULTS })
     }
 
+    /// An integrator that takes `n` points in each replicate, whatever interval they give. It has no
+    /// [most points](Self::with_max_points) unless it is told.
+    ///
+    /// # Errors
+    ///
+    /// If `n` is 0.
+    pub fn fixed(n: u64) -> Result<Self> {
+        ensure!(n > 0, Invalid, "n is 0: a replicate needs at least one point");
+        let budget = Budget { fixed: Some(n), max_points: u64::MAX, ..DEFAULTS };
+        Ok(Self { tolerances: [[0.0]; 2], budget })
+    }
+}
+
+impl<'a> Integrator<&'a [f64]> {
+    /// As [`new`](Integrator::new), for an integrand with several values. Each list is empty, or has one
+    /// tolerance for all values, or one for each.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Integrator::new), for any of the values.
+    pub fn for_each_value(abs_tol: &'a [f64], rel_tol: &'a [f64]) -> Result<Self> {
+        check_tolerances([abs_tol, rel_tol])?;
+        Ok(Self { tolerances: [abs_tol, rel_tol], budget: DEFAULTS })
+    }
+}
+
+impl<T: AsRef<[f64]>> Integrator<T> {
     /// An integrator that gives up before it passes so many points, over all replicates.
     #[must_use]
     pub fn with_max_points(self, max_points: u64) -> Self {
-        Self { max_points, ..self }
+        Self { budget: Budget { max_points, ..self.budget }, ..self }
+    }
+
+    /// An integrator with so many replicates in place of 16. Fewer and longer ones are more accurate for
+    /// the same work, and their interval is less sure of its own width.
+    ///
+    /// # Errors
+    ///
+    /// For fewer than 2, and for more than 2^20.
+    pub fn with_replicates(self, replicates: u64) -> Result<Self> {
+        ensure!(
+            replicates >= 2,
+            Invalid,
+            "an interval needs at least 2 replicates, not {replicates}"
+        );
+        ensure!(
+            replicates <= MAX_REPLICATES,
+            Limit,
+            "{replicates} replicates are past the limit of 2^20"
+        );
+        Ok(Self { budget: Budget { replicates, ..self.budget }, ..self })
+    }
+
+    /// An integrator whose interval is to cover the integral with this chance, in place of 0.99.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is strictly between 0 and 1.
+    pub fn with_level(self, level: f64) -> Result<Self> {
+        ensure!(
+            level > 0.0 && level < 1.0,
+            OutOfRange,
+            "level {level:?} is not strictly between 0 and 1, as 0.95 is for a 95% interval"
+        );
+        Ok(Self { budget: Budget { level, ..self.budget }, ..self })
     }
 
     /// Integrates a function of one point.
     ///
     /// # Errors
     ///
-    /// For a value that is not finite, and if the most points do not allow one round.
+    /// For a value that is not finite, and if the most points do not allow one round. For a fixed
+    /// number of points that the engine lacks, or that is a part of a lattice in linear order.
     pub fn integrate(
         &self,
         engine: &Engine,
@@ -274,67 +237,141 @@ impl Integrator {
         random: &mut Random,
         mut integrand: impl FnMut(&[f64], &mut Vec<f64>) -> Result<(), E>,
     ) -> Result<Integral, E> {
-        let size = u64::try_from(engine.size()).unwrap_or(u64::MAX);
-        let (mut done, mut points) = (0, self.first_round(engine, size)?);
-        let meter = Meter::start(self.max_points);
-        let mut batches = Batches {
-            integrand: &mut integrand,
-            points: Vec::new(),
-            values: Vec::new(),
-            width: None,
-            jumps: Vec::new(),
-            count: 0,
-            meter,
+        let mut evaluate = |replicates: &[Engine], batches: &mut [Batch]| {
+            batches.iter_mut().map(|batch| batch.evaluate(replicates, &mut integrand)).collect()
         };
-        let replicates = (0..REPLICATES).map(|_| Ok((engine.try_replicate(random)?, Vec::new())));
-        let mut replicates = replicates.collect::<Result<Vec<_>>>()?;
-        let (mut spread, mut hidden) = (Spread::default(), Vec::new());
-        // Under other randomisations, a smooth integrand too may part the replicates into camps.
-        let camps_tell = replicates[0].0.is_nested();
+        self.job(engine).run(random, &mut evaluate, 1)
+    }
+
+    /// [`integrate`](Self::integrate) on all cores, with the same result and the same errors.
+    pub fn par_integrate(
+        &self,
+        engine: &Engine,
+        random: &mut Random,
+        integrand: impl Fn(&[f64]) -> f64 + Sync,
+    ) -> Result<Integral> {
+        self.par_integrate_batches(engine, random, |points, values| {
+            values.extend(points.chunks(engine.dimension()).map(&integrand));
+            Ok(())
+        })
+    }
+
+    /// [`integrate_batches`](Self::integrate_batches) on all cores, with the same result and the same
+    /// errors.
+    pub fn par_integrate_batches<E: From<Error> + Send>(
+        &self,
+        engine: &Engine,
+        random: &mut Random,
+        integrand: impl Fn(&[f64], &mut Vec<f64>) -> Result<(), E> + Sync,
+    ) -> Result<Integral, E> {
+        let mut evaluate = |replicates: &[Engine], batches: &mut [Batch]| {
+            threads::map(batches, |batch| batch.evaluate(replicates, &integrand))
+        };
+        self.job(engine).run(random, &mut evaluate, 2 * threads::count())
+    }
+
+    fn job<'a>(&'a self, engine: &'a Engine) -> Job<'a> {
+        Job { engine, tolerances: self.tolerances.each_ref().map(T::as_ref), budget: self.budget }
+    }
+}
+
+struct Job<'a> {
+    engine: &'a Engine,
+    tolerances: [&'a [f64]; 2],
+    budget: Budget,
+}
+
+impl Job<'_> {
+    fn run<'a, E: From<Error>>(
+        &self,
+        random: &mut Random,
+        evaluate: &'a mut Evaluate<'a, E>,
+        at_once: usize,
+    ) -> Result<Integral, E> {
+        let Budget { fixed, max_points, replicates: count, .. } = self.budget;
+        let size = u64::try_from(self.engine.size()).unwrap_or(u64::MAX);
+        let (mut done, mut points) = (0, self.first_round(size)?);
+        let meter = Meter::start(fixed.map_or(max_points, |n| n * count));
+        let mut batches = Batches::new(evaluate, at_once, meter);
+        let check_width = |width| self.check_width(width);
+        // Replicates are kept only if their points may be doubled.
+        let (replicates, mut sums) = self.draw(if fixed.is_none() { count } else { 0 }, random)?;
+        let (mut spread, mut hidden, mut is_nested) = (Spread::default(), Vec::new(), false);
         loop {
-            if done < points {
+            if done < points && fixed.is_none() {
+                batches.add(&replicates, done..points, &mut sums, &check_width)?;
                 spread = Spread::default();
-                for (replicate, sums) in &mut replicates {
-                    batches.add(replicate, done..points, sums)?;
-                    spread.push(sums, points);
-                }
+                sums.iter().try_for_each(|sums| spread.push(sums, points))?;
+                is_nested = replicates[0].is_nested();
             } else {
-                for _ in 0..spread.count {
-                    let mut sums = Vec::new();
-                    batches.add(&engine.try_replicate(random)?, 0..points, &mut sums)?;
-                    spread.push(&sums, points);
+                let goal = count.max(2 * spread.count);
+                while spread.count < goal {
+                    let (fresh, mut sums) =
+                        self.draw((goal - spread.count).min(at_once as u64), random)?;
+                    batches.add(&fresh, 0..points, &mut sums, &check_width)?;
+                    sums.iter().try_for_each(|sums| spread.push(sums, points))?;
+                    is_nested = fresh[0].is_nested();
                 }
             }
+            // Under other randomisations, a smooth integrand too may part the replicates into camps.
+            let camps_tell = is_nested && spread.count >= CAMPS_FROM;
             hidden.resize(spread.jumps.len(), 0.0);
             for (jump, means) in hidden.iter_mut().zip(&spread.jumps).filter(|_| camps_tell) {
                 *jump = f64::max(*jump, means.between_camps() * points as f64);
             }
-            let integral = self.judge(engine, &spread, (&batches.jumps, &hidden), points)?;
+            let integral = self.judge(&spread, (batches.jumps(), &hidden), points)?;
             let is_in_doubt =
                 integral.seems_constant.contains(&true) && integral.n < POINTS_OF_A_CONSTANT;
-            if integral.converged && !is_in_doubt || integral.n > self.max_points / 2 {
-                return Ok(integral);
+            if fixed.is_some() || integral.converged && !is_in_doubt || integral.n > max_points / 2
+            {
+                return Ok(Integral { estimates: spread.estimates, ..integral });
             }
             (done, points) = (points, size.min(2 * points));
         }
     }
 
-    fn first_round(&self, engine: &Engine, size: u64) -> Result<u64> {
-        let (least, share) =
-            (if engine.needs_all_points() { size } else { 1 }, self.max_points / REPLICATES);
+    /// New replicates, with their empty sums.
+    fn draw(&self, count: u64, random: &mut Random) -> Result<(Vec<Engine>, Vec<Vec<Total>>)> {
+        let replicates = (0..count).map(|_| self.engine.try_replicate(random));
+        let replicates = gather(replicates, |replicate| replicate.dimension() * (16 << 10))?;
+        let sums = collect(replicates.iter().map(|_| Vec::new()))?;
+        Ok((replicates, sums))
+    }
+
+    fn check_width(&self, width: usize) -> Result<()> {
+        for (name, len) in NAMES.into_iter().zip(self.tolerances.map(<[f64]>::len)) {
+            ensure!(
+                len <= 1 || len == width,
+                Mismatch,
+                "{name} has {len} entries, but the integrand gives {width} for each point"
+            );
+        }
+        Ok(())
+    }
+
+    /// The points of each replicate.
+    fn first_round(&self, size: u64) -> Result<u64> {
+        let Budget { fixed, max_points, replicates, .. } = self.budget;
+        let whole = if self.engine.needs_all_points() { size } else { 1 };
+        let (least, share) = (fixed.unwrap_or(whole), max_points / replicates);
+        ensure!(least <= size, OutOfRange, "n is {least}, but the set has only {size} points");
+        ensure!(
+            least >= whole,
+            Invalid,
+            "n is {least}, but a lattice in linear order is uniform only with all its {size} points"
+        );
         ensure!(
             share >= least,
             Invalid,
-            "max_points is {}, but {REPLICATES} replicates of these points need {}",
-            self.max_points,
-            u128::from(least) * u128::from(REPLICATES)
+            "max_points is {max_points}, but {replicates} replicates of these points need {}",
+            u128::from(least) * u128::from(replicates)
         );
-        Ok(FIRST_ROUND.min(1 << share.ilog2()).clamp(least, size))
+        let wanted = FIRST_ROUND.max(self.engine.smallest_searched());
+        Ok(fixed.unwrap_or(wanted.min(1 << share.ilog2()).clamp(least, size)))
     }
 
     fn judge(
         &self,
-        engine: &Engine,
         spread: &Spread,
         (jumps, hidden): (&[Jumps], &[f64]),
         points: u64,
@@ -347,25 +384,37 @@ impl Integrator {
             (mean, allow_for_jumps(deviation / scale, [values, means], hidden, count, n as f64))
         });
         let (value, standard_error): (Vec<_>, Vec<_>) = estimates.unzip();
-        let reaches = || {
-            value
-                .iter()
-                .zip(&standard_error)
-                .map(|(&mean, error)| (mean, error * student(count - 1.0)))
+        let Budget { fixed, replicates, level, .. } = self.budget;
+        let half_width = match replicates == REPLICATES && level == LEVEL {
+            true => student::default_half_width(spread.count - 1),
+            false => student::half_width(level, spread.count - 1)?,
         };
+        let reaches =
+            || value.iter().zip(&standard_error).map(|(&mean, error)| (mean, error * half_width));
         ensure!(
             reaches().all(|(mean, reach)| (mean + reach).is_finite()),
             Overflow,
             "the sum of the integrand's values overflows a float"
         );
         let seems_constant = Vec::from_iter(jumps.iter().map(|jumps| jumps.range() == 0.0));
-        let converged = reaches().zip(&seems_constant).all(|((mean, reach), &is_constant)| {
-            let tolerance = self.abs_tol.max(self.rel_tol * mean.abs());
+        let meets_tolerance = |(output, (mean, reach)): (usize, (f64, f64))| {
+            let [abs_tol, rel_tol] = self.tolerances.map(|tolerances| entry(tolerances, output));
             // An event that was never met has a relative error of 1.
-            reach <= tolerance && !(is_constant && mean == 0.0 && self.abs_tol == 0.0)
-        });
+            reach <= abs_tol.max(rel_tol * mean.abs())
+                && !(seems_constant[output] && mean == 0.0 && abs_tol == 0.0)
+        };
+        let converged = fixed.is_some() || reaches().enumerate().all(meets_tolerance);
         let interval = reaches().map(|(mean, reach)| (mean - reach, mean + reach)).collect();
-        let used_prefix = engine.is_unsearched_prefix(points);
-        Ok(Integral { value, standard_error, interval, n, converged, seems_constant, used_prefix })
+        let used_prefix = self.engine.is_unsearched_prefix(points);
+        Ok(Integral {
+            value,
+            standard_error,
+            interval,
+            n,
+            converged,
+            seems_constant,
+            used_prefix,
+            estimates: Vec::new(),
+        })
     }
 }
