@@ -17,6 +17,7 @@ const VECTORISED: &[&str] = &[
     "mixed::errors",
     "fourier::",
     "qmc::",
+    "integrals::",
     "scrambles::",
     "seeded::",
     "cipher::",

@@ -9,6 +9,7 @@ mod converters;
 mod fields;
 mod fourier;
 mod group_tables;
+mod integrals;
 mod kernels;
 mod layouts;
 // Other processors have one level.
