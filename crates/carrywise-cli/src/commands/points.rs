@@ -1,5 +1,8 @@
 //! `points`.
 
+mod net;
+mod samples;
+
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -9,6 +12,7 @@ use carrywise::text::{self, Precision};
 use clap::ValueEnum;
 use serde_json::Value;
 
+use self::samples::{Sample, Samples};
 use crate::input::{self, Integer, Seed, Usage};
 use crate::plot::{Panel, Picture};
 use crate::report::{Destination, number};
@@ -26,6 +30,9 @@ Examples:
   carrywise points sobol -d 6 -n 8 --scramble linear --interlace 2 --seed 1
   carrywise points halton -d 2 -n 216 --shift carry --seed 1 --plot halton.svg -o halton.csv
   carrywise points lattice --vector 1,8 --modulus 13
+  carrywise points lattice -d 4 -n 2^10 --shift mod1 --tent --seed 1
+  carrywise points sobol -d 3 -n 8 --scramble linear --seed 1 --brownian 0.25,0.5,0.75
+  carrywise points sobol -d 10 -n 2^16 --coordinates 1,3,8 --t-value
   carrywise points vector.txt --modulus 2^20 -d 4 -n 2^10
   carrywise points net.txt -n 1024 -o net.npy"
 )]
@@ -58,7 +65,14 @@ pub struct Points {
     shift: Option<String>,
     #[command(flatten)]
     seed: Seed,
-    /// The generating vector of a lattice
+    /// Last, fold each coordinate by x -> 1 - |2x - 1|, which suits a lattice to integrands that
+    /// are not periodic
+    #[arg(long)]
+    tent: bool,
+    /// Keep only these coordinates, counted from 0
+    #[arg(long, value_name = "J", value_delimiter = ',')]
+    coordinates: Vec<Integer>,
+    /// The generating vector of a lattice [default: one that is good for 2^10, 2^11, ..., 2^20 points]
     #[arg(long, value_name = "Z", value_delimiter = ',', requires = "modulus")]
     vector: Vec<Integer>,
     /// The number of points of a lattice, or of a file that holds only its vector
@@ -67,6 +81,17 @@ pub struct Points {
     /// Coprime bases for halton [default: the first primes]
     #[arg(long, value_name = "B", value_delimiter = ',')]
     bases: Vec<Integer>,
+    /// The steps of kronecker [default: the square roots of the first primes]
+    #[arg(long, value_name = "A", value_delimiter = ',', allow_hyphen_values = true)]
+    alpha: Vec<f64>,
+    #[command(flatten)]
+    samples: Samples,
+    /// Print the t-value of a digital net's first N points, in place of them
+    #[arg(long, conflicts_with_all = ["samples", "start", "dtype", "plot", "format"])]
+    t_value: bool,
+    /// Print the matrices of a digital net, as a file in LDData's dnet format
+    #[arg(long, conflicts_with_all = ["samples", "start", "dtype", "plot", "format", "count", "t_value"])]
+    matrices: bool,
     /// The numbers to write: floats, or the exact numerators
     #[arg(long, default_value = "f64")]
     dtype: Dtype,
@@ -114,7 +139,14 @@ impl Points {
             "halton" => Engine::halton(needed()?),
             "sobol" => Engine::sobol(needed()?),
             "faure" => Engine::faure(needed()?),
+            "kronecker" if !self.alpha.is_empty() => Engine::kronecker_with(&self.alpha),
             "kronecker" => Engine::kronecker(needed()?),
+            "lattice" if self.modulus.is_none() => Engine::default_lattice(
+                dimension.ok_or(Usage(
+                    "a lattice needs `--vector` and `--modulus`, or `-d D` for the default one"
+                        .into(),
+                ))?,
+            ),
             "lattice" => {
                 let modulus = self
                     .modulus
@@ -149,6 +181,10 @@ impl Points {
         );
         ensure!(self.bases.is_empty() || has("halton"), Usage("`--bases` is for halton".into()));
         ensure!(
+            self.alpha.is_empty() || has("kronecker"),
+            Usage("`--alpha` is for kronecker".into())
+        );
+        ensure!(
             self.is_random() || !self.seed.is_given(),
             Usage("`--seed` is for `--shift` and `--scramble`".into())
         );
@@ -162,7 +198,11 @@ impl Points {
             .iter()
             .enumerate()
             .map(|(i, kind)| self.part(kind, dimensions.get(i).copied()));
-        self.randomised(Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?)
+        let mut engine = self.randomised(Engine::hybrid(&parts.collect::<Result<Vec<_>>>()?)?)?;
+        if !self.coordinates.is_empty() {
+            engine = engine.projected(&Integer::all(&self.coordinates, "coordinate")?)?;
+        }
+        Ok(if self.tent { engine.tent()? } else { engine })
     }
 
     fn is_random(&self) -> bool {
@@ -212,7 +252,8 @@ impl Points {
             .map_or(String::new(), |kind| format!(", {kind:?} scramble").to_lowercase());
         let shift =
             self.shift.as_ref().map_or(String::new(), |shift| format!(", shifted by {shift}"));
-        let title = format!("{count} points: {}{scramble}{shift}", self.kinds.join(", "));
+        let tent = if self.tent { ", tent map" } else { "" };
+        let title = format!("{count} points: {}{scramble}{shift}{tent}", self.kinds.join(", "));
         Ok(Panel::unit_square(points.collect::<Result<_, _>>()?).labelled(
             &title,
             &format!("coordinate {i}"),
@@ -220,7 +261,7 @@ impl Points {
         ))
     }
 
-    fn json_row(&self, engine: &Engine, index: u64) -> Result<Value> {
+    fn json_row(&self, engine: &Engine, index: u64, sample: Option<&Sample>) -> Result<Value> {
         fn row<T: Clone + Default>(
             engine: &Engine,
             fill: impl Fn(&mut [T]) -> carrywise::Result<()>,
@@ -229,6 +270,17 @@ impl Points {
             let mut row = vec![T::default(); engine.dimension()];
             fill(&mut row)?;
             Ok(row.into_iter().map(value).collect())
+        }
+        if let Some(sample) = sample {
+            let fill = |row: &mut [f64]| {
+                let mut point = row.to_vec();
+                engine.points(index, &mut point)?;
+                sample(&point, row).map_err(|error| {
+                    let coordinate = error.index().unwrap_or(0);
+                    error.at(format_args!("point {index}, coordinate {coordinate}"))
+                })
+            };
+            return row(engine, fill, Value::from);
         }
         match self.dtype {
             Dtype::F64 => row::<f64>(engine, |row| engine.points(index, row), Value::from),
@@ -241,6 +293,9 @@ impl Points {
 
     pub fn run(self) -> Result<()> {
         let (engine, start): (_, u64) = (self.engine()?, self.start.get("start")?);
+        if self.matrices {
+            return self.destination.printer.print(net::matrices(&engine)?);
+        }
         let count = match (&self.count, u64::try_from(engine.size())) {
             (Some(count), _) => count.get("count")?,
             (None, Ok(size)) => size.saturating_sub(start),
@@ -249,6 +304,10 @@ impl Points {
             }
         };
         engine.check_range(start.into(), count.into())?;
+        if self.t_value {
+            return self.destination.printer.print(net::t_value(&engine, count)?);
+        }
+        let sample = self.samples.sample(engine.dimension())?;
         if engine.needs_all_points() && start == 0 && (2..engine.size()).contains(&count.into()) {
             crate::progress::tell(format_args!(
                 "note: the first {count} points of a lattice in linear order are not uniform: only all {} are",
@@ -264,13 +323,15 @@ impl Points {
             ));
         }
         if self.destination.printer.json {
-            let rows = (0..count).map(|offset| self.json_row(&engine, start + offset));
+            let rows =
+                (0..count).map(|offset| self.json_row(&engine, start + offset, sample.as_ref()));
             return self.destination.printer.list(rows, Value::to_string, Value::clone);
         }
         let precision =
             [Precision::Double, Precision::Single, Precision::Exact][self.dtype as usize];
-        self.destination.write(&self.picture, |format, out| {
-            text::write_points(&engine, start, count, precision, format, out)
+        self.destination.write(&self.picture, |format, out| match &sample {
+            Some(sample) => text::write_samples(&engine, start, count, sample, format, out),
+            None => text::write_points(&engine, start, count, precision, format, out),
         })
     }
 }
