@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _core
 from ._arguments import Seed, integer, natural, one_of, optional, public, random_key
 from ._arrays import Array
 from ._law import LawLike, notation
-from ._positions import Claim, rewind
+from ._positions import Claim, power_of_two, rewind
 from ._recipes import Recipe, build, spell
 
 _SCRAMBLES = ("linear", "twist", "nested")
@@ -23,6 +23,7 @@ _SCRAMBLES = ("linear", "twist", "nested")
 _JOE_KUO_HEADING = re.compile(r"as a header: d\W+s\W+a\W+m\w*$")
 # How the command `search-lattice` marks its files.
 _SEARCHED = b"# Found component by component"
+_EMBEDDED = re.compile(rb"# Embedded from (\d{1,18}) points on")
 
 
 def _listed(name: str, values: Any, d: int | None = None) -> list[Any]:
@@ -103,10 +104,10 @@ class Engine:
                [0.75, 0.25],
                [0.25, 0.75]])
         """
-        return self._points(start, n, out, dtype)
+        return self._points(*self._range(start, n), out, dtype)
 
     def _points(self, start: int, n: int, out: Array | None, dtype: DTypeLike) -> Array:
-        start, n = self._range(start, n)
+        """For a range that has been checked."""
         if start == 0 and 1 < n < self.size and self._engine.needs_all_points():
             warnings.warn(
                 f"the first {n} points of a lattice in linear order are not uniform: take all "
@@ -144,10 +145,14 @@ class Engine:
             result[first : first + rows] = low if fits else high << 64 | low
         return result
 
-    def random(self, n: int = 1) -> Array:
+    def random(self, n: int = 1, *, dtype: DTypeLike = np.float64) -> Array:
         """The next n points. Threads that share the engine get different ones."""
         with Claim(self, "_position", n, self._range) as (start, n):
-            return self._points(start, n, None, np.float64)
+            return self._points(start if n else 0, n, None, dtype)
+
+    def random_base2(self, m: int, *, dtype: DTypeLike = np.float64) -> Array:
+        """The next 2**m points. As in SciPy, all points so far must then number a power of 2."""
+        return self.random(power_of_two(m, self._position), dtype=dtype)
 
     def fast_forward(self, n: int) -> Self:
         """Skips n points, at no cost."""
@@ -192,6 +197,55 @@ class Engine:
         array([0.    , 0.75  , 0.4375, 0.6875])
         """
         return self._then("interlaced", natural("order", order))
+
+    def tent(self) -> Self:
+        """A new engine, with each coordinate folded by x → 1 - |2x - 1|.
+
+        Give it to a lattice for a smooth integrand that is not periodic. The fold always comes
+        last: shifts and scrambles of the new engine, and those of `integrate`, act before it.
+
+        >>> Lattice([1], 5).tent().points(0, 5).ravel()
+        array([0. , 0.4, 0.8, 0.8, 0.4])
+        """
+        return self._then("tent")
+
+    def __getitem__(self, coordinates: ArrayLike | slice) -> Self:
+        """A new engine with only these coordinates, which are indexed as in NumPy.
+
+        >>> Sobol(5)[[1, 3]].d
+        2
+        """
+        key: Any = list(coordinates) if isinstance(coordinates, tuple) else coordinates
+        indices = np.atleast_1d(np.arange(self.d)[key])
+        if indices.ndim > 1:
+            raise IndexError(f"coordinates must have one axis, but have shape {indices.shape}")
+        return self._then("projected", indices.tolist())
+
+    # Else Python would iterate by indexing, and give engines to one who expects points.
+    __iter__ = None
+
+    @property
+    def matrices(self) -> tuple[tuple[int, ...], ...]:
+        """The matrices of a digital net, for its natural order, each as the columns `Net` takes.
+
+        A column is a numerator over the `denominators`, so in base 2 it has 64 digits. A "linear"
+        scramble is a part of the matrices, and a digital shift is left out. Other points have none.
+
+        >>> [column >> 61 for column in Sobol(2).matrices[1][:3]]
+        [4, 6, 5]
+        """
+        return tuple(map(tuple, self._engine.matrices()))
+
+    def t_value(self, m: int) -> int:
+        """The t-value of the first b**m points of a digital net in base b. Smaller is better.
+
+        It is the least t for which every box of volume b**(t - m) in the grid holds b**t points.
+        Either b**m * d or math.comb(m + d, d) must be at most 2**32.
+
+        >>> Sobol(5).t_value(10), Sobol(5)[[1, 3]].t_value(10)
+        (3, 1)
+        """
+        return self._engine.t_value(natural("m", m))
 
     def _then(self, step: str, *arguments: Any) -> Self:
         built = getattr(self._engine, step)(*arguments)
@@ -283,6 +337,14 @@ class Lattice(Engine):
         steps = [integer("each entry of vector", z) for z in _listed("vector", vector)]
         self._start(("lattice", [z % min(max(n, 1), 1 << 64) for z in steps], n), order)
 
+    @classmethod
+    def default(cls, d: int, *, order: str | None = None) -> Self:
+        """A lattice of 2**20 points whose first 2**k are good for every k from 10 to 20.
+
+        It has up to 2048 dimensions, and comes from `search_lattice` with the weights 1/j².
+        """
+        return object.__new__(cls)._start(("default_lattice", natural("d", d)), order)
+
     @property
     def vector(self) -> tuple[int, ...]:
         """The generating vector."""
@@ -351,6 +413,9 @@ def load(
         recipe, built = ("truncated", recipe, d), built.truncated(d)
     if _SEARCHED in content:
         recipe, built = ("chosen_for_full_size", recipe), built.chosen_for_full_size()
+    elif embedded := _EMBEDDED.search(content):
+        smallest = int(embedded[1])
+        recipe, built = ("chosen_from", recipe, smallest), built.chosen_from(smallest)
     for note in notes:
         if not _JOE_KUO_HEADING.search(note):
             warnings.warn(note, stacklevel=2)

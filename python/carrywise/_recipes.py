@@ -11,7 +11,8 @@ Recipe: TypeAlias = tuple[Any, ...]
 _FAMILIES = ("halton", "sobol", "faure", "kronecker")
 # The steps that draw from a key, which is their last argument.
 _RANDOM = ("shifted", "scrambled", "replicate")
-_OF_ANOTHER = ("truncated", "ordered", "interlaced", "chosen_for_full_size", *_RANDOM)
+_MARKS = ("chosen_for_full_size", "chosen_from")
+_OF_ANOTHER = ("truncated", "projected", "ordered", "interlaced", "tent", *_MARKS, *_RANDOM)
 
 
 def build(recipe: Recipe) -> _core.Engine:
@@ -33,7 +34,7 @@ def spell(recipe: Recipe, more: str = "") -> str:
     match recipe:
         case ("ordered", inner, order):
             return spell(inner, f"{more}, order={order!r}")
-        case ("chosen_for_full_size", inner):
+        case (step, inner, *_) if step in _MARKS:
             return spell(inner, more)
         case ("truncated", inner, d):
             return spell(inner, f", d={d}{more}")
@@ -41,6 +42,12 @@ def spell(recipe: Recipe, more: str = "") -> str:
             return f"{spell(inner)}.{step}({kind!r}, rng={int.from_bytes(key, 'little')})"
         case ("interlaced", inner, order):
             return f"{spell(inner)}.interlaced({order})"
+        case ("projected", inner, indices):
+            return f"{spell(inner)}[{indices}]"
+        case ("tent", inner):
+            return f"{spell(inner)}.tent()"
+        case ("default_lattice", d):
+            return f"Lattice.default({d}{more})"
         case ("hybrid", *parts):
             return f"Hybrid([{', '.join(map(spell, parts))}])"
         case ("read", name, _):

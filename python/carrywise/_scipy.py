@@ -14,7 +14,7 @@ from scipy.stats.qmc import QMCEngine
 
 from ._arguments import Seed, random_key
 from ._arrays import Array
-from ._positions import Claim, rewind
+from ._positions import Claim, power_of_two, rewind
 from ._recipes import Recipe, random_steps
 
 
@@ -91,6 +91,10 @@ class ScipyEngine(QMCEngine, metaclass=ABCMeta):  # type: ignore[misc]
         with Claim(self, "num_generated", n, self._points._range) as (start, n):
             points = self._points.points(start, n)
             return points if self.optimization_method is None else self.optimization_method(points)
+
+    def random_base2(self, m: int) -> Any:
+        """The next 2**m points, as SciPy's `Sobol` gives them."""
+        return self.random(power_of_two(m, self.num_generated))
 
     def _random(self, n: int = 1, *, workers: int = 1) -> Array:
         return self._points.points(self.num_generated, n)

@@ -5,12 +5,15 @@ A law's blocks repeat along them without end.
 """
 
 from ._engines import Engine, Faure, Halton, Hybrid, Kronecker, Lattice, Net, Sobol, load
+from ._gaussians import Brownian, Gaussian, normal
 from ._measures import SpectralTest, diaphony, discrepancy, spectral_test, weyl_sum
 from ._methods import Integral, integrate, search_lattice
 
 __all__ = [
+    "Brownian",
     "Engine",
     "Faure",
+    "Gaussian",
     "Halton",
     "Hybrid",
     "Integral",
@@ -23,6 +26,7 @@ __all__ = [
     "discrepancy",
     "integrate",
     "load",
+    "normal",
     "search_lattice",
     "spectral_test",
     "weyl_sum",

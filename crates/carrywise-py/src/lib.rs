@@ -11,6 +11,7 @@ mod conversions;
 mod diffusion;
 mod folds;
 mod fourier;
+mod gaussians;
 mod hints;
 mod jobs;
 mod mask;
@@ -50,5 +51,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     diffusion::register(module)?;
     trails::register(module)?;
     fourier::register(module)?;
+    gaussians::register(module)?;
     qmc::register(module)
 }

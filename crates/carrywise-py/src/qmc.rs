@@ -53,6 +53,11 @@ impl Engine {
     }
 
     #[staticmethod]
+    fn default_lattice(dimension: usize) -> Result<Self> {
+        Ok(Self(qmc::Engine::default_lattice(dimension)?))
+    }
+
+    #[staticmethod]
     fn net(py: Python<'_>, base: u32, digits: u32, matrices: Vec<Vec<BigUint>>) -> Result<Self> {
         build(py, || qmc::Engine::net(base, digits, &matrices))
     }
@@ -108,6 +113,26 @@ impl Engine {
 
     fn chosen_for_full_size(&self) -> Result<Self> {
         Ok(Self(self.0.chosen_for_full_size()?))
+    }
+
+    fn chosen_from(&self, smallest: u128) -> Result<Self> {
+        Ok(Self(self.0.chosen_from(smallest)?))
+    }
+
+    fn projected(&self, indices: Vec<usize>) -> Result<Self> {
+        Ok(Self(self.0.projected(&indices)?))
+    }
+
+    fn tent(&self) -> Result<Self> {
+        Ok(Self(self.0.tent()?))
+    }
+
+    fn matrices(&self, py: Python<'_>) -> Result<Vec<Vec<u128>>> {
+        Ok(py.detach(|| self.0.matrices())?)
+    }
+
+    fn t_value(&self, py: Python<'_>, m: u32) -> Result<u32> {
+        jobs::watch(py, || self.0.t_value(m))
     }
 
     fn vector(&self) -> Option<Vec<u64>> {
@@ -273,23 +298,53 @@ fn search_lattice(
     dimension: usize,
     size: u64,
     weights: Vec<f64>,
+    smallest: Option<u64>,
 ) -> Result<(Vec<u64>, Vec<usize>)> {
-    let found = jobs::watch(py, || LatticeSearch::run(dimension, size, &weights))?;
+    let found = jobs::watch(py, || match smallest {
+        Some(smallest) => LatticeSearch::embedded(dimension, size, &weights, smallest),
+        None => LatticeSearch::run(dimension, size, &weights),
+    })?;
     Ok((found.vector, found.repeats))
 }
+
+/// The most points over all replicates, the replicates, and the level.
+type Budget = (Option<u64>, u64, f64);
 
 /// The fields of an `Integral`, under their names. `integrand` takes and gives flat arrays.
 #[pyfunction]
 fn integrate<'py>(
     integrand: &Bound<'py, PyAny>,
     engine: &Engine,
-    abs_tol: Option<f64>,
-    rel_tol: Option<f64>,
-    max_points: u64,
+    n: Option<u64>,
+    tolerances: [Vec<f64>; 2],
+    budget: Budget,
     key: [u8; 32],
 ) -> Result<Bound<'py, PyDict>> {
-    let (py, integrator) =
-        (integrand.py(), Integrator::new(abs_tol, rel_tol)?.with_max_points(max_points));
+    let [abs_tol, rel_tol] = &tolerances;
+    match n {
+        Some(n) => integrate_by(Integrator::fixed(n)?, integrand, engine, budget, key),
+        None => integrate_by(
+            Integrator::for_each_value(abs_tol, rel_tol)?,
+            integrand,
+            engine,
+            budget,
+            key,
+        ),
+    }
+}
+
+fn integrate_by<'py>(
+    mut integrator: Integrator<impl AsRef<[f64]>>,
+    integrand: &Bound<'py, PyAny>,
+    engine: &Engine,
+    (max_points, replicates, level): Budget,
+    key: [u8; 32],
+) -> Result<Bound<'py, PyDict>> {
+    let py = integrand.py();
+    integrator = integrator.with_replicates(replicates)?.with_level(level)?;
+    if let Some(max_points) = max_points {
+        integrator = integrator.with_max_points(max_points);
+    }
     let integral =
         integrator.integrate_batches(&engine.0, &mut Random::from_key(key), |points, values| {
             let given = crate::raw::call(integrand, (PyArray1::from_slice(py, points),))?;
@@ -309,6 +364,8 @@ fn integrate<'py>(
     fields.set_item("converged", integral.converged)?;
     fields.set_item("seems_constant", integral.seems_constant)?;
     fields.set_item("used_prefix", integral.used_prefix)?;
+    let estimates = integral.estimates.into_iter().map(|own| PyArray1::from_vec(py, own));
+    fields.set_item("estimates", Vec::from_iter(estimates))?;
     Ok(fields)
 }
 
