@@ -243,3 +243,34 @@ def test_the_command_writes_the_same_points(command):
 def test_bad_input(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_random_base2_and_dtype():
+    theirs = qmc.Sobol(3, scramble=False)
+    for ours in [Sobol(3), Sobol(3).to_scipy()]:
+        theirs.reset()
+        for m in (2, 2, 3):
+            assert_array_equal(ours.random_base2(m), theirs.random_base2(m))
+        with pytest.raises(ValueError, match="first 16 make 20"):
+            ours.random_base2(2)
+        assert_array_equal(ours.random(1), theirs.random(1))
+    engine = Sobol(3).scrambled("linear", 1)
+    with pytest.raises(TypeError, match="float64 or float32"):
+        engine.random(4, dtype=int)
+    single = np.r_[engine.random(4, dtype="f4"), engine.random_base2(2, dtype="f4")]
+    assert_array_equal(single, engine.points(0, 8, dtype="f4"), strict=True)
+
+
+@pytest.mark.parametrize("kind", ["linear", "twist", "nested"])
+def test_kept_tables_serve_any_later_range(kind):
+    engine = Sobol(5).scrambled(kind, 1)
+    for start, n in [(0, 1), (2**16 - 9, 9), (2**16 - 9, 10), (2**40, 70), (3, 99), (2**64 - 5, 5)]:
+        assert_array_equal(engine.points(start, n), engine.integers(start, n) / 2.0**64)
+
+
+def test_the_command_takes_alpha(command):
+    printed = command("points kronecker --alpha 0.3,1.75 -n 5").split()
+    expected = Kronecker(alpha=[0.3, 1.75]).random(5)
+    assert_array_equal(np.loadtxt(printed, delimiter=","), expected)
+    assert "for kronecker" in command("points sobol -d 1 -n 1 --alpha 0.3", 2)
+    assert "negative" in command("points kronecker -n 1 --alpha -0.3", 1)
