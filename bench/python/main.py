@@ -6,6 +6,7 @@ import fields
 import files
 import formats
 import fourier
+import integrals
 import points
 import sboxes
 import trails
@@ -16,6 +17,7 @@ fields.run()
 files.run()
 formats.run()
 fourier.run()
+integrals.run()
 points.run()
 sboxes.run()
 trails.run()

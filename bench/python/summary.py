@@ -72,6 +72,9 @@ AREAS = {
         ("nets, lattices, Halton", "QMCPy", r"QMCPy"),
         ("discrepancy and diaphony", "SciPy's discrepancy", r"(discrepancy|diaphony), 4096"),
         ("lattice search", "SciPy", r"lattice search"),
+        ("scrambled Sobol' in batches of 1024", "SciPy", r"batches of 1024 x"),
+        ("`normal`", "SciPy's `ndtri`", r"^inverse normal"),
+        ("an Asian call to 1e-3", "QMCPy's `CubQMCNetG`", r"^Asian call"),
     ],
     "S-boxes of 8 bits": [
         ("difference and linear tables", "Sage", r"S-box (difference|linear) table"),
