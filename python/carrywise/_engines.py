@@ -87,7 +87,9 @@ class Engine:
         return tuple(self._engine.denominators())
 
     def _range(self, start: int, n: int) -> tuple[int, int]:
-        start, n = natural("start", start, 127), natural("n", n, 127)
+        # Plain ints skip the conversions, which take as long as a thousand values do.
+        if not (type(start) is type(n) is int and (start | n) >> 127 == 0):
+            start, n = natural("start", start, 127), natural("n", n, 127)
         self._engine.check_range(start, n)
         return start if n else 0, n
 
@@ -114,6 +116,9 @@ class Engine:
                 f"{self.size}, or a power of 2 of a lattice in natural order",
                 stacklevel=3,
             )
+        if out is None and dtype is np.float64:
+            self._engine.points(start, fresh := _arrays.empty((n, self._engine.dimension()), dtype))
+            return fresh
         target = None if out is None else _arrays.check_output(out)
         kind = np.dtype(dtype) if target is None else target.dtype
         if kind.char not in "fd":
