@@ -57,7 +57,7 @@ impl LatticeSearch {
     /// Searches for a lattice whose first 2^k points are good for every power of 2 from `smallest` to
     /// `size`, after Cools, Kuo and Nuyens. Each component makes the [`ratio`](Self::ratio) least, among
     /// those that keep the coordinates distinct at every size of 8 times their number or more. That takes
-    /// four times the transforms of [`run`](Self::run).
+    /// three times the transforms of [`run`](Self::run).
     ///
     /// ```
     /// use carrywise::qmc::{Engine, LatticeSearch};
