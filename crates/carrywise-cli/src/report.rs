@@ -95,6 +95,7 @@ pub fn columns(rows: &[Vec<String>], align: &str) -> String {
 
 #[derive(Default)]
 pub struct Report {
+    opening: String,
     lines: Vec<Vec<String>>,
     paragraphs: Vec<String>,
     json: Map<String, Value>,
@@ -104,6 +105,11 @@ impl Report {
     /// A labelled line of the text.
     pub fn line(&mut self, label: &str, text: impl Display) {
         self.lines.push(vec![label.into(), text.to_string()]);
+    }
+
+    /// Text above the lines.
+    pub fn opening(&mut self, text: String) {
+        self.opening = text;
     }
 
     /// Text below the lines.
@@ -127,7 +133,7 @@ impl Report {
     }
 
     fn text(&self) -> String {
-        let lines = [columns(&self.lines, "<<")];
+        let lines = [self.opening.clone(), columns(&self.lines, "<<")];
         join(lines.iter().chain(&self.paragraphs).filter(|part| !part.is_empty()), "\n\n")
     }
 }

@@ -2,17 +2,16 @@
 
 use anyhow::Result;
 use carrywise::census::{Census, Kind};
-use carrywise::{BigUint, ErrorKind, Law, Twisted};
+use carrywise::{BigUint, ErrorKind, Law, Twisted, text};
 use serde_json::{Map, Value};
 
-use super::working;
 use crate::input;
 use crate::report::{Printer, Report, join, number, shorten};
 
 /// Past this length, what takes long to compute or to print is left out.
 const MAX_DETAILED: u32 = 4096;
 
-/// Draw a law's blocks, name its group, and work a sum with its carries
+/// Draw a law's blocks, work a sum with its carries, and name its group
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -126,6 +125,28 @@ fn structure(report: &mut Report, operation: &Twisted, law: &Law, detailed: bool
     count(report, "automorphisms", group.automorphism_count())
 }
 
+fn draw(report: &mut Report, operation: &Twisted, operands: &[BigUint]) -> Result<()> {
+    let is_drawn = match text::explain(operation, operands) {
+        Ok(drawing) => {
+            report.opening(drawing);
+            true
+        }
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            report.line("drawing", error);
+            false
+        }
+        Err(error) => return Err(error.into()),
+    };
+    let [x, y] = operands else { return Ok(()) };
+    let (sum, law) = (operation.add(x, y)?, operation.untwisted());
+    report.key("sum", number(&sum));
+    match is_drawn {
+        true => report.key("carries", law.carries(&law.to_digits::<u64>(x)?, &law.to_digits(y)?)?),
+        false => report.line("x + y", shorten(sum)),
+    }
+    Ok(())
+}
+
 impl Explain {
     pub fn run(self) -> Result<()> {
         let operation: Twisted = self.law.parse()?;
@@ -153,7 +174,7 @@ impl Explain {
                 count(&mut report, key, law.order(vector))?;
             }
         }
-        working::draw(&mut report, &operation, x.as_ref(), y.as_ref())?;
+        draw(&mut report, &operation, &Vec::from_iter(x.into_iter().chain(y)))?;
         self.printer.print(report)
     }
 }

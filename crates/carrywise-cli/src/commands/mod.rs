@@ -19,7 +19,6 @@ mod table;
 mod trail;
 mod transform;
 mod uniformity;
-mod working;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

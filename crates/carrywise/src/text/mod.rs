@@ -17,6 +17,7 @@
 //! ```
 
 mod decode;
+mod drawing;
 mod readers;
 #[cfg(feature = "fourier")]
 mod signal;
@@ -28,6 +29,7 @@ pub use decode::column::Column;
 pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;
 pub use decode::vector::{note_on_vector, parse_packed, parse_signed, parse_vector};
+pub use drawing::explain;
 pub use readers::format::Format;
 #[cfg(feature = "cipher")]
 pub use readers::keys::read_key;
