@@ -12,6 +12,7 @@ from ._arguments import integer, natural, optional, public, spelled_out
 from ._arrays import Array
 from ._blockwise import Blockwise
 from ._conversions import Conversions
+from ._drawing import Drawing
 from ._elements import Words, elements_of
 
 LawLike: TypeAlias = _core.Operation | str | Iterable[int]
@@ -129,6 +130,25 @@ class _Operation(Conversions):
     def sub_bits(self, x: Any, y: Any, out: Any = None, *, bitorder: str = "little") -> Any:
         """x - y, on packed bits. See `add_bits`."""
         return self._combine("sub", x, y, out, "bits", False, bitorder)
+
+    def explain(self, x: int | None = None, y: int | None = None) -> str:
+        """Draws the blocks, and with x and y their sum and its carries, for up to 128 digits.
+
+        A prompt and a notebook show the result as a drawing; in a script, print it.
+
+        >>> Law("10:2+1").explain(58, 967)
+        digit     | 2 | 1 0 |
+        x         | 0 | 5 8 |  = 58
+        y         | 9 | 6 7 |  = 967
+        carry in  |   | 1   |
+        sum       | 9 | 2 5 |  = 925
+        dropped   |   | 1   |
+        ...
+        """
+        if x is None and y is not None:
+            raise TypeError("y is given, but x is not")
+        given = [(name, value) for name, value in [("x", x), ("y", y)] if value is not None]
+        return Drawing(self._drawing([natural(name, value, None) for name, value in given]))
 
     def table(self) -> Array:
         """The operation table, for up to 4096 vectors: row x, column y holds x + y.

@@ -292,6 +292,10 @@ impl Operation {
         self.on_vector(py, || self.law()?.order(&x))
     }
 
+    fn _drawing(&self, operands: Vec<BigUint>) -> Result<String> {
+        Ok(carrywise::text::explain(&self.inner, &operands)?)
+    }
+
     fn _table<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<u32>>> {
         Ok(py.detach(|| self.inner.table())?.into_pyarray(py))
     }
