@@ -1,12 +1,14 @@
 //! Pictures as SVG or PNG.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use kuva::backend::png::PngBackend;
 use kuva::backend::svg::SvgBackend;
 use kuva::plot::{ColorMap, Heatmap, LinePlot, ScatterPlot};
+use kuva::render::annotations::TextAnnotation;
 use kuva::render::figure::Figure;
 use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
@@ -17,6 +19,9 @@ use crate::output::Output;
 
 /// The most cells along a side of a heat map.
 const MAX_SIDE: usize = 256;
+
+/// The most rows of a table whose cells show their numbers.
+const MAX_NUMBERED: usize = 16;
 
 const INK: &str = "#31688e";
 
@@ -47,7 +52,7 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// A table with row 0 at the bottom. Past 256 rows or columns, `merge` makes one value of each
+    /// A table with row 0 at the top, as it is printed. Past 256 rows or columns, `merge` makes one value of each
     /// group of cells, from the first on.
     pub fn heat_map(
         values: &[f64],
@@ -56,7 +61,7 @@ impl Panel {
         legend: &str,
     ) -> Self {
         let rows = values.len() / columns;
-        let cells = values.chunks(columns * rows.div_ceil(MAX_SIDE)).map(|band| {
+        let cells = values.chunks(columns * rows.div_ceil(MAX_SIDE)).rev().map(|band| {
             let step = columns.div_ceil(MAX_SIDE);
             let group = move |start: usize| {
                 band.chunks(columns).flat_map(move |row| &row[start..columns.min(start + step)])
@@ -65,23 +70,61 @@ impl Panel {
                 .step_by(step)
                 .map(move |start| group(start).copied().reduce(merge).unwrap_or(0.0))
         });
-        let (right, top) = (columns as f64 - 0.5, rows as f64 - 0.5);
+        // Heights only rise, so row r lies at the height −r.
+        let (right, bottom) = (columns as f64 - 0.5, 0.5 - rows as f64);
         let mut map =
             Heatmap::new().with_data(cells).with_color_map(ColorMap::Viridis).with_cell_size(1.0);
         map.legend_label = Some(legend.into());
-        let plots = vec![Plot::Heatmap(map.with_x_range(-0.5, right).with_y_range(-0.5, top))];
+        let plots = vec![Plot::Heatmap(map.with_x_range(-0.5, right).with_y_range(bottom, 0.5))];
         let layout = Layout::auto_from_plots(&plots)
             .with_show_grid(false)
-            .with_tick_format(TickFormat::Integer);
+            .with_x_tick_format(TickFormat::Integer)
+            .with_y_tick_format(TickFormat::Custom(Arc::new(|height| {
+                format!("{:.0}", height.abs())
+            })));
         let layout = layout
             .with_x_axis_min(-0.5)
             .with_x_axis_max(right)
-            .with_y_axis_min(-0.5)
-            .with_y_axis_max(top);
+            .with_y_axis_min(bottom)
+            .with_y_axis_max(0.5);
         let layout = layout
             .with_x_tick_step(columns.div_ceil(4) as f64)
             .with_y_tick_step(rows.div_ceil(4) as f64);
         Self { plots, layout, width: 480.0 }
+    }
+
+    /// A square table of whole numbers, which are written in its cells if they have room.
+    pub fn numbered_table(values: &[f64], legend: &str) -> Self {
+        /// About the pixels from the top of a heat map to its bottom.
+        const HEIGHT: f64 = 320.0;
+        let side = values.len().isqrt();
+        let Self { mut plots, layout, width } =
+            Self::heat_map(values, side, |first, _| first, legend);
+        if side > MAX_NUMBERED {
+            return Self { plots, layout, width };
+        }
+        // Text is always black, so the colours must be pale.
+        let pale = |share: f64| {
+            let channel = |from: f64, to: f64| (from + (to - from) * share) as u8;
+            format!(
+                "#{:02x}{:02x}{:02x}",
+                channel(255.0, 74.0),
+                channel(253.0, 160.0),
+                channel(225.0, 210.0)
+            )
+        };
+        if let [Plot::Heatmap(map)] = &mut plots[..] {
+            map.color_map = ColorMap::Custom(Arc::new(pale));
+        }
+        let size = if side <= 8 { 14 } else { 10 };
+        // A label's baseline is put 6 pixels above its place, so the place is lowered to centre it.
+        let lowered = (6.0 + 0.35 * f64::from(size)) * side as f64 / HEIGHT;
+        let layout = values.iter().enumerate().fold(layout, |layout, (at, value)| {
+            let (x, y) = ((at % side) as f64, -((at / side) as f64) - lowered);
+            layout
+                .with_annotation(TextAnnotation::new(value.to_string(), x, y).with_font_size(size))
+        });
+        Self { plots, layout: layout.with_x_tick_step(1.0).with_y_tick_step(1.0), width }
     }
 
     /// A line from 0 to each value. Past 1024 values, neighbours share one that spans them all.

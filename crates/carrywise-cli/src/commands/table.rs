@@ -30,8 +30,7 @@ pub struct Table {
 
 fn panel(operation: &Twisted) -> Result<Panel> {
     let values: Vec<f64> = operation.table()?.into_iter().map(f64::from).collect();
-    let panel = Panel::heat_map(&values, values.len().isqrt(), |first, _| first, "x + y");
-    Ok(panel.labelled(&operation.to_string(), "y", "x"))
+    Ok(Panel::numbered_table(&values, "x + y").labelled(&operation.to_string(), "y", "x"))
 }
 
 impl Table {
