@@ -6,6 +6,7 @@ mod convert;
 mod count;
 mod diffusion;
 mod explain;
+mod header;
 mod identify;
 mod list;
 mod mask;
@@ -28,6 +29,7 @@ pub enum Command {
     Scale(scale::Scale),
     Blockwise(add::Blockwise),
     Convert(convert::Convert),
+    Header(header::Header),
     Explain(explain::Explain),
     Table(table::Table),
     Count(count::Count),
@@ -58,6 +60,7 @@ impl Command {
             Self::Scale(command) => command.run(),
             Self::Blockwise(command) => command.run(),
             Self::Convert(command) => command.run(),
+            Self::Header(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Table(command) => command.run(),
             Self::Count(command) => command.run(),

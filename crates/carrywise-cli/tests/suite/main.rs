@@ -9,6 +9,7 @@ mod constants;
 mod counts;
 mod fields;
 mod files;
+mod header;
 mod manual;
 mod masks;
 mod mixed;

@@ -1,4 +1,5 @@
-//! What people type and save: numerals, tables of text, and `.npy` files.
+//! What people type and save: numerals, tables of text, and `.npy` files. Also the text that
+//! shows a law: its [drawing](explain), and a [header for C](c_header()).
 //!
 //! Every reader takes a [`Source`]. Text may be in UTF-8, UTF-16 or Windows-1252, with any line
 //! ending, comments after `#` or `//`, and cells parted by commas, semicolons, tabs or spaces.
@@ -16,6 +17,7 @@
 //! assert!(message.worded(|_| "so in the menu".into()).ends_with("or so in the menu"));
 //! ```
 
+mod c_header;
 mod decode;
 mod drawing;
 mod readers;
@@ -25,6 +27,7 @@ mod stream;
 
 pub use crate::Layout;
 pub use crate::error::{Hint, Message};
+pub use c_header::c_header;
 pub use decode::column::Column;
 pub use decode::numeral::{Form, parse_integer};
 pub use decode::source::Source;

@@ -25,7 +25,7 @@ pub(crate) type WordGroup<S> = [<S as Simd>::u64s; GROUP];
 /// Spreads each bit down to the lowest bit of its field, twice as far in each step.
 pub(crate) struct Downward {
     /// A distance, and the bits whose field reaches that far up.
-    steps: Vec<(u32, u64)>,
+    pub(crate) steps: Vec<(u32, u64)>,
 }
 
 impl Downward {
