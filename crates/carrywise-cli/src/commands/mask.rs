@@ -1,6 +1,6 @@
 //! `keygen`, `mask` and `unmask`.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -9,7 +9,7 @@ use carrywise::text::{self, FileJob};
 
 use crate::files::{Contents, FileKind};
 use crate::input::{self, Base, Integer, Usage};
-use crate::output::Output;
+use crate::output::{Output, create_private};
 
 const WARNING: &str = "\
 This is a research construction, as secret as ChaCha20 and no more. It is unauthenticated, not
@@ -29,12 +29,11 @@ impl Keygen {
     pub fn run(self) -> Result<()> {
         let (path, key) = (&self.key_file, Key::generate()?);
         ensure!(!input::is_dash(path), Usage("a key is never printed: give a file".into()));
-        let mut options = File::options();
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         let context = || format!("cannot create the key file {}", path.display());
-        let file = options.write(true).create_new(true).open(path).with_context(context)?;
+        let file = create_private(path).with_context(context)?;
         let written = key.write(&file).and_then(|()| Ok(file.sync_all()?));
+        // Windows removes no file that is open.
+        drop(file);
         written.inspect_err(|_| drop(fs::remove_file(path))).with_context(context)?;
         crate::progress::tell(format_args!("note: {WARNING}"));
         Ok(())

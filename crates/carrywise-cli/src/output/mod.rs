@@ -1,6 +1,7 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
 mod draft;
+mod private;
 mod signals;
 mod target;
 
@@ -12,6 +13,7 @@ use anyhow::{Context, Result, ensure};
 use carrywise::text::Format;
 
 use self::draft::Draft;
+pub use self::private::create_private;
 use self::target::Target;
 use crate::input::{Usage, extension, is_dash};
 
