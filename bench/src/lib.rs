@@ -2,4 +2,5 @@
 
 #[cfg(doctest)]
 #[doc = concat!(include_str!("../../README.md"), include_str!("../../docs/laws.md"))]
+#[doc = include_str!("../../crates/carrywise/README.md")]
 struct Manual;

@@ -39,7 +39,9 @@ def test_docstrings():
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+    "page",
+    [ROOT / "README.md", ROOT / "python/README.md", *sorted(ROOT.glob("docs/*.md"))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_pages(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

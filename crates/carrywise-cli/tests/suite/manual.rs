@@ -10,7 +10,9 @@ fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let docs = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    pages.chain([root.join("README.md")]).collect()
+    pages
+        .chain(["README.md", "crates/carrywise-cli/README.md"].map(|page| root.join(page)))
+        .collect()
 }
 
 /// The page with the true output after each command. A page's commands share a folder.
@@ -57,6 +59,16 @@ fn links_between_pages_lead_somewhere() {
             let target = link.split([')', '#']).next().unwrap();
             assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
         }
+    }
+}
+
+/// A package's README is shown where the rest of the repository is not.
+#[test]
+fn packed_readmes_have_no_relative_links() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    for package in ["crates/carrywise", "crates/carrywise-cli", "crates/carrywise-swar", "python"] {
+        let page = std::fs::read_to_string(root.join(package).join("README.md")).unwrap();
+        assert!(page.split("](").skip(1).all(|link| link.starts_with("http")), "{package}");
     }
 }
 
