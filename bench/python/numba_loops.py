@@ -1,6 +1,6 @@
-"""Numba loops that each serve one format, as the peers of formats.py.
+"""Numba loops that each serve one format, as the peers of formats.py and jobs.py.
 
-Each writes to its last argument, and checks the ranges that our call checks. A check gathers a
+Each checks the ranges that our call checks. A check gathers a
 flag and raises after the loop, which leaves the loop free to vectorise.
 """
 
@@ -109,3 +109,69 @@ def scale_by_folding(x: Any, factors: Any, out: Any) -> None:
         out[i] = min(twice, uint32(twice - prime))
     if largest >= PRIME:
         raise ValueError("out of range")
+
+
+@numba.njit
+def brighten_rgb565(x: Any, y: Any, out: Any) -> None:
+    for i in range(x.size):
+        p, q = x[i], y[i]
+        blue = min(uint16(uint16(p & 31) + uint16(q & 31)), uint16(31))
+        green = min(uint16(uint16(p & 0x7E0) + uint16(q & 0x7E0)), uint16(0x7E0))
+        red = min(uint16(uint16(p >> 11) + uint16(q >> 11)), uint16(31))
+        out[i] = blue | green | red << 11
+
+
+@numba.njit
+def add_bcd(x: Any, y: Any, out: Any) -> None:
+    """Seven digits in 32 bits. Adding 6 to a code that is no digit carries out of it."""
+    bad, sixes, carries = uint32(0), uint32(0x06666666), uint32(0x11111110)
+    for i in range(x.size):
+        p, q = x[i], y[i]
+        biased = uint32(p + sixes)
+        faults = uint32(biased ^ p ^ sixes) | uint32(uint32(q + sixes) ^ q ^ sixes)
+        bad = uint32(bad | uint32(faults & carries) | uint32((p | q) >> 28))
+        total = uint32(biased + q)
+        lacking = uint32(~uint32(total ^ biased ^ q) & carries)
+        out[i] = uint32(total - uint32(lacking >> 2 | lacking >> 3)) & 0x0FFFFFFF
+    if bad:
+        raise ValueError("out of range")
+
+
+def row_adder(bases: list[int], carries: bool) -> Callable[..., None]:
+    """For rows of bytes, with the loop over a row written out and its bases as constants."""
+    body = []
+    for j, base in enumerate(bases):
+        at = f"u({len(bases)}) * i + u({j})"
+        carry = " + carry" if carries and j > 0 else ""
+        body += [
+            f"p, q = x[{at}], y[{at}]",
+            f"bad = byte(bad | (max(p, q) >= byte({base})))",
+            f"total = byte(p + q{carry})",
+            f"carry = byte(total >= byte({base}))",
+            f"out[{at}] = min(total, byte(total - byte({base})))",
+        ]
+    lines = [
+        "def add(x, y, out):",
+        "    bad = byte(0)",
+        f"    for row in range(x.size // {len(bases)}):",
+        "        i = u(row)",
+        *(f"        {line}" for line in body),
+        "    if bad:",
+        "        raise ValueError('out of range')",
+    ]
+    names: dict[str, Any] = {"u": uint64, "byte": np.uint8}
+    exec("\n".join(lines), names)
+    return numba.njit(names["add"])
+
+
+@numba.njit
+def sum_rows(x: Any, prime: Any) -> Any:
+    total, largest = np.zeros(x.shape[1], uint64), uint64(0)
+    for row in x:
+        for j in range(row.size):
+            largest = max(largest, row[j])
+            both = total[j] + row[j]
+            total[j] = min(both, both - prime)
+    if largest >= prime:
+        raise ValueError("out of range")
+    return total
