@@ -126,7 +126,9 @@ impl Transform<f64> {
 
     /// The exact convolution of integer signals, which it takes as [`convolve`](Self::convolve) does.
     ///
-    /// Entries are cut into pieces so short that the error of the floats stays below ¼.
+    /// Under XOR the transform runs in integers where they suffice. Otherwise entries are cut into
+    /// pieces so short that 32·ε·(log₂ n + 1)·‖f‖₂·‖g‖₂, a generous bound on the error of the floats,
+    /// is below ¼, and every value is checked to lie that close to an integer.
     ///
     /// ```
     /// let plan = carrywise::fourier::Transform::new(&"3:1".parse()?)?;
