@@ -42,7 +42,7 @@ def unpack_by_masks(data: bytes) -> Any:
 
 def beside_masks(work: str, ours: Any, theirs: Any) -> None:
     assert np.array_equal(ours(), theirs()), work
-    compare(f"fields: {work}", ours, "shifts and masks", theirs, faster=True)
+    compare(f"fields: {work}", ours, "shifts and masks", theirs)
 
 
 def run() -> None:

@@ -43,15 +43,12 @@ def row(
     theirs: float,
     at_most: float | None = None,
     at_least: float | None = None,
-    faster: bool = False,
 ) -> None:
-    faster |= at_least is not None
-    figure = f"{theirs / ours:.2f}x as fast" if faster else f"{ours / theirs:.2f}x the time"
-    goal = ""
-    if at_most is not None and not THREADS:
-        goal = f"at most {at_most}x" + ("" if ours / theirs <= at_most else ": **missed**")
-    if at_least is not None and not THREADS:
-        goal = f"at least {at_least}x" + ("" if theirs / ours >= at_least else ": **missed**")
+    """The target is on our time over the peer's, or with `at_least` on the peer's over ours."""
+    ratio, most, goal = ours / theirs, at_most if at_least is None else 1 / at_least, ""
+    figure = f"{ratio:.{max(2, 1 - math.floor(math.log10(ratio)))}f}x the time"
+    if most is not None and not THREADS:
+        goal = f"at most {most:.3g}x" + ("" if ratio <= most else ": **missed**")
     print(
         f"| {work} | {duration(ours)} | {peer} {duration(theirs)} | {figure} | {goal} |", flush=True
     )
@@ -64,11 +61,10 @@ def compare(
     theirs: Job,
     at_most: float | None = None,
     at_least: float | None = None,
-    faster: bool = False,
 ) -> None:
     if wants(work):
         our_time, their_time = best_times(ours, theirs)
-        row(work, our_time, peer, their_time, at_most, at_least, faster)
+        row(work, our_time, peer, their_time, at_most, at_least)
 
 
 def alone(work: str, job: Job) -> None:

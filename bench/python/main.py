@@ -7,10 +7,12 @@ import files
 import formats
 import fourier
 import integrals
+import jobs
 import points
 import sboxes
 import trails
 
+jobs.run()
 arrays.run()
 calls.run()
 fields.run()

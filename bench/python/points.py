@@ -20,9 +20,7 @@ def generate(d: int, bits: int) -> None:
         fill = partial(np.full, (n, d), 0.5)
         compare(f"Sobol', {label}", jobs[0], "`np.full`", fill, 1.3 if d == 8 else None)
         if not shift:
-            compare(
-                f"Sobol', {label}", jobs[0], "SciPy", lambda: sobol.reset().random(n), faster=True
-            )
+            compare(f"Sobol', {label}", jobs[0], "SciPy", lambda: sobol.reset().random(n))
         least = 8 if d == 8 else None
         compare(
             f"Halton, {label}",
@@ -31,7 +29,6 @@ def generate(d: int, bits: int) -> None:
             lambda: halton.reset().random(n),
             None,
             least,
-            True,
         )
 
 
@@ -57,12 +54,10 @@ def beside_peers() -> None:
     for kind in ("nested", "linear", "twist"):
         ours = partial(q.Halton(d).scrambled(kind, 1).points, 0, n)
         work, least = f"points, 2^16 x 16: Halton, `{kind}`", 5 if kind == "nested" else None
-        compare(work, ours, "SciPy", lambda: halton.reset().random(n), None, least, True)
+        compare(work, ours, "SciPy", lambda: halton.reset().random(n), None, least)
     linear = q.Sobol(d).scrambled("linear", 1)
     work = "points, 2^16 x 16: Sobol', `linear`"
-    compare(
-        work, partial(linear.points, 0, n), "SciPy", lambda: sobol.reset().random(n), faster=True
-    )
+    compare(work, partial(linear.points, 0, n), "SciPy", lambda: sobol.reset().random(n))
     lattice = q.search_lattice(d, n, 0.1)
     vector = np.array(lattice.vector, np.uint64)
     for name, ours, theirs in [
@@ -80,7 +75,7 @@ def beside_peers() -> None:
         ("Halton, `linear`", q.Halton(d).scrambled("linear", 1), qmcpy.Halton(d, seed=1)),
     ]:
         work = f"points, 2^16 x 16: {name}"
-        compare(work, partial(ours.points, 0, n), "QMCPy", partial(theirs, n), faster=True)
+        compare(work, partial(ours.points, 0, n), "QMCPy", partial(theirs, n))
     search, theirs = partial(q.search_lattice, 100, 65537, 0.8 ** np.arange(100)), _cbc_lattice
     work = "lattice search, n = 65537, d = 100"
     compare(work, search, "SciPy", partial(theirs, 100, 65537), at_least=1.5)

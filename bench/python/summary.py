@@ -11,6 +11,18 @@ import matplotlib.pyplot as plt
 
 # For each area: a label, the peer, and a pattern for the "work | ours | peer" of its rows.
 AREAS = {
+    "Jobs from Python, 256 KiB": [
+        (job, peer, rf"^jobs: {re.escape(job)} .*\| {peer}")
+        for job in [
+            "saturating sums of RGB565",
+            "sums in BCD",
+            "sums of 19 decimal digits",
+            "sums of times on a clock",
+            "sums of 5 residues",
+            "a sum of 16 updates modulo 2^61 - 1",
+        ]
+        for peer in ["NumPy", "Numba"]
+    ],
     "Addition, 256 KiB": [
         ("words, base 2, plain", "XOR", r"words, plain, 2\^"),
         ("words, base 2, twisted", "XOR", r"words, twisted, 2\^"),
@@ -97,8 +109,8 @@ def read(text: str) -> Listing:
     listing: Listing = {}
     for section in text.split("### ")[1:]:
         if level := re.search(r"(\w+), one thread", section.splitlines()[0]):
-            rows = re.findall(r"^\| (.*) \| ([\d.]+)x (the time|as fast) \|", section, re.M)
-            ratios = [(work, float(x) ** (1 if way == "the time" else -1)) for work, x, way in rows]
+            rows = re.findall(r"^\| (.*) \| ([\d.]+)x the time \|", section, re.M)
+            ratios = [(work, float(ratio)) for work, ratio in rows]
             listing.setdefault(level[1], []).extend(ratios)
     return dict(sorted(listing.items()))
 
@@ -111,22 +123,20 @@ def extent(rows: list[tuple[str, float]], pattern: str) -> tuple[float, float] |
 def worded(ends: tuple[float, float] | None) -> str:
     if ends is None:
         return ""
-    is_faster = ends[1] < 0.9
-    figures = sorted(1 / end if is_faster else end for end in ends)
-    shown = dict.fromkeys(f"{float(f'{figure:.2g}'):g}" for figure in figures)
-    return f"{' to '.join(shown)}x {'as fast' if is_faster else 'the time'}"
+    return " to ".join(dict.fromkeys(f"{float(f'{end:.2g}'):g}" for end in ends))
 
 
 def print_tables(listing: Listing) -> None:
+    headings = [f"our time over theirs, {level}" for level in listing]
     for area, groups in AREAS.items():
-        print(f"\n| {area} | beside | {' | '.join(listing)} |\n{'|---' * (2 + len(listing))}|")
+        print(f"\n| {area} | beside | {' | '.join(headings)} |\n{'|---' * (2 + len(listing))}|")
         for label, peer, pattern in groups:
             cells = (worded(extent(rows, pattern)) for rows in listing.values())
             print(f"| {label} | {peer} | {' | '.join(cells)} |")
 
 
 def draw(listing: Listing, picture: str) -> None:
-    figure, axes = plt.subplots(figsize=(9.5, 11.5), layout="constrained")
+    figure, axes = plt.subplots(figsize=(9.5, 17), layout="constrained")
     labels: list[str] = []
     for area, groups in AREAS.items():
         axes.axhspan(len(labels) - 0.5, len(labels) + 0.5, color="0.93")

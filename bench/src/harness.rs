@@ -61,16 +61,12 @@ impl Bench {
         let (ours, theirs): (Vec<_>, Vec<_>) = turns.unzip();
         let (ours, theirs) = (best(ours), best(theirs));
         let ratio = ours / theirs;
-        let (figure, goal, met) = match target {
-            Target::AtMost(most) => {
-                (format!("{ratio:.2}x the time"), format!("at most {most}x"), ratio <= most)
-            }
-            Target::AtLeast(least) => (
-                format!("{:.2}x as fast", 1.0 / ratio),
-                format!("at least {least}x"),
-                1.0 / ratio >= least,
-            ),
+        let most = match target {
+            Target::AtMost(most) => most,
+            Target::AtLeast(least) => 1.0 / least,
         };
+        let (figure, goal) = (format!("{ratio:.2}x the time"), format!("at most {most:.2}x"));
+        let met = ratio <= most;
         let (ours, theirs, verdict) =
             (duration(ours), duration(theirs), if met { "" } else { ": **missed**" });
         println!("| {work} | {ours} | {peer} {theirs} | {figure} | {goal}{verdict} |");
