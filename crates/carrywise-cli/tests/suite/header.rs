@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use carrywise::census::{Census, Kind};
-use carrywise::{BigUint, Law, Op, Random};
+use carrywise::{Law, Op, Random};
 
 use crate::{Folder, text};
 
@@ -35,8 +35,7 @@ fn laws(random: &mut Random) -> Vec<Law> {
 fn c_and_cpp_give_what_the_library_gives() {
     let (folder, random) = (Folder::new(), &mut Random::new(1));
     let mut words = vec![0, 1, u64::MAX, u64::MAX >> 1, 0x5555_5555_5555_5555];
-    words
-        .extend((0..25).map(|_| u64::try_from(random.below(&(BigUint::from(1u8) << 64))).unwrap()));
+    words.extend((1..=25u64).map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(i as u32)));
     let (mut headers, mut calls, mut expected) = (String::new(), String::new(), String::new());
     for (index, law) in laws(random).iter().enumerate() {
         folder.ok(&format!("header '{law}' --name law{index} -o law{index}.h"));
