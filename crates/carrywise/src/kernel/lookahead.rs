@@ -74,6 +74,12 @@ pub(crate) trait Lookahead<T: Lane>: Copy {
         None
     }
 
+    /// The base of all elements, if they share one.
+    #[inline(always)]
+    fn common_base(&self) -> Option<T> {
+        Some(T::zero())
+    }
+
     /// The operands are x, y and the bases.
     #[inline(always)]
     fn in_range<S: Simd, const N: usize>(self, _operands: [&[Register<T, S>; N]; 3]) -> bool {
@@ -100,10 +106,15 @@ fn load<T: Lane, S: Simd, const N: usize>(simd: S, slice: &[T]) -> [Register<T, 
     group
 }
 
-/// Runs as many groups of `N` registers as there are. One range check serves a group. `QUIET`
-/// says that no block ends here, so that `ends` need not be read.
+/// The streams that a loop reads beside x and y. It needs no bases if all are the same, and no block
+/// ends in a stretch that has none.
+const NO_STREAM: u8 = 0;
+const ENDS: u8 = 1;
+const ENDS_AND_BASES: u8 = 2;
+
+/// Runs as many groups of `N` registers as there are. One range check serves a group.
 #[inline(always)]
-fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
+fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const READS: u8>(
     simd: S,
     chain: impl Lookahead<T>,
     io: Operands<'_, T>,
@@ -114,19 +125,33 @@ fn groups<T: Lane, S: Simd, const SUB: bool, const N: usize, const QUIET: bool>(
     let (width, len) = (N * lanes, io.len().min(ends.len()).min(bases.len()));
     let (x, y, ends, bases, out) =
         (io.x.map(|x| &x[..len]), &io.y[..len], &ends[..len], &bases[..len], &mut io.out[..len]);
+    let common = Register::<T, S>::splat(simd, chain.common_base().unwrap_or(T::zero()));
     let mut done = 0;
     while done + width <= len {
         let x = load::<T, S, N>(simd, &x.unwrap_or(out)[done..done + width]);
         let y = load::<T, S, N>(simd, &y[done..done + width]);
-        let bases = load::<T, S, N>(simd, &bases[done..done + width]);
-        if !chain.in_range::<S, N>([&x, &y, &bases]) {
+        let bases = match READS {
+            ENDS_AND_BASES => load::<T, S, N>(simd, &bases[done..done + width]),
+            _ => [common; N],
+        };
+        // Under one base only the highest digit counts, but AVX2 has no maximum of 64-bit lanes.
+        let is_in_range = if const { READS != ENDS_AND_BASES && size_of::<T>() < 8 } {
+            let mut highest = x[0].max(y[0]);
+            for i in 1..N {
+                highest = highest.max(x[i].max(y[i]));
+            }
+            chain.in_range::<S, 1>([&[highest], &[highest], &[common]])
+        } else {
+            chain.in_range::<S, N>([&x, &y, &bases])
+        };
+        if !is_in_range {
             return Err(Refused { done: done * size_of::<T>() });
         }
         let (ends, out) = (&ends[done..done + width], &mut out[done..done + width]);
         for i in 0..N {
-            let ends = match QUIET {
-                true => Register::<T, S>::splat(simd, T::zero()),
-                false => Register::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]),
+            let ends = match READS {
+                NO_STREAM => Register::<T, S>::splat(simd, T::zero()),
+                _ => Register::<T, S>::from_slice(simd, &ends[i * lanes..][..lanes]),
             };
             chain
                 .register::<S, SUB>([x[i], y[i], ends, bases[i]], carry)
@@ -153,17 +178,19 @@ fn sweep<T: Lane, S: Simd, const SUB: bool>(
         let bases = chain.bases(at.position + done as u64).unwrap_or(ends);
         let end = if done < head { head } else { len };
         let rest = io.part(done..end);
+        let (streams, carry) = ([ends, bases], &mut carry);
         let advanced = match rest.len().min(ends.len()).min(bases.len()) / lanes {
+            GROUP.. if chain.common_base().is_none() => {
+                groups::<T, S, SUB, GROUP, ENDS_AND_BASES>(simd, chain, rest, streams, carry)
+            }
             GROUP.. if quiet => {
-                groups::<T, S, SUB, GROUP, true>(simd, chain, rest, [ends, bases], &mut carry)
+                groups::<T, S, SUB, GROUP, NO_STREAM>(simd, chain, rest, streams, carry)
             }
-            GROUP.. => {
-                groups::<T, S, SUB, GROUP, false>(simd, chain, rest, [ends, bases], &mut carry)
-            }
-            1.. => groups::<T, S, SUB, 1, false>(simd, chain, rest, [ends, bases], &mut carry),
+            GROUP.. => groups::<T, S, SUB, GROUP, ENDS>(simd, chain, rest, streams, carry),
+            1.. => groups::<T, S, SUB, 1, ENDS_AND_BASES>(simd, chain, rest, streams, carry),
             0 => (0..rest.len()).try_fold(0, |_, i| {
                 rest.out[i] = chain
-                    .element::<SUB>([rest.left()[i], rest.y[i], ends[i], bases[i]], &mut carry)
+                    .element::<SUB>([rest.left()[i], rest.y[i], ends[i], bases[i]], carry)
                     .ok_or(Refused { done: i * size_of::<T>() })?;
                 Ok(i + 1)
             }),

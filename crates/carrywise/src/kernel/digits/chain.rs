@@ -69,13 +69,18 @@ pub(super) fn are_digits<T: Lane, S: Simd, const ROOMY: bool, const N: usize>(
 #[derive(Clone, Copy)]
 struct Digits<'a, T, const ROOMY: bool> {
     bases: &'a BlockEnds<T>,
+    common_base: Option<T>,
     /// Hidden from the optimiser, which turns a masked addition of a known 1 into two instructions.
     one: T,
 }
 
 impl<'a, T: Lane, const ROOMY: bool> Digits<'a, T, ROOMY> {
-    fn new(bases: &'a BlockEnds<T>) -> Self {
-        Self { bases, one: std::hint::black_box(T::one()) }
+    fn new(chain: &'a DigitChain<T>) -> Self {
+        Self {
+            bases: &chain.bases,
+            common_base: chain.common_base,
+            one: std::hint::black_box(T::one()),
+        }
     }
 
     /// Without AVX-512, turning a bit mask into lanes of digits costs too much. So this lets the
@@ -101,6 +106,11 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for Digits<'_, T, ROOMY> {
     #[inline(always)]
     fn bases(&self, position: u64) -> Option<&[T]> {
         Some(self.bases.from(position).0)
+    }
+
+    #[inline(always)]
+    fn common_base(&self) -> Option<T> {
+        self.common_base
     }
 
     #[inline(always)]
@@ -154,6 +164,7 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for Digits<'_, T, ROOMY> {
 pub(crate) struct DigitChain<T> {
     pub(super) ends: BlockEnds<T>,
     pub(super) bases: BlockEnds<T>,
+    common_base: Option<T>,
     roomy: bool,
     /// The digits between two places where the stream may be cut.
     grain: usize,
@@ -174,6 +185,7 @@ impl<T: Lane> DigitChain<T> {
         Ok(Self {
             ends: BlockEnds::new(period, tops.map(|top| (top, !half)))?,
             bases: BlockEnds::new(base_period, bases)?,
+            common_base: row.common().map(T::from_low_bits),
             roomy: row.greatest() - 1 <= half.into(),
             grain,
         })
@@ -185,8 +197,8 @@ impl<T: Lane> Chain for DigitChain<T> {
         debug_assert!(at.position.is_multiple_of(size_of::<T>() as u64));
         let (io, at) = (io.cast(), Cursor { position: at.position / size_of::<T>() as u64, ..at });
         match self.roomy {
-            true => run_chain(Digits::<T, true>::new(&self.bases), &self.ends, op, io, at),
-            false => run_chain(Digits::<T, false>::new(&self.bases), &self.ends, op, io, at),
+            true => run_chain(Digits::<T, true>::new(self), &self.ends, op, io, at),
+            false => run_chain(Digits::<T, false>::new(self), &self.ends, op, io, at),
         }
     }
 }

@@ -22,6 +22,11 @@ impl<T: Lane> Lookahead<T> for WithoutCarries<'_, T> {
     }
 
     #[inline(always)]
+    fn common_base(&self) -> Option<T> {
+        None
+    }
+
+    #[inline(always)]
     fn in_range<S: Simd, const N: usize>(self, operands: [&[Register<T, S>; N]; 3]) -> bool {
         are_digits::<T, S, false, N>(operands)
     }
