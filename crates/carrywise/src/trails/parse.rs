@@ -96,6 +96,8 @@ struct Parser<'a> {
     values: HashMap<&'a str, usize>,
     words: usize,
     program: Program,
+    /// Where each operation is written.
+    operators: Vec<Token<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -155,8 +157,13 @@ impl<'a> Parser<'a> {
         Ok(names)
     }
 
-    fn emit(&mut self, operator: Token, operation: Operation) -> Result<usize> {
+    fn emit(&mut self, operator: Token<'a>, operation: Operation) -> Result<usize> {
         let program = &mut self.program;
+        // A trail would treat two copies of one sum as independent, and let them differ.
+        if let Some(earlier) = program.operations.iter().position(|other| other.equals(operation)) {
+            return Ok(self.words + earlier);
+        }
+        self.operators.push(operator);
         program.operations.push(operation);
         let (count, most) = (program.operations.len(), MAX_ADDED_BITS / program.bits as usize);
         let cause = if count > MAX_OPERATIONS {
@@ -177,7 +184,7 @@ impl<'a> Parser<'a> {
             let shown = brief(name.text);
             name.locate(error!(
                 Syntax,
-                "unknown name `{shown}`: it is no word of the state, and no earlier statement sets it"
+                "unknown name `{shown}`: it is no word of the state, and no earlier statement sets it (leave out keys)"
             ))
         })
     }
@@ -201,7 +208,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn moved(&mut self, value: usize, operator: Token) -> Result<usize> {
+    fn moved(&mut self, value: usize, operator: Token<'a>) -> Result<usize> {
         let bits = self.program.bits;
         let by = self.number("the distance", 0, bits - 1)?;
         let movement = match operator.text {
@@ -243,7 +250,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The rest of `name += …` and its kin.
-    fn update(&mut self, name: Token, operator: Token) -> Result<usize> {
+    fn update(&mut self, name: Token, operator: Token<'a>) -> Result<usize> {
         let old = self.value(name)?;
         self.expect("=", "`=`")?;
         let operation = match operator.text {
@@ -261,7 +268,11 @@ impl<'a> Parser<'a> {
         if let Some(operator) = self.take(&["+", "^"]).or_else(|| self.take(&MOVES)) {
             values.push(self.update(names[0], operator)?);
         } else {
-            self.expect("=", "`=`")?;
+            let wanted = match sign.text {
+                ":" => "`=` (all words go in the first statement, as in `x, y: 16`)",
+                _ => "`=`",
+            };
+            self.expect("=", wanted)?;
             while values.is_empty() || self.take(&[","]).is_some() {
                 values.push(self.xor(0)?);
             }
@@ -282,7 +293,8 @@ impl<'a> Parser<'a> {
 pub(super) fn parse(text: &str) -> Result<(Vec<String>, Program)> {
     ensure!(text.len() <= MAX_TEXT, Limit, "the text is past the limit of {MAX_TEXT} bytes");
     let program = Program { bits: 0, operations: Vec::new(), outputs: Vec::new() };
-    let mut parser = Parser { tokens: &tokens(text)?, values: HashMap::new(), words: 0, program };
+    let (tokens, values, operators) = (&tokens(text)?, HashMap::new(), Vec::new());
+    let mut parser = Parser { tokens, values, words: 0, program, operators };
     ensure!(
         parser.has_statement(),
         Syntax,
@@ -307,5 +319,11 @@ pub(super) fn parse(text: &str) -> Result<(Vec<String>, Program)> {
         )));
     }
     parser.program.outputs = words.iter().map(|word| parser.values[word.text]).collect();
+    // An unused sum would still add to the weight of a trail.
+    if let Some(unused) = parser.program.unused_operation() {
+        let cause =
+            error!(Syntax, "the result of this operation is never used: is a name mistyped?");
+        return Err(parser.operators[unused].locate(cause));
+    }
     Ok((words.iter().map(|word| word.text.into()).collect(), parser.program))
 }

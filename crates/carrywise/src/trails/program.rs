@@ -36,6 +36,25 @@ pub(super) enum Operation {
     Move(usize, Move),
 }
 
+impl Operation {
+    /// Whether both give the same value. Sums and XORs commute.
+    pub(super) fn equals(self, other: Self) -> bool {
+        let swapped = match other {
+            Self::Add(x, y) => Self::Add(y, x),
+            Self::Xor(x, y) => Self::Xor(y, x),
+            Self::Move(..) => other,
+        };
+        self == other || self == swapped
+    }
+
+    fn reads(self, value: usize) -> bool {
+        match self {
+            Self::Add(x, y) | Self::Xor(x, y) => x == value || y == value,
+            Self::Move(x, _) => x == value,
+        }
+    }
+}
+
 /// What a program runs on: numbers, tiles of numbers, or a solver's variables.
 pub(super) trait Words {
     type Word: Clone;
@@ -75,6 +94,13 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn additions(&self) -> usize {
         self.operations.iter().filter(|operation| matches!(operation, Operation::Add(..))).count()
+    }
+
+    /// The first operation whose result is neither an operand nor an output.
+    pub(super) fn unused_operation(&self) -> Option<usize> {
+        (self.outputs.len()..).take(self.operations.len()).position(|value| {
+            !self.outputs.contains(&value) && !self.operations.iter().any(|one| one.reads(value))
+        })
     }
 
     pub(super) fn has_shifts(&self) -> bool {

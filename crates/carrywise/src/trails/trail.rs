@@ -155,6 +155,9 @@ impl fmt::Display for Trail {
             )?,
             _ => write!(f, ", which is optimal.")?,
         }
+        if self.states.iter().any(|state| state.iter().all(|&word| word == 0)) {
+            write!(f, "\nOne of its states is zero: check that the round is a permutation.")?;
+        }
         if let Some(least) = self.rotations.first() {
             write!(
                 f,

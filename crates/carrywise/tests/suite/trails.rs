@@ -304,6 +304,24 @@ fn exported_models_are_satisfiable_from_the_optimum_on() {
 }
 
 #[test]
+fn a_sum_that_is_written_twice_is_one_addition() {
+    let text = "x, y: 16; x, y = (x >>> 7) + y, (y <<< 2) ^ (y + (x >>> 7))";
+    let speck: Round = text.parse().unwrap();
+    for (kind, optima) in [(Differential, [0, 1, 3, 5, 9]), (Linear, [0, 0, 1, 3, 5])] {
+        assert_eq!(speck.trail(5, &law("16"), kind, None).unwrap().bounds, optima);
+    }
+}
+
+#[test]
+fn a_trail_that_vanishes_says_so() {
+    for (operator, vanishes) in [(">>", true), (">>>", false)] {
+        let text = format!("x, y: 16; x = (x {operator} 7) + y; y = (y <<< 2) ^ x");
+        let trail = text.parse::<Round>().unwrap().trail(2, &law("16"), Differential, None);
+        assert_eq!(trail.unwrap().to_string().contains("is a permutation"), vanishes);
+    }
+}
+
+#[test]
 fn bad_questions() {
     let trail = |rounds, text| Round::named("speck32")?.trail(rounds, &law(text), Linear, None);
     refused(trail(0, "16"), "at least 1 round");
