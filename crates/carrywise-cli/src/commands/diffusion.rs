@@ -35,7 +35,7 @@ pub struct Diffusion {
     #[arg(long, value_names = ["DX", "DY", "DZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with = "plot")]
     differential: Vec<String>,
     /// The addition that differences are taken under: xor, carry or a plain law [default: xor]
-    #[arg(long, value_name = "LAW", requires = "differential")]
+    #[arg(long, value_name = "LAW", requires = "differential", conflicts_with_all = ["plot", "masks", "best_differential", "best_masks", "rotation"])]
     under: Option<String>,
     /// Give the exact correlation of these masks on x, y and the sum
     #[arg(long, value_names = ["MX", "MY", "MZ"], num_args = 3, action = clap::ArgAction::Set, conflicts_with_all = ["plot", "differential"])]

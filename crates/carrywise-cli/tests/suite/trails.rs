@@ -75,4 +75,7 @@ fn best_choices_and_rotations() {
     assert_eq!(folder.json("diffusion 2 --best-masks 2")["correlation"], 0.5);
     assert_eq!(folder.json("diffusion 8 --rotation -1")["numerator"], 387);
     folder.fails(1, "diffusion 4/reversed --rotation 1", "needs a plain law");
+    for question in ["--best-differential 1 1", "--best-masks 3", "--rotation 1", "--masks 1 1 1"] {
+        folder.fails(2, &format!("diffusion 8 {question} --under carry"), "cannot be used with");
+    }
 }
