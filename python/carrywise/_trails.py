@@ -51,6 +51,9 @@ class Trail:
     def __str__(self) -> str:
         return self._table
 
+    def __hash__(self) -> int:
+        return hash(self._json)
+
     def to_json(self) -> str:
         """One object with the fields and `rounds`, as the command prints it."""
         return self._json

@@ -52,6 +52,10 @@ def test_stronger_laws_are_those_with_heavier_trails():
     assert "\np cnf " in small.cnf(2, weight=1)
 
 
+def test_equal_trails_hash_alike():
+    assert len({SPECK.trail(2), SPECK.trail(2), SPECK.trail(3)}) == 2
+
+
 @pytest.mark.parametrize("call", ["trail(20)", "stronger_laws(6, '5+6+5')"])
 def test_ctrl_c_stops_a_search(call):
     script = f"""
