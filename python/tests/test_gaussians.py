@@ -68,8 +68,9 @@ def test_factors_give_the_covariance(cov):
 
 
 @pytest.mark.parametrize("method", ["pca", "cholesky"])
-def test_small_variances_and_subspaces_survive(method):
-    scales = np.array([1e4, 1e-1, 1])
+@pytest.mark.parametrize("large", [1e4, 1e8, 1e100])
+def test_small_variances_and_subspaces_survive(method, large):
+    scales = np.array([large, 1e-2, 1])
     correlations = np.array([[1, 0.5, 0.2], [0.5, 1, -0.3], [0.2, -0.3, 1]])
     a = factor(Gaussian(0, correlations * np.outer(scales, scales), method)) / scales[:, None]
     assert_allclose(a @ a.T, correlations, atol=1e-9)

@@ -10,8 +10,8 @@ use crate::{Error, Result};
 
 /// An asymmetry or a negative eigenvalue of the correlations is taken for rounding up to this size.
 const ROUNDING: f64 = 1e-10;
-/// No coordinate is scaled up as if it had less than this share of the largest variance. Else one that
-/// holds only rounding errors, as in a conditional covariance, would show correlations above 1.
+/// A coordinate that holds only rounding errors, as in a conditional covariance, shows correlations above 1.
+/// It is then scaled as if it had this share of the largest variance.
 const LEAST_VARIANCE: f64 = 1e-4;
 
 /// Which factor A of a covariance A·Aᵀ makes the samples.
@@ -42,11 +42,25 @@ pub(super) fn check_finite(values: &[f64], what: &str) -> Result<()> {
 /// Some R with Rᵀ·R = `covariance`. It comes from the correlations, so that a small variance beside a
 /// large one keeps its precision.
 fn root(covariance: &Matrix) -> Result<Matrix> {
-    let order = covariance.order;
     let largest = covariance.entries.iter().fold(0.0, |most, x| x.abs().max(most));
     let least = (LEAST_VARIANCE * largest).max(f64::MIN_POSITIVE);
-    let scales = Vec::from_iter((0..order).map(|i| covariance.at(i, i).max(least).sqrt()));
-    let scaled = |i: usize, j: usize| covariance.at(i, j) / scales[i] / scales[j];
+    let variances = (0..covariance.order).map(|i| covariance.at(i, i));
+    let own =
+        Vec::from_iter(variances.map(|variance| if variance > 0.0 { variance } else { least }));
+    let raised = Vec::from_iter(own.iter().map(|variance| variance.max(least)));
+    match scaled_root(covariance, &own) {
+        Err(_) if raised != own => scaled_root(covariance, &raised),
+        found => found,
+    }
+}
+
+/// As [`root`], by the correlations that these variances would give.
+fn scaled_root(covariance: &Matrix, variances: &[f64]) -> Result<Matrix> {
+    let order = covariance.order;
+    let scales = Vec::from_iter(variances.iter().map(|variance| variance.sqrt()));
+    // Any correlation past 1 is refused below. The bound only keeps the eigenvalues finite.
+    let scaled =
+        |i: usize, j: usize| (covariance.at(i, j) / scales[i] / scales[j]).clamp(-1e9, 1e9);
     for (i, j) in (0..order).flat_map(|j| (0..j).map(move |i| (i, j))) {
         ensure!(
             (scaled(i, j) - scaled(j, i)).abs() <= ROUNDING,
