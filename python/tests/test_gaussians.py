@@ -101,6 +101,13 @@ def test_paths_have_the_covariance_of_brownian_motion(times):
     assert_allclose(a.T @ a, np.diag(values), rtol=0, atol=bound * len(times))
 
 
+@pytest.mark.parametrize("method", ["pca", "bridge", "steps"])
+def test_time_0_takes_no_coordinate_and_no_eigenvectors(method):
+    times, u = np.linspace(0, 1, 5001), RNG.random((9, 5001))
+    expected = np.c_[np.zeros(9), Brownian(times[1:], method)(u[:, :-1])]
+    assert_allclose(Brownian(times, method)(u), expected, rtol=0, atol=1e-13)
+
+
 def test_what_each_coordinate_decides():
     times, u = np.arange(1.0, 9), RNG.random((5, 8))
     assert_allclose(Brownian(times, "steps")(u), ndtri(u).cumsum(1), atol=1e-14)

@@ -142,6 +142,42 @@ fn principal_components(times: &[f64]) -> Result<Sampler> {
     Ok(Sampler::new(count, Dense { rows, mean: Vec::new() }))
 }
 
+/// A path that is also wanted at time 0, where it is 0. The later times take the first coordinates of a
+/// point, which are its best, and the last coordinate is not used.
+struct FromZero(Sampler);
+
+impl Factor for FromZero {
+    fn apply(&self, normals: &[f64], out: &mut [f64]) -> Result<()> {
+        let later = self.0.dimension;
+        let mut used = Vec::new();
+        reserve(&mut used, normals.len())?;
+        normals.chunks(later + 1).for_each(|row| used.extend_from_slice(&row[..later]));
+        self.0.factor.apply(&used, &mut out[..used.len()])?;
+        // From the last path on, so that none is overwritten before it has moved.
+        for row in (0..used.len() / later).rev() {
+            out.copy_within(row * later..(row + 1) * later, row * (later + 1) + 1);
+            out[row * (later + 1)] = 0.0;
+        }
+        Ok(())
+    }
+
+    fn least_rows(&self) -> usize {
+        self.0.factor.least_rows()
+    }
+}
+
+fn sampler(times: &[f64], method: BrownianMethod) -> Result<Sampler> {
+    let count = times.len();
+    Ok(match method {
+        _ if count > 1 && times[0] == 0.0 => {
+            Sampler::new(count, FromZero(sampler(&times[1..], method)?))
+        }
+        BrownianMethod::Pca => principal_components(times)?,
+        BrownianMethod::Bridge => Sampler::new(count, Bridge::new(times)?),
+        BrownianMethod::Steps => Sampler::new(count, Steps::new(times)?),
+    })
+}
+
 /// Turns points of the unit cube into paths of standard Brownian motion, which is 0 at time 0.
 ///
 /// The crate's example `asian` prices an option with it.
@@ -185,11 +221,7 @@ impl Brownian {
                 pair[0]
             );
         }
-        Ok(Self(match method {
-            BrownianMethod::Pca => principal_components(times)?,
-            BrownianMethod::Bridge => Sampler::new(times.len(), Bridge::new(times)?),
-            BrownianMethod::Steps => Sampler::new(times.len(), Steps::new(times)?),
-        }))
+        sampler(times, method).map(Self)
     }
 
     /// The number of times, and so of the coordinates of a point.

@@ -23,7 +23,7 @@ pub(super) trait Factor: Send + Sync {
 #[derive(Clone)]
 pub(super) struct Sampler {
     pub(super) dimension: usize,
-    factor: Arc<dyn Factor>,
+    pub(super) factor: Arc<dyn Factor>,
 }
 
 impl Sampler {
