@@ -193,6 +193,7 @@ def test_the_command_writes_the_same_samples(command):
         assert_allclose(json.loads(command(f"{line} --json")), expected, rtol=4 * EPS)
     assert "scrambled" in command(f"{start} --brownian 1,2", 1)
     assert "3 times for points of dimension 2" in command(f"{start} --brownian 1,2,3", 1)
+    assert "infinite normal value" in command(f"{start} --normal --json", 1)
     assert "need 4" in command(f"{start} --cov 1", 1)
     for options in ["--normal --dtype int", "--normal --cov 1", "--method pca", "--mean 1"]:
         command(f"{start} {options}", 2)

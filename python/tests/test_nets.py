@@ -136,6 +136,7 @@ def test_the_command(command):
     for kind in ["sobol -d 3", "faure -d 3"]:
         command(f"points {kind} --matrices -o net.txt")
         assert command("points net.txt -n 50") == command(f"points {kind} -n 50 --order natural")
+    assert f"{2**64} # points" in command("points sobol -d 2 --matrices")
     assert "power of the base 3" in command("points faure -d 3 -n 16 --t-value", 1)
     assert "lattice" in command("points lattice --vector 1,2 --modulus 5 --t-value", 1)
     assert "no coordinate 3" in command("points sobol -d 3 -n 1 --coordinates 3", 1)

@@ -280,7 +280,12 @@ impl Points {
                     error.at(format_args!("point {index}, coordinate {coordinate}"))
                 })
             };
-            return row(engine, fill, Value::from);
+            let values = row(engine, fill, Value::from)?;
+            ensure!(
+                !values.as_array().is_some_and(|values| values.contains(&Value::Null)),
+                "point {index} has an infinite normal value, which JSON cannot hold: give `--scramble` or `--shift`"
+            );
+            return Ok(values);
         }
         match self.dtype {
             Dtype::F64 => row::<f64>(engine, |row| engine.points(index, row), Value::from),

@@ -1,6 +1,7 @@
 //! What `points` prints about a digital net in place of its points.
 
 use anyhow::{Result, ensure};
+use carrywise::BigUint;
 use carrywise::qmc::Engine;
 use serde_json::Value;
 
@@ -26,15 +27,15 @@ pub fn t_value(engine: &Engine, count: u64) -> Result<Report> {
     Ok(report)
 }
 
-/// As a file in LDData's `dnet` format.
+/// As LDData's `dnet` files are. Their header has the number of points, which QMCPy takes as a limit.
 pub fn matrices(engine: &Engine) -> Result<Report> {
     let (matrices, base) = (engine.matrices()?, base(engine));
     let digits = engine.denominators()[0].ilog(base.into());
     let mut report = Report::default();
     report.paragraph(format_args!(
-        "# dnet\n{base} # base\n{} # dimensions\n{} # columns\n{digits} # digits\n{}",
+        "# dnet\n{base} # base\n{} # dimensions\n{} # points\n{digits} # digits\n{}",
         matrices.len(),
-        matrices[0].len(),
+        BigUint::from(base).pow(matrices[0].len() as u32),
         join(matrices.iter().map(|matrix| join(matrix, " ")), "\n")
     ));
     let columns =
