@@ -420,7 +420,7 @@ def load(
         recipe, built = ("chosen_for_full_size", recipe), built.chosen_for_full_size()
     elif embedded := _EMBEDDED.search(content):
         smallest = int(embedded[1])
-        recipe, built = ("chosen_from", recipe, smallest), built.chosen_from(smallest)
+        recipe, built = ("embedded_from", recipe, smallest), built.embedded_from(smallest)
     for note in notes:
         if not _JOE_KUO_HEADING.search(note):
             warnings.warn(note, stacklevel=2)

@@ -41,7 +41,7 @@ def search_lattice(
             RuntimeWarning,
             stacklevel=2,
         )
-    mark = ("chosen_for_full_size",) if smallest is None else ("chosen_from", smallest)
+    mark = ("chosen_for_full_size",) if smallest is None else ("embedded_from", smallest)
     return Lattice(vector, n)._then(*mark)
 
 

@@ -11,7 +11,7 @@ Recipe: TypeAlias = tuple[Any, ...]
 _FAMILIES = ("halton", "sobol", "faure", "kronecker")
 # The steps that draw from a key, which is their last argument.
 _RANDOM = ("shifted", "scrambled", "replicate")
-_MARKS = ("chosen_for_full_size", "chosen_from")
+_MARKS = ("chosen_for_full_size", "embedded_from")
 _OF_ANOTHER = ("truncated", "projected", "ordered", "interlaced", "tent", *_MARKS, *_RANDOM)
 
 

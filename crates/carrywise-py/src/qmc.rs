@@ -115,8 +115,8 @@ impl Engine {
         Ok(Self(self.0.chosen_for_full_size()?))
     }
 
-    fn chosen_from(&self, smallest: u128) -> Result<Self> {
-        Ok(Self(self.0.chosen_from(smallest)?))
+    fn embedded_from(&self, smallest: u128) -> Result<Self> {
+        Ok(Self(self.0.embedded_from(smallest)?))
     }
 
     fn projected(&self, indices: Vec<usize>) -> Result<Self> {
@@ -323,13 +323,9 @@ fn integrate<'py>(
     let [abs_tol, rel_tol] = &tolerances;
     match n {
         Some(n) => integrate_by(Integrator::fixed(n)?, integrand, engine, budget, key),
-        None => integrate_by(
-            Integrator::for_each_value(abs_tol, rel_tol)?,
-            integrand,
-            engine,
-            budget,
-            key,
-        ),
+        None => {
+            integrate_by(Integrator::per_output(abs_tol, rel_tol)?, integrand, engine, budget, key)
+        }
     }
 }
 

@@ -69,8 +69,9 @@ fn all_cores_give_the_result_of_one() {
 
 #[test]
 fn tolerances_must_match_the_values() {
-    refused(Integrator::for_each_value(&[1.0; 2], &[1.0; 3]), "2 entries, and rel_tol has 3");
-    let integrator = Integrator::for_each_value(&[], &[1.0; 3]).unwrap();
+    refused(Integrator::per_output(&[1.0; 2], &[1.0; 3]), "2 entries, and rel_tol has 3");
+    refused(Engine::default_lattice(2).unwrap().embedded_from(1000), "no power of 2");
+    let integrator = Integrator::per_output(&[], &[1.0; 3]).unwrap();
     let found = integrator.integrate(&Engine::sobol(1).unwrap(), &mut Random::new(1), |x| x[0]);
     refused(found, "rel_tol has 3 entries, but the integrand gives 1");
 }

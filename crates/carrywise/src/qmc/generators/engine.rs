@@ -269,7 +269,7 @@ impl Engine {
     ///
     /// If memory runs out.
     pub fn chosen_for_full_size(&self) -> Result<Self> {
-        self.chosen_from(u128::MAX)
+        self.marked(u128::MAX)
     }
 
     /// As [`chosen_for_full_size`](Self::chosen_for_full_size), for an
@@ -278,8 +278,17 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// If memory runs out.
-    pub fn chosen_from(&self, smallest: u128) -> Result<Self> {
+    /// Unless `smallest` is a power of 2, and if memory runs out.
+    pub fn embedded_from(&self, smallest: u128) -> Result<Self> {
+        ensure!(
+            smallest.is_power_of_two(),
+            Invalid,
+            "the smallest size {smallest} is no power of 2"
+        );
+        self.marked(smallest)
+    }
+
+    fn marked(&self, smallest: u128) -> Result<Self> {
         self.changed(|_, coordinate| {
             Ok(Coordinate { chosen_from: Some(smallest), ..coordinate.clone() })
         })

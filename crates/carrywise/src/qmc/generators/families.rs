@@ -202,7 +202,7 @@ impl Engine {
         // The lines of the header have comments, and so are no numbers.
         let vector = Vec::from_iter(DEFAULT_LATTICE.lines().filter_map(|line| line.parse().ok()));
         check_dimension(dimension, vector.len())?;
-        Self::lattice(&vector[..dimension], 1 << 20)?.chosen_from(1 << 10)
+        Self::lattice(&vector[..dimension], 1 << 20)?.embedded_from(1 << 10)
     }
 
     /// The digital net with a matrix for each coordinate, in natural order.

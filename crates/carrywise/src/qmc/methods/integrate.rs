@@ -42,7 +42,7 @@ pub struct Integral {
     /// Whether the replicates were the first points of a searched lattice, in a number that it was not
     /// [chosen for](Engine::chosen_for_full_size). Those may be poor.
     pub used_prefix: bool,
-    /// The estimate of each replicate. They are independent, so a function of several values, such as
+    /// `estimates[i][r]` is the estimate of value i by replicate r. The replicates are independent, so a function of several values, such as
     /// a ratio, can be given an error bar by its spread over the replicates.
     pub estimates: Vec<Vec<f64>>,
 }
@@ -160,7 +160,7 @@ impl<'a> Integrator<&'a [f64]> {
     /// # Errors
     ///
     /// As [`new`](Integrator::new), for any of the values.
-    pub fn for_each_value(abs_tol: &'a [f64], rel_tol: &'a [f64]) -> Result<Self> {
+    pub fn per_output(abs_tol: &'a [f64], rel_tol: &'a [f64]) -> Result<Self> {
         check_tolerances([abs_tol, rel_tol])?;
         Ok(Self { tolerances: [abs_tol, rel_tol], budget: DEFAULTS })
     }

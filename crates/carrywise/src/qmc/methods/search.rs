@@ -64,7 +64,7 @@ impl LatticeSearch {
     ///
     /// let found = LatticeSearch::embedded(3, 1 << 12, &[1.0, 0.25, 0.11], 1 << 8)?;
     /// assert!(found.ratio < 1.6);
-    /// let lattice = Engine::lattice(&found.vector, 1 << 12)?.chosen_from(1 << 8)?;
+    /// let lattice = Engine::lattice(&found.vector, 1 << 12)?.embedded_from(1 << 8)?;
     /// # Ok::<(), carrywise::Error>(())
     /// ```
     ///
