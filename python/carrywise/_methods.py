@@ -65,7 +65,7 @@ class Integral:
     gives an error bar to a function of several values, such as a ratio."""
 
 
-def _doubts(found: dict[str, Any], shape: tuple[int, ...], max_points: int) -> Iterator[str]:
+def _doubts(found: dict[str, Any], shape: tuple[int, ...], max_points: int | None) -> Iterator[str]:
     """What there is to warn of."""
     n, constant = found["n"], np.flatnonzero(found["seems_constant"])
     if not found["converged"]:
@@ -106,7 +106,7 @@ def integrate(
     n: int | None = None,
     replicates: int = 16,
     level: float = 0.99,
-    max_points: int = _MAX_POINTS,
+    max_points: int | None = None,
     rng: Seed = None,
 ) -> Integral:
     """The integral over the unit cube of f, which takes shape (n, d) and gives (n,) or (n, …).
@@ -114,7 +114,7 @@ def integrate(
     It takes `replicates` copies of the engine, and doubles their points until half of an interval
     at this `level` is within either tolerance. A tolerance is a number, or an array with the shape
     of one value of f. Once a finite set is used up, it doubles the replicates. If `max_points` run
-    out, there is a warning.
+    out, there is a warning. They are 2**26 unless they or `n` are given.
 
     `n` is a fixed number of points for each replicate, in place of a tolerance. A net in base b is
     at its best at powers of b, so in another base than 2 give such an n.
@@ -163,14 +163,13 @@ def integrate(
     def shaped(figures: Any) -> Any:
         return np.reshape(figures, shapes[0]) if shapes[0] else figures[0]
 
-    most = natural("max_points", max_points, 64)
     # The default is no bar to a budget that was asked for.
-    bound = None if n is not None and most == _MAX_POINTS else most
+    bound = _MAX_POINTS if n is max_points is None else optional("max_points", max_points, 64)
     budget = bound, natural("replicates", replicates, 64), real("level", level)
     listed = [tolerance.ravel().tolist() for tolerance in tolerances.values()]
     n = optional("n", n, 64)
     found = _core.integrate(flat, engine._engine, n, listed, budget, random_key(rng))
-    for doubt in _doubts(found, shapes[0], most):
+    for doubt in _doubts(found, shapes[0], bound):
         warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     low, high = map(shaped, zip(*found["interval"], strict=True))
     return Integral(

@@ -82,6 +82,7 @@ def test_each_output_has_its_tolerance():
         ({"n": 14}, "only 13 points"),
         ({"n": 8}, "linear order"),
         ({"n": 13, "max_points": 100}, "need 208"),
+        ({"n": 2**22 + 1, "max_points": 2**26}, "need 67108880"),
         ({"n": 13, "replicates": 1}, "at least 2 replicates, not 1"),
         ({"n": 13, "replicates": 2**40}, "limit"),
         ({"n": 13, "level": 95}, "level 95.0"),

@@ -135,7 +135,9 @@ def test_the_default_lattice(command):
     vector = Lattice.default(2048).vector
     assert search_lattice(4, 2**20, FALLING[:4], smallest=2**10).vector == vector[:4]
     assert ratios(vector, [2**10, 2**11], FALLING).max() < 2
-    assert ratios(vector[:10], 2 ** np.arange(12, 21, 2), FALLING)[:, 4:].max() < 2
+    worst = ratios(vector[:10], 2 ** np.arange(10, 21), FALLING).max(0)
+    # No vector stays below 2 in both 2 and 3 dimensions.
+    assert worst[1:4].round(2).tolist() == [1.93, 2.17, 2.11] and worst[4:].max() < 2
     for n in 2 ** np.arange(10, 15):
         assert len({min(z % n, -z % n) for z in vector[: n // 8]}) == n // 8
     engine = Lattice.default(3, order="gray")
