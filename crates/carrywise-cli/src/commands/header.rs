@@ -1,9 +1,11 @@
 //! `header`.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use carrywise::Twisted;
 use carrywise::text::c_header;
 
 use crate::output::Output;
+use crate::report::shorten;
 
 /// Print a C header with the arithmetic of a binary law of up to 64 bits
 #[derive(clap::Args)]
@@ -26,7 +28,13 @@ pub struct Header {
 
 impl Header {
     pub fn run(self) -> Result<()> {
-        let header = c_header(&self.law.parse()?, &self.name)?;
+        let operation: Twisted = self.law.parse()?;
+        ensure!(
+            operation.is_group(),
+            "`{}` is twisted, but a header needs a plain law",
+            shorten(&operation)
+        );
+        let header = c_header(&operation.untwisted(), &self.name)?;
         self.output.write(|out| Ok(out.write_all(header.as_bytes())?))
     }
 }

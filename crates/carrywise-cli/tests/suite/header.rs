@@ -82,7 +82,7 @@ fn refusals() {
         ("1x200", "past the limit of 64"),
         ("10:2", "no power of 2"),
         ("4/reversed", "is wired"),
-        ("3@5", "twisted"),
+        ("3@5", "a header needs a plain law"),
     ] {
         folder.fails(1, &format!("header {law} --name law"), words);
     }

@@ -17,13 +17,13 @@ const FUNCTIONS: [(&str, &str, &str); 10] = [
     ("add", "p + q modulo n", "((a & LOWER) + (b & LOWER)) ^ ((a ^ b) & TOPS)"),
     ("sub", "p - q modulo n", "(((a & LOWER) | TOPS) - (b & LOWER)) ^ (~(a ^ b) & TOPS)"),
     ("neg", "-p modulo n", "(TOPS - (a & LOWER)) ^ (~a & TOPS)"),
-    ("saturating_add", "min(p + q, n - 1)", "NAME_carried(a, b) | NAME_add(x, y)"),
-    ("saturating_sub", "max(p - q, 0)", "NAME_sub(x, y) & ~NAME_borrowed(a, b)"),
+    ("saturating_add", "min(p + q, n - 1)", "NAME_internal_carried(a, b) | NAME_add(x, y)"),
+    ("saturating_sub", "max(p - q, 0)", "NAME_sub(x, y) & ~NAME_internal_borrowed(a, b)"),
     ("midpoint", "(p + q) / 2, rounded down", "(a & b & ALL) + (((a ^ b) >> 1) & LOWER)"),
-    ("minimum", "min(p, q)", "(b & ALL) ^ ((a ^ b) & NAME_borrowed(a, b))"),
-    ("maximum", "max(p, q)", "(a & ALL) ^ ((a ^ b) & NAME_borrowed(a, b))"),
-    ("overflow", "1 if p + q >= n, else 0", "NAME_carried(a, b) & ONES"),
-    ("underflow", "1 if p < q, else 0", "NAME_borrowed(a, b) & ONES"),
+    ("minimum", "min(p, q)", "(b & ALL) ^ ((a ^ b) & NAME_internal_borrowed(a, b))"),
+    ("maximum", "max(p, q)", "(a & ALL) ^ ((a ^ b) & NAME_internal_borrowed(a, b))"),
+    ("overflow", "1 if p + q >= n, else 0", "NAME_internal_carried(a, b) & ONES"),
+    ("underflow", "1 if p < q, else 0", "NAME_internal_borrowed(a, b) & ONES"),
 ];
 
 fn check_name(name: &str) -> Result<()> {
@@ -107,19 +107,19 @@ pub fn c_header(law: &Law, name: &str) -> Result<String> {
 #include <stdint.h>
 
 /* For the functions below: copies the top bit of each field to its other bits. */
-static inline {wide} {name}_spread({wide} flags) {{
+static inline {wide} {name}_internal_spread({wide} flags) {{
     flags &= {tops};
 {spreading}    return flags;
 }}
 
 /* For the functions below: all bits of the fields with p + q >= n. */
-static inline {wide} {name}_carried({wide} a, {wide} b) {{
-    return {name}_spread((a & b) | ((a | b) & ((a & {lower}) + (b & {lower}))));
+static inline {wide} {name}_internal_carried({wide} a, {wide} b) {{
+    return {name}_internal_spread((a & b) | ((a | b) & ((a & {lower}) + (b & {lower}))));
 }}
 
 /* For the functions below: all bits of the fields with p < q. */
-static inline {wide} {name}_borrowed({wide} a, {wide} b) {{
-    return {name}_carried(~a, b);
+static inline {wide} {name}_internal_borrowed({wide} a, {wide} b) {{
+    return {name}_internal_carried(~a, b);
 }}
 "
     );
