@@ -27,13 +27,16 @@ fn keep_to_owner(path: &Path) -> io::Result<()> {
     /// The well-known identifier of whoever owns the file, with full rights.
     const OWNER: &str = "*S-1-3-4:F";
     let root = std::env::var_os("SystemRoot").unwrap_or(r"C:\Windows".into());
-    let status = std::process::Command::new(Path::new(&root).join(r"System32\icacls.exe"))
+    let output = std::process::Command::new(Path::new(&root).join(r"System32\icacls.exe"))
         .arg(std::path::absolute(path)?)
         .args(["/inheritance:r", "/grant:r", OWNER])
-        .output()?
-        .status;
-    match status.success() {
+        .output()?;
+    let reason = String::from_utf8_lossy(&output.stderr);
+    match output.status.success() {
         true => Ok(()),
-        false => Err(io::Error::other(format!("icacls could not keep it to its owner ({status})"))),
+        false => Err(io::Error::other(format!(
+            "icacls could not keep it to its owner: {}",
+            reason.trim()
+        ))),
     }
 }
