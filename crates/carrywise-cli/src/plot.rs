@@ -97,6 +97,8 @@ impl Panel {
     pub fn numbered_table(values: &[f64], legend: &str) -> Self {
         /// About the pixels from the top of a heat map to its bottom.
         const HEIGHT: f64 = 320.0;
+        /// The pixels of the colour bar, which numbers make needless.
+        const COLOUR_BAR: f64 = 85.0;
         let side = values.len().isqrt();
         let Self { mut plots, layout, width } =
             Self::heat_map(values, side, |first, _| first, legend);
@@ -124,7 +126,9 @@ impl Panel {
             layout
                 .with_annotation(TextAnnotation::new(value.to_string(), x, y).with_font_size(size))
         });
-        Self { plots, layout: layout.with_x_tick_step(1.0).with_y_tick_step(1.0), width }
+        let mut layout = layout.with_x_tick_step(1.0).with_y_tick_step(1.0);
+        layout.show_colorbar = false;
+        Self { plots, layout, width: width - COLOUR_BAR }
     }
 
     /// A line from 0 to each value. Past 1024 values, neighbours share one that spans them all.

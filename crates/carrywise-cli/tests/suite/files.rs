@@ -82,6 +82,25 @@ fn a_table_is_identified_as_its_operation() {
 }
 
 #[test]
+fn a_small_table_is_drawn_as_it_is_printed() {
+    let folder = Folder::new();
+    folder.ok("table 2+1 --plot law.svg");
+    let picture = folder.read("law.svg");
+    let mut labels = Vec::from_iter(text(&picture).split("<text").skip(1).filter_map(|element| {
+        let attribute = |name| element.split(name).nth(1)?.split('"').next()?.parse::<f64>().ok();
+        let number: u8 = element.split(['>', '<']).nth(1)?.parse().ok()?;
+        (attribute(" font-size=\"")? == 14.0).then_some((
+            attribute(" y=\"")?,
+            attribute(" x=\"")?,
+            number,
+        ))
+    }));
+    labels.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    let sums = (0..8).flat_map(|x| (0..8).map(move |y| ((x + y) % 4) | ((x ^ y) & 4)));
+    assert_eq!(Vec::from_iter(labels.iter().map(|label| label.2)), Vec::from_iter(sums));
+}
+
+#[test]
 fn pictures_are_svg_or_png() {
     let folder = Folder::new();
     folder.ok("table 2+1 3 --plot laws.svg");
