@@ -220,7 +220,8 @@ def map_pieces(
     ):
         loop(*operands, out)
         return
-    common = ["contig", "aligned", "overlap_assume_elementwise"]
+    # Not "contig": with it, NumPy before 2.3 leaves the buffer of a broadcast, cast scalar unfilled.
+    common = ["aligned", "overlap_assume_elementwise"]
     with _iterate(
         [*operands, out],
         ["external_loop", "buffered", "refs_ok", "zerosize_ok", "copy_if_overlap"],
@@ -231,7 +232,6 @@ def map_pieces(
         buffersize=max(min(PIECE, out.size) // row, 1) * row,
     ) as pieces:
         for *parts, target in pieces:
-            # Before NumPy 2.3, a piece may have strides in spite of "contig".
             inputs = [*map(contiguous, parts, dtypes)]
             is_apart = not any(np.may_share_memory(target, part) for part in inputs)
             result = (

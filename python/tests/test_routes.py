@@ -86,3 +86,9 @@ def test_factors_past_the_exponent(law):
     for factors in ([-(2**63), -1, 2**63 - 1], np.uint64([2**64 - 1] * 3), [-(3**90), 0, 7**50]):
         expected = [law.scale(1, int(k)) for k in factors]
         assert law.scale([1, 1, 1], factors).tolist() == expected
+
+
+def test_a_scalar_that_needs_a_cast_meets_every_element():
+    law = cw.Law("32+32")
+    assert law.scale(np.uint8(3), np.arange(4)).tolist() == [0, 3, 6, 9]
+    assert law.lerp(np.zeros(4, np.uint64), np.uint8(200), 128).tolist() == [100] * 4
