@@ -96,6 +96,7 @@ BAD, BYTES = np.array([1] * 9000 + [10_000] + [1] * 9000), np.ones(3, np.uint8)
         lambda: ADD.reduce(BAD),
         lambda: ADD.reduce(BAD[:18_000].reshape(2, -1)),
         lambda: ADD.accumulate(BAD),
+        lambda: ADD.accumulate(BAD, out=np.full_like(BAD, 77_777)),
         lambda: ADD.reduceat(BAD, [0, 5]),
         lambda: ADD.outer(BAD, [1, 2]),
         lambda: ADD.at(BAD.copy(), [9000, 0], 1),

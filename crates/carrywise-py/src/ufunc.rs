@@ -159,8 +159,13 @@ impl Loop {
                 self.plans.adder(self.layout).and_then(|adder| adder.check(&[value])).err()?;
             Some(error.within(name).without_place().to_string())
         };
-        let pairs = arguments.read(X).zip(arguments.read(Y));
-        let mut faults = pairs.map(|(x, y)| complaint(X, "x", x).or_else(|| complaint(Y, "y", y)));
+        // In a running sum each x but the first is a result, which may not have been written.
+        let (inputs, out) = arguments.places();
+        let is_running = matches!(flow(inputs, out, size_of::<T>()), Flow::Running);
+        let pairs = arguments.read(X).zip(arguments.read(Y)).enumerate();
+        let mut faults = pairs.map(|(i, (x, y))| {
+            complaint(X, "x", x).filter(|_| i == 0 || !is_running).or_else(|| complaint(Y, "y", y))
+        });
         let fault = faults.find_map(|fault| fault);
         fault.unwrap_or_else(|| "an operand was changed while it was being added".into())
     }
