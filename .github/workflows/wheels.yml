@@ -58,7 +58,7 @@ jobs:
       - run: python -m pip install -r ${{ matrix.requirements }} dist/*.whl
       - run: python -m pytest
       - if: matrix.requirements == 'python/requirements-test.txt'
-        run: cargo test --locked --package carrywise --package carrywise-swar
+        run: cargo test --locked --package carrywise --package carrywise-swar --package carrywise-cli
       - name: Only its owner can read a key file
         if: runner.os == 'Windows'
         shell: pwsh

@@ -2,6 +2,7 @@ import json
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +16,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("checked_methods") and not hasattr(np.add, "__dict__"):
+        pytest.skip("a ufunc's methods are NumPy's own before NumPy 2.2")
 
 
 @pytest.fixture(scope="session")

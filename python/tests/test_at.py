@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 from carrywise._ufuncs import FORMULAS
 
-pytestmark = pytest.mark.skipif(
-    not hasattr(np.add, "__dict__"), reason="a ufunc's methods are NumPy's own before NumPy 2.2"
-)
+pytestmark = pytest.mark.checked_methods
 
 LAWS = ["4+4", "5+6+5", "3+4", "1+40+23", "4:2+1", "3+2/reversed", "10:2+2", "3:20+20"]
 OPERATIONS = [(cw.Law(law), name) for law in LAWS for name in FORMULAS]

@@ -75,12 +75,14 @@ class Last:
         print(is_finalizing())
 last = Last()
 """)
-    assert (done.returncode, done.stdout, done.stderr) == (0, b"True\n", b"")
+    assert (done.returncode, done.stdout.strip(), done.stderr) == (0, b"True", b"")
 
 
 # Each would take minutes or more.
 SLOW = [
-    "slow.reduce(np.broadcast_to(np.uint64(1), 1 << 40))",
+    pytest.param(
+        "slow.reduce(np.broadcast_to(np.uint64(1), 1 << 40))", marks=pytest.mark.checked_methods
+    ),
     "slow.at(np.zeros(1, np.uint64), np.broadcast_to(0, 1 << 25), np.uint64(1))",
     "cw.fourier.character('3:1x40', *[np.ones(1 << 22, np.uint64)] * 2)",
     "cw.Law('10:20000').sum(np.broadcast_to(np.array(10**19000, object), 1 << 22))",
@@ -95,4 +97,4 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 {call}
 """)
-    assert done.stderr.endswith(b"KeyboardInterrupt\n")
+    assert done.stderr.rstrip().endswith(b"KeyboardInterrupt")

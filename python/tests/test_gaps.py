@@ -70,6 +70,7 @@ def test_gaps_stay_and_are_no_fault(make):
 
 
 @pytest.mark.parametrize("column", [nullable, arrow])
+@pytest.mark.checked_methods
 def test_frames_and_alignment(column):
     frame = pd.DataFrame({"p": column(), "q": [1, 2, 3]}, [*"abc"])
     expected = pd.DataFrame({"p": [1900, None, 6], "q": [2, 3, 4]}, [*"abc"]).astype(frame.dtypes)
@@ -102,6 +103,7 @@ def test_polars_expressions_and_wide_laws():
         DECIMAL.add(polars(), 1)
 
 
+@pytest.mark.checked_methods
 def test_folds_skip_gaps_or_refuse():
     assert ADD.reduce(masked()) == 1904
     assert listed(ADD.accumulate(masked())) == [1999, None, 1904]
@@ -113,6 +115,7 @@ def test_folds_skip_gaps_or_refuse():
             call()
 
 
+@pytest.mark.checked_methods
 def test_masked_arrays_in_place():
     x = masked()
     ADD.at(x, [0, 1], 1)

@@ -74,6 +74,7 @@ def test_where_initial_and_empty():
     assert DECIMAL.ufunc("sub").reduce([1000, 1, 101]) == 998
 
 
+@pytest.mark.checked_methods
 def test_any_integer_dtype():
     for a, b, bits in itertools.product(DTYPES, DTYPES, [7, 8, 9, 32, 63, 64]):
         sub = cw.Law([bits]).ufunc("sub")
@@ -125,6 +126,7 @@ def test_a_value_out_of_range_is_named(call):
         lambda: ADD.reduce([BYTES, BYTES], 0, None, BYTES),
     ],
 )
+@pytest.mark.checked_methods
 def test_a_narrow_output_is_refused(call):
     with pytest.raises(ValueError, match="cannot hold 9999"):
         call()

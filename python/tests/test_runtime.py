@@ -76,7 +76,7 @@ threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 {call}
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
-    assert done.stderr.endswith(b"KeyboardInterrupt\n")
+    assert done.stderr.rstrip().endswith(b"KeyboardInterrupt")
 
 
 def test_a_wrong_instruction_set_is_named():

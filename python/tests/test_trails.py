@@ -65,7 +65,7 @@ threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 cw.cipher.Round.named("speck32").{call}
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
-    assert done.stderr.endswith(b"KeyboardInterrupt\n")
+    assert done.stderr.rstrip().endswith(b"KeyboardInterrupt")
 
 
 @pytest.mark.parametrize("text", ["4", "1+3", "2+2/interleaved"])

@@ -79,7 +79,8 @@ def test_result_dtypes():
     assert type(ADD7.add(np.int16(1), 1)) is type(ADD7.add(np.array(1, np.int16), 1)) is np.int16
     assert cw.Law("64").add([1, 2**63], 1).tolist() == [2, 2**63 + 1]
     assert ADD7.add([], []).shape == (0,)
-    assert ADD7.add(np.zeros((1,) * 33, int), 1).item() == 1
+    axes = 32 if np.__version__.startswith("1.") else 33
+    assert ADD7.add(np.zeros((1,) * axes, int), 1).item() == 1
 
 
 @pytest.mark.parametrize("size", [10, 300_000])

@@ -28,6 +28,7 @@ WRAPS = np.array([1, 65_541, 2], np.uint32)
         lambda: ADD.reduce(WRAPS[:0], initial=60_000),
     ],
 )
+@pytest.mark.checked_methods
 def test_a_run_of_one_element_is_checked(call):
     with pytest.raises(ValueError, match="value 60000"):
         call()
@@ -48,11 +49,13 @@ def test_a_run_of_one_element_is_checked(call):
         lambda: ADD.reduceat(WRAPS, [0], dtype=np.uint16),
     ],
 )
+@pytest.mark.checked_methods
 def test_a_cast_wraps_nothing(call):
     with pytest.raises(ValueError, match="value 65541"):
         call()
 
 
+@pytest.mark.checked_methods
 def test_casts_that_lose_nothing():
     chosen = WRAPS < 10
     assert ADD.reduce(WRAPS, dtype=np.uint16, where=chosen) == 3
@@ -66,6 +69,7 @@ def test_casts_that_lose_nothing():
 
 
 @pytest.mark.parametrize("law", ["8", "32", "40", "64", "32+32/reversed", "10:19", "3:40"])
+@pytest.mark.checked_methods
 def test_wide_laws_on_signed_input(law):
     law = cw.Law(law)
     add, expected = law.ufunc("add"), [*itertools.accumulate([1, 2, 100], law.add)]
