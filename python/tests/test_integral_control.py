@@ -82,7 +82,6 @@ def test_each_output_has_its_tolerance():
         ({"n": 14}, "only 13 points"),
         ({"n": 8}, "linear order"),
         ({"n": 13, "max_points": 100}, "need 208"),
-        ({"n": 2**22 + 1, "max_points": 2**26}, "need 67108880"),
         ({"n": 13, "replicates": 1}, "at least 2 replicates, not 1"),
         ({"n": 13, "replicates": 2**40}, "limit"),
         ({"n": 13, "level": 95}, "level 95.0"),
@@ -96,3 +95,8 @@ def test_each_output_has_its_tolerance():
 def test_bad_input(options, words):
     with pytest.raises(ValueError, match=words):
         integrate(lambda x: x, Lattice([1, 8], 13), **options)
+
+
+def test_max_points_bounds_a_fixed_budget_even_at_its_usual_value():
+    with pytest.raises(ValueError, match="need 67108880"):
+        integrate(lambda x: x[:, 0], Sobol(1), n=2**22 + 1, max_points=2**26)

@@ -176,7 +176,7 @@ def test_many_tables_give_a_row_each(command):
     with open("rows.csv", newline="") as file:
         aes, absent, *both = csv.DictReader(file)
     assert (aes["nonlinearity"], aes["bic_nonlinearity"], aes["error"]) == ("112", "112", "")
-    assert "os error 2" in absent["error"]
+    assert "No such file" in absent["error"]
     assert [row["name"] for row in both] == ["'=a,b.c:sub[0]", "'=a,b.c:sub[1]"]
     listed = json.loads(command("sbox aes present --json"))
     assert [(row["name"], row["nonlinearity"]) for row in listed] == [("aes", 112), ("present", 4)]
