@@ -134,7 +134,8 @@ class _Operation(Conversions):
     def explain(self, x: int | None = None, y: int | None = None) -> str:
         """Draws the blocks, and with x and y their sum and its carries, for up to 128 digits.
 
-        A prompt and a notebook show the result as a drawing; in a script, print it.
+        x and y are ints, such as `from_digits` gives. A prompt and a notebook show the result as a
+        drawing; in a script, print it.
 
         >>> Law("10:2+1").explain(58, 967)
         digit     | 2 | 1 0 |
