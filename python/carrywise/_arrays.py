@@ -220,7 +220,7 @@ def map_pieces(
     ):
         loop(*operands, out)
         return
-    # Not "contig": with it, NumPy before 2.3 leaves the buffer of a broadcast, cast scalar unfilled.
+    # With "contig", NumPy before 2.3 leaves the buffer of a broadcast, cast scalar unfilled.
     common = ["aligned", "overlap_assume_elementwise"]
     with _iterate(
         [*operands, out],
