@@ -14,14 +14,15 @@ use super::words::Affine;
 use crate::fourier::Float;
 use crate::qmc::fraction::binary_fraction;
 use crate::simd::level::dispatch;
+use crate::simd::scratch::with_scratch;
 
-/// What is left to do after the linear map. All but `Mod1` and `Tent` work on mirrored words, whose
-/// bits are reversed so that digit 0 is bit 0 and carries run as the processor's do.
+/// What is left to do after the linear map.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Finish {
-    /// Nothing, or a shift modulo 1.
+    Nothing,
+    /// A shift modulo 1.
     Mod1,
-    /// The same, and then the tent map.
+    /// Either of those, and then the tent map.
     Tent,
     Carry,
     /// A shift with these ends of blocks.
@@ -34,7 +35,7 @@ impl Finish {
     /// The finish of these steps, with its addend or key, and its factor.
     fn of(steps: &[Step]) -> Option<(Self, [u64; 2])> {
         Some(match steps {
-            [] => (Self::Mod1, [0, 0]),
+            [] => (Self::Nothing, [0, 0]),
             [Step::Shift(offset)] => match offset.ends {
                 None => (Self::Mod1, [offset.word, 0]),
                 Some(0) => (Self::Carry, [offset.word.reverse_bits(), 0]),
@@ -51,9 +52,15 @@ impl Finish {
     /// If the coordinate can be part of such rows.
     pub(super) fn for_coordinate(coordinate: &Coordinate) -> Option<Self> {
         match Self::of(Affine::new(coordinate, 0)?.steps)?.0 {
-            Self::Mod1 if coordinate.is_folded => Some(Self::Tent),
+            Self::Nothing | Self::Mod1 if coordinate.is_folded => Some(Self::Tent),
             finish => (!coordinate.is_folded).then_some(finish),
         }
+    }
+
+    /// Whether it works on words whose bits are reversed, so that digit 0 is bit 0 and carries run as the
+    /// processor's do.
+    fn is_mirrored(self) -> bool {
+        !matches!(self, Self::Nothing | Self::Mod1 | Self::Tent)
     }
 }
 
@@ -84,7 +91,7 @@ impl BinaryRows {
     pub(super) fn new(coordinates: &[Coordinate], finish: Finish, last: u64) -> Self {
         let mut maps: Vec<_> =
             coordinates.iter().filter_map(|one| Affine::new(one, last)).collect();
-        for map in maps.iter_mut().filter(|_| !matches!(finish, Finish::Mod1 | Finish::Tent)) {
+        for map in maps.iter_mut().filter(|_| finish.is_mirrored()) {
             map.columns
                 .iter_mut()
                 .chain([&mut map.shift])
@@ -112,14 +119,18 @@ impl BinaryRows {
     }
 
     pub(super) fn fill<T: Float>(&self, start: u64, out: &mut [T]) {
-        let number = start >> self.bits;
-        let (mut words, dimension) = (self.first.clone(), self.maps.len());
-        for (j, (columns, shift)) in self.maps.iter().enumerate() {
-            let jump = image(columns, number << self.bits) ^ shift;
-            words[j..].iter_mut().step_by(dimension).for_each(|word| *word ^= jump);
-        }
+        let (number, dimension) = (start >> self.bits, self.maps.len());
         let skip = (start % (1 << self.bits)) as usize * dimension;
-        dispatch!(_simd => self.sweep(&mut words, number, skip, out));
+        // The loop stores every word again, which is slow unless the words are aligned, as scratch is.
+        with_scratch(size_of_val(&self.first[..]), |[bytes]| {
+            let words: &mut [u64] = bytemuck::cast_slice_mut(bytes);
+            words.copy_from_slice(&self.first);
+            for (j, (columns, shift)) in self.maps.iter().enumerate() {
+                let jump = image(columns, number << self.bits) ^ shift;
+                words[j..].iter_mut().step_by(dimension).for_each(|word| *word ^= jump);
+            }
+            dispatch!(_simd => self.sweep(words, number, skip, out));
+        });
     }
 
     #[inline(always)]
@@ -155,6 +166,7 @@ impl BinaryRows {
                 };
             }
             match self.finish {
+                Finish::Nothing => each!(addends, |word, _| word),
                 Finish::Mod1 => each!(addends, |word, &addend| word.wrapping_add(addend)),
                 Finish::Tent => {
                     each!(addends, |word, &addend| fold_word(word.wrapping_add(addend)))
