@@ -44,6 +44,14 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
     generate: S::mask64s,
     carry: &mut u64,
 ) -> S::u64s {
+    let propagate = sum.simd_eq(if SUB { 0 } else { u64::MAX });
+    let carries = resolve(generate.to_bitmask(), propagate.to_bitmask(), carry, S::u64s::LEN);
+    step_lanes::<S, SUB>(sum, carries)
+}
+
+/// Adds 1 to each lane whose bit is set in `carries`, or takes 1 from it.
+#[inline(always)]
+pub(crate) fn step_lanes<S: Simd, const SUB: bool>(sum: S::u64s, carries: u64) -> S::u64s {
     /// Turns four bits into four lanes. AVX2 has no mask registers, and a load is its cheapest way.
     #[repr(align(64))]
     struct Table([[u64; 4]; 16]);
@@ -56,8 +64,6 @@ pub(crate) fn carry_lanes<S: Simd, const SUB: bool>(
         Table(table)
     };
     let (simd, lanes) = (sum.token(), S::u64s::LEN);
-    let propagate = sum.simd_eq(if SUB { 0 } else { u64::MAX });
-    let carries = resolve(generate.to_bitmask(), propagate.to_bitmask(), carry, lanes);
     if const { S::u64s::LEN > 4 } {
         return S::mask64s::from_bitmask(simd, carries)
             .select(if SUB { sum - 1 } else { sum + 1 }, sum);

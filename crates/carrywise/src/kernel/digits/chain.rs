@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 
 use crate::bases::Bases;
 use crate::kernel::block_ends::BlockEnds;
-use crate::kernel::lookahead::{Lookahead, carry_lanes, resolve, run_chain};
+use crate::kernel::lookahead::{Lookahead, carry_lanes, resolve, run_chain, step_lanes};
 use crate::kernel::{Chain, Cursor, Kernel, Operands, Outcome, Pace, Sum};
 use crate::modular::residues::residue;
 use crate::simd::lanes::{Lane, Register, cast, is_negative, ones};
@@ -135,27 +135,29 @@ impl<T: Lane, const ROOMY: bool> Lookahead<T> for Digits<'_, T, ROOMY> {
         }
         let (simd, largest) = (x.token(), bases - T::one());
         let x = if SUB { largest - x } else { x };
-        let sum = x + y;
-        let (generate, propagate) = match ROOMY {
-            // With the top bit of a block's end, that is more than any sum.
-            true => (sum.simd_gt(largest | ends), sum.simd_eq(largest | ends)),
-            false => (x.simd_gt(largest - y), x.simd_eq(largest - y)),
+        // Without room for a sum, x is compared with what y leaves of the largest digit.
+        let (value, limit) = match ROOMY {
+            // With the top bit of a block's end, the limit is more than any sum.
+            true => (x + y, largest | ends),
+            false => (x, largest - y),
         };
         let inside = if ROOMY { u64::MAX } else { !is_negative(ends).to_bitmask() };
         let carries = resolve(
-            generate.to_bitmask() & inside,
-            propagate.to_bitmask() & inside,
+            value.simd_gt(limit).to_bitmask() & inside,
+            value.simd_eq(limit).to_bitmask() & inside,
             carry,
             Register::<T, S>::LEN,
         );
         let carried = <Register<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, carries);
-        let sum = match S::u8s::LEN {
-            64 => carried.select(sum + self.one, sum),
-            _ => sum - ones::<S, Register<T, S>>(carried),
+        let value: Register<T, S> = match (S::u8s::LEN, size_of::<T>()) {
+            (64, _) => carried.select(value + self.one, value),
+            (_, 8) => cast(step_lanes::<S, false>(cast(value), carries)),
+            _ => value - ones::<S, Register<T, S>>(carried),
         };
         let digits = match ROOMY {
-            true => sum.min(sum - bases),
-            false => sum - (ones::<S, Register<T, S>>(generate | (propagate & carried)) & bases),
+            true => value.min(value - bases),
+            // A carry wraps x only if the base fills the element. That base is 0 here, so no harm is done.
+            false => value + y - (ones::<S, Register<T, S>>(value.simd_gt(limit)) & bases),
         };
         if SUB { largest - digits } else { digits }
     }
