@@ -94,6 +94,8 @@ struct Parser<'a> {
     tokens: &'a [Token<'a>],
     /// The value that each name holds now.
     values: HashMap<&'a str, usize>,
+    /// The names that nothing has read since they were last set, each with that place.
+    unread: HashMap<&'a str, Token<'a>>,
     words: usize,
     program: Program,
     /// Where each operation is written.
@@ -179,7 +181,8 @@ impl<'a> Parser<'a> {
         Err(operator.locate(cause))
     }
 
-    fn value(&self, name: Token) -> Result<usize> {
+    fn value(&mut self, name: Token) -> Result<usize> {
+        self.unread.remove(name.text);
         self.values.get(name.text).copied().ok_or_else(|| {
             let shown = brief(name.text);
             name.locate(error!(
@@ -285,6 +288,7 @@ impl<'a> Parser<'a> {
             return Err(sign.locate(cause));
         }
         self.values.extend(names.iter().map(|name| name.text).zip(values));
+        self.unread.extend(names.iter().map(|&name| (name.text, name)));
         Ok(names)
     }
 }
@@ -294,7 +298,8 @@ pub(super) fn parse(text: &str) -> Result<(Vec<String>, Program)> {
     ensure!(text.len() <= MAX_TEXT, Limit, "the text is past the limit of {MAX_TEXT} bytes");
     let program = Program { bits: 0, operations: Vec::new(), outputs: Vec::new() };
     let (tokens, values, operators) = (&tokens(text)?, HashMap::new(), Vec::new());
-    let mut parser = Parser { tokens, values, words: 0, program, operators };
+    let mut parser =
+        Parser { tokens, values, unread: HashMap::new(), words: 0, program, operators };
     ensure!(
         parser.has_statement(),
         Syntax,
@@ -324,6 +329,11 @@ pub(super) fn parse(text: &str) -> Result<(Vec<String>, Program)> {
         let cause =
             error!(Syntax, "the result of this operation is never used: is a name mistyped?");
         return Err(parser.operators[unused].locate(cause));
+    }
+    parser.unread.retain(|&name, _| words.iter().all(|word| word.text != name));
+    if let Some(name) = parser.unread.values().min_by_key(|name| (name.line, name.column)) {
+        let shown = brief(name.text);
+        return Err(name.locate(error!(Syntax, "`{shown}` is set but never used: is it mistyped?")));
     }
     Ok((words.iter().map(|word| word.text.into()).collect(), parser.program))
 }

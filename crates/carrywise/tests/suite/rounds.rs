@@ -94,6 +94,7 @@ fn faults_in_the_text_are_located() {
         ("x, y: 8\nx = x + y", "line 1, column 4: the word `y` is never set"),
         ("x: 8\r\n\r\nx = x + z", "line 3, column 9: unknown name `z`"),
         ("x, y: 8\nx >>>= 3; X = x + y; y ^= x", "line 2, column 17: the result of this operation"),
+        ("x, y: 8\nx += y; y ^= x; x, Y = y, x", "line 2, column 20: `Y` is set but never used"),
         ("x: 8\ny: 8", "line 2, column 2: expected `=` (all words go in the first statement"),
         ("x: 8\nt ^= x", "line 2, column 1: unknown name `t`"),
         ("é: 8\né = é - é", "line 2, column 7: there is no operator `-`"),
