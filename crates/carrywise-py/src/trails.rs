@@ -98,7 +98,7 @@ impl Round {
         weight: u32,
     ) -> Result<String> {
         let (law, kind, mut text) = (self.law(law)?, kind.parse()?, Vec::new());
-        py.detach(|| self.0.write_cnf(rounds, &law, kind, weight, &mut text))?;
+        jobs::watch(py, || self.0.write_cnf(rounds, &law, kind, weight, &mut text))?;
         Ok(String::from_utf8(text).expect("it was written from strings"))
     }
 }

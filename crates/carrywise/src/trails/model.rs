@@ -7,6 +7,7 @@ use super::path::{Problem, Step};
 use super::program::{Move, Words};
 use super::{Round, TrailKind};
 use crate::error::ensure;
+use crate::progress::Meter;
 use crate::{Law, Result};
 
 /// Of an exported model, which is then about half a gigabyte of text.
@@ -182,7 +183,9 @@ impl Round {
     ) -> Result<()> {
         let mut model = Model::new(Problem::new(self, rounds, law, kind)?);
         let (mut states, mut total) = (vec![model.nonzero_state()], Count::default());
+        let meter = Meter::start(rounds as u64);
         for done in 0..rounds {
+            meter.advance(1)?;
             let step = model.step_from(states[done].clone());
             let own = model.cnf.count(&step.costs, 0..=weight as usize);
             total = model.cnf.sum(&total, &own, 0..=weight as usize);
@@ -203,8 +206,11 @@ impl Round {
             }
         }
         writeln!(out, "p cnf {variables} {}", clauses.iter().filter(|&&end| end == 0).count())?;
-        for literal in clauses {
-            write!(out, "{literal}{}", if literal == 0 { '\n' } else { ' ' })?;
+        for piece in clauses.chunks(1 << 16) {
+            meter.advance(0)?;
+            for &literal in piece {
+                write!(out, "{literal}{}", if literal == 0 { '\n' } else { ' ' })?;
+            }
         }
         Ok(out.flush()?)
     }

@@ -21,6 +21,9 @@ use crate::progress::Meter;
 /// What a round that is put before a path may cost to find, and the most that it may weigh.
 const EXTENSION_CONFLICTS: u64 = 500;
 const EXTENSION_WEIGHT: u32 = 256;
+/// What it may cost to prove that no state vanishes. A dense layer of XORs can make that very hard, and
+/// the search is still right without the proof, only slower.
+const VANISHING_CONFLICTS: u64 = 10_000;
 /// The steps of the progress bar for each number of rounds.
 const SHARE: u64 = 1000;
 
@@ -87,7 +90,8 @@ impl<'a> Search<'a> {
         let (mut model, budget) = (Model::new(problem), Budget::until(deadline));
         let step = model.step_to(&model.constant_state(&vec![0; problem.program.outputs.len()]));
         model.cnf.clause(&step.near.concat());
-        let may_vanish = within_budget(Solver::new(budget).solve(&mut model.cnf))?.unwrap_or(true);
+        let mut solver = Solver::new(Budget { conflicts: VANISHING_CONFLICTS, ..budget });
+        let may_vanish = within_budget(solver.solve(&mut model.cnf))?.unwrap_or(true);
         Ok(Self { problem, budget, may_vanish, optima: Vec::new() })
     }
 

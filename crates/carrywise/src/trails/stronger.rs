@@ -24,7 +24,7 @@ const QUICK_CONFLICTS: u64 = 20_000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StrongerLaws {
-    /// The compositions that are proved to have no trail as light as `trail`, by their index.
+    /// The compositions that are proved to have no trail as light as `trail`, in the order of their indices.
     pub laws: Vec<Law>,
     /// The best trail under the given law.
     pub trail: Trail,

@@ -252,6 +252,8 @@ fn a_search_shows_progress_and_can_be_stopped() {
         progress.cancel();
         assert_eq!(search.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
     });
+    let export = progress.run(|| speck.write_cnf(2, &law("16"), Linear, 1, &mut Vec::new()));
+    assert_eq!(export.unwrap_err().kind(), ErrorKind::Cancelled);
 }
 
 #[test]
@@ -309,6 +311,15 @@ fn a_sum_that_is_written_twice_is_one_addition() {
     let speck: Round = text.parse().unwrap();
     for (kind, optima) in [(Differential, [0, 1, 3, 5, 9]), (Linear, [0, 0, 1, 3, 5])] {
         assert_eq!(speck.trail(5, &law("16"), kind, None).unwrap().bounds, optima);
+    }
+}
+
+#[test]
+fn a_dense_layer_of_xors_does_not_stall_the_search() {
+    let layer = String::from_iter([5, 13, 19, 34, 43, 51].map(|by| format!(" ^ (y <<< {by})")));
+    let round: Round = format!("x, y: 64; x += y; y = y{layer}").parse().unwrap();
+    for kind in [Differential, Linear] {
+        assert_eq!(round.trail(1, &law("64"), kind, None).unwrap().bounds, [0]);
     }
 }
 
