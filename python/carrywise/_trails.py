@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -37,6 +37,7 @@ class Trail:
 
     kind: str
     law: Law
+    rounds: int
     weight: int
     proved: bool
     bounds: list[int]
@@ -55,7 +56,7 @@ class Trail:
         return hash(self._json)
 
     def to_json(self) -> str:
-        """One object with the fields and `rounds`, as the command prints it."""
+        """One object with the fields, as the command prints it."""
         return self._json
 
 
@@ -116,7 +117,7 @@ class Round:
     def __call__(self, state: Iterable[ArrayLike], law: LawLike = "carry") -> tuple[Any, ...]:
         """The words after the round, from one int or array for each word. Arrays broadcast."""
         names, bound = self.words, 1 << self.bits
-        if not isinstance(state, Iterable) or isinstance(state, str | bytes | set | dict):
+        if not isinstance(state, Iterable) or isinstance(state, str | bytes | Set | dict):
             raise TypeError(f"state must be a sequence of words, not {type(state).__name__}")
         given = list(state)
         if len(given) != len(names):
@@ -151,7 +152,6 @@ class Round:
             raise ValueError(f"seconds must be 0 or more, not {seconds}")
         text, table = self._inner.trail(*_question(rounds, law, kind), seconds)
         found = json.loads(text)
-        del found["rounds"]
         found["law"], found["words"] = Law(found["law"]), tuple(found["words"])
         found["states"] = [*map(tuple, found["states"])]
         return Trail(**found, _json=text, _table=table)

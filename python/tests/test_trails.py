@@ -37,6 +37,7 @@ def test_a_trail_has_what_its_json_has():
     trail = SPECK.trail(5, "8+8")
     assert (trail.weight, trail.bounds, trail.proved) == (9, [0, 1, 3, 5, 9], True)
     assert (trail.law, trail.rotations, sum(trail.weights)) == (cw.Law("8+8"), [8], 9)
+    assert trail.rounds == len(trail.weights)
     assert json.loads(trail.to_json())["states"] == [*map(list, trail.states)]
     assert "commutes with a rotation by 8" in str(trail)
     cut_short = SPECK.trail(30, seconds=0.01)

@@ -76,6 +76,12 @@ fn comparison(found: &StrongerLaws) -> Result<Report> {
     report.both("than", &trail.law, trail.law.to_string());
     let doubt = if trail.is_proved() { "" } else { ", not proved optimal" };
     report.both("weight", format!("{}{doubt}", trail.weight()), trail.weight());
+    if trail.states.iter().any(|state| state.iter().all(|&word| word == 0)) {
+        report.line("doubt", "a state of its trail is zero: check that the round is a permutation");
+    }
+    if let Some(least) = trail.rotations.first() {
+        report.line("flaw", format_args!("that law commutes with a rotation by {least}"));
+    }
     report.both("witnesses", found.witnesses, found.witnesses);
     report.both("unsettled", found.unsettled, found.unsettled);
     let laws = Vec::from_iter(found.laws.iter().map(Law::to_string));

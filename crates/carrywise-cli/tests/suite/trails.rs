@@ -36,6 +36,9 @@ fn stronger_laws_are_listed() {
     let found = folder.json("trail small --rounds 4 --stronger --law xor");
     assert!(found["stronger"].as_array().unwrap().contains(&json!("4")));
     assert_eq!((&found["trail"]["rotations"], &found["weight"]), (&json!([1, 2, 3]), &json!(0)));
+    folder.write("lossy", "x, y: 4; x = (x >> 1) + y; y ^= x");
+    let report = folder.ok("trail lossy --rounds 2 --stronger --law 2+2");
+    assert!(report.contains("is a permutation") && report.contains("rotation by 2"), "{report}");
 }
 
 #[test]
