@@ -78,6 +78,14 @@ def test_small_variances_and_subspaces_survive(method, large):
     assert_allclose(line / [1, 2, 3], line[:, [0, 0, 0]], atol=1e-13)
 
 
+def test_a_jitter_on_the_diagonal_is_kept():
+    grid = np.linspace(0, 1, 500)
+    cov = np.exp(-2 * np.subtract.outer(grid, grid) ** 2) + 1e-10 * np.eye(500)
+    # The eigenvalues err by about 1e-13, which is a thousandth of the jitter.
+    expected = np.diag(np.linalg.cholesky(cov))
+    assert_allclose(np.diag(factor(Gaussian(0, cov, "cholesky"))), expected, rtol=1e-2)
+
+
 def test_samples_of_many_tiles_are_choleskys():
     root, mean, u = RNG.normal(size=(9, 20)), RNG.normal(size=9), RNG.random((20_001, 9))
     expected = mean + ndtri(u) @ np.linalg.cholesky(root @ root.T).T
@@ -160,7 +168,8 @@ def test_samplers_pickle_and_own_their_arguments():
         (lambda: Brownian([1], "cholesky"), "pca, bridge, steps"),
         (lambda: Brownian(np.arange(1, 5000) ** 2), "limit of 4096"),
         (lambda: Gaussian(0, [[1, 0.5], [0.4, 1]]), r"not symmetric: it has 0.5 at \(0, 1\)"),
-        (lambda: Gaussian(0, [[1, 2], [2, 1]]), "negative eigenvalue"),
+        (lambda: Gaussian(0, [[1, 2], [2, 1]]), "negative eigenvalue.* -1.000e0"),
+        (lambda: Gaussian(0, [[1e6, 0, 0], [0, 1, 4], [0, 4, 1]]), "eigenvalue.* -3.000e0"),
         (lambda: Gaussian(0, [[0, 1e-3], [1e-3, 1]], "cholesky"), "negative eigenvalue"),
         (lambda: Gaussian(0, [[-1]]), "negative eigenvalue"),
         (lambda: Gaussian(0, [[1, np.inf], [0, 1]]), r"inf at \(0, 1\) is not finite"),

@@ -72,15 +72,18 @@ fn scaled_root(covariance: &Matrix, variances: &[f64]) -> Result<Matrix> {
     }
     let (values, vectors) =
         Matrix::new(order, &|i, j| scaled(i, j).midpoint(scaled(j, i)))?.eigen()?;
+    let least = values[order - 1];
+    // The message undoes the scales, which may make a large fault look like rounding.
+    let squared_length = (0..order).map(|i| (vectors.at(order - 1, i) / scales[i]).powi(2));
     ensure!(
-        values[order - 1] >= -ROUNDING * values[0].max(1.0),
+        least >= -ROUNDING * values[0].max(1.0),
         Invalid,
-        "the covariance has a negative eigenvalue, so no random vector has it: scaled to correlations, the least is {:.3e}",
-        values[order - 1]
+        "the covariance has a negative eigenvalue, so no random vector has it: the variance in one direction would be {:.3e}",
+        least / squared_length.sum::<f64>()
     );
     // The root of a rounding error is far larger than that error, and would lift the samples of a
     // singular covariance off their subspace.
-    let noise = 4.0 * order as f64 * f64::EPSILON * (1.0 + values[0]);
+    let noise = 8.0 * (order as f64).sqrt() * f64::EPSILON * (1.0 + values[0]);
     let roots = Vec::from_iter(values.iter().map(|&x| if x > noise { x.sqrt() } else { 0.0 }));
     Matrix::new(order, &|k, i| roots[k] * vectors.at(k, i) * scales[i])
 }
