@@ -26,6 +26,10 @@ _SEARCHED = b"# Found component by component"
 _EMBEDDED = re.compile(rb"# Embedded from (\d{1,18}) points on")
 
 
+class _NoMatrices(ValueError, AttributeError):
+    """An `AttributeError` too, so that `hasattr` and `inspect` work on every engine."""
+
+
 def _listed(name: str, values: Any, d: int | None = None) -> list[Any]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a sequence, not {type(values).__name__}")
@@ -239,7 +243,10 @@ class Engine:
         >>> [column >> 61 for column in Sobol(2).matrices[1][:3]]
         [4, 6, 5]
         """
-        return tuple(map(tuple, self._engine.matrices()))
+        try:
+            return tuple(map(tuple, self._engine.matrices()))
+        except ValueError as error:
+            raise _NoMatrices(*error.args) from None
 
     def t_value(self, m: int) -> int:
         """The t-value of the first b**m points of a digital net in base b. Smaller is better.

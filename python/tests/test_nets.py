@@ -88,6 +88,11 @@ def test_projections_are_columns():
         list(engine)
 
 
+def test_only_nets_have_matrices():
+    assert hasattr(Sobol(2), "matrices")
+    assert not hasattr(Sobol(2).scrambled("nested"), "matrices")
+
+
 def test_matrices_make_the_same_net():
     nets = [(Sobol(4), 64), (Sobol(4).interlaced(2), 64), (Faure(3), 41), (drawn(5, 2, 4, 1), 28)]
     for engine, digits in nets:
