@@ -113,7 +113,7 @@ class Identification:
     invariant_factors: tuple[int, ...] | None
     """Those of the group, if it is abelian."""
     operation: Law | Twisted | None
-    """The plain, wired or twisted operation with exactly this table."""
+    """The plain, wired or twisted operation in the given base with exactly this table."""
     counterexamples: dict[str, str]
     """For each of commutative, associative, latin_square and neutral_element that fails, why."""
     model: Law | None = field(default=None, compare=False)

@@ -1,7 +1,7 @@
 """Laws and twisted operations."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 
 import numpy as np
@@ -195,7 +195,7 @@ class Law(_Operation, Blockwise):
         >>> _.add_digits([11, 4, 6], [3, 1, 2])
         array([2, 0, 1])
         """
-        if not isinstance(moduli, Iterable) or isinstance(moduli, str | bytes | set | dict):
+        if not isinstance(moduli, Iterable) or isinstance(moduli, str | bytes | Set | dict):
             raise TypeError(f"the moduli must be a list of integers, not {type(moduli).__name__}")
         return cls(_core.Operation._from_moduli([natural("modulus", n, 64) for n in moduli]))
 

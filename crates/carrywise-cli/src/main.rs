@@ -32,6 +32,8 @@ Laws list their blocks from the least significant:
   8                addition modulo 256
   3+2+1+1+1        one of the 126 between
   10:2+2           two blocks of two decimal digits
+  12:1+5:1+7:1     mixed: three digits with the bases 12, 5 and 7
+  '60:2*24:1'      a clock: one block, since carries pass a *
   3@5+4@3+1        twisted: the sums of the blocks are multiplied by 5, 3 and 1
   4+4/interleaved  wired: Morton codes (also /reversed, or positions: /0-2,7,3-6)
 

@@ -1,5 +1,7 @@
 //! `explain`.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use carrywise::census::{Census, Kind};
 use carrywise::{BigUint, ErrorKind, Law, Twisted, text};
@@ -57,6 +59,13 @@ fn numbers(report: &mut Report, key: &str, values: Option<Vec<BigUint>>) {
     key_of_numbers(report, key, values);
 }
 
+/// Such as `6^1 * 10^45`.
+fn powers_of_bases(operation: &Twisted) -> String {
+    let mut counts = BTreeMap::<u64, u32>::new();
+    operation.bases().for_each(|base| *counts.entry(base).or_default() += 1);
+    join(counts.iter().map(|(base, count)| format!("{base}^{count}")), " * ")
+}
+
 fn blocks(report: &mut Report, operation: &Twisted, detailed: bool) {
     let (name, base, length) = (operation.to_string(), operation.common_base(), operation.length());
     report.line(if operation.is_group() { "law" } else { "operation" }, shorten(&name));
@@ -67,7 +76,7 @@ fn blocks(report: &mut Report, operation: &Twisted, detailed: bool) {
     let vectors = match (base, size) {
         (Some(base), Some(size)) => format!("{base}^{length} = {size}"),
         (Some(base), None) => format!("{base}^{length}"),
-        (None, size) => size.unwrap_or("the product of the bases".into()),
+        (None, size) => size.unwrap_or_else(|| shorten(powers_of_bases(operation))),
     };
     report.line("vectors", vectors);
     // With one base, the other lines say it all.

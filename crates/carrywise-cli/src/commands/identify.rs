@@ -74,7 +74,12 @@ impl Identify {
         });
         report.key("invariant_factors", factors);
         let operation = found.operation.map(|operation| operation.to_string());
-        let none = format!("none in base {base} (for digits in another base, give --base)");
+        let is_model = found.relabelling.as_ref().is_some_and(|order| order.is_sorted());
+        let advice = match is_model {
+            true => ", but the table is exactly that of the model",
+            false => " (for digits in another base, give --base)",
+        };
+        let none = format!("none in base {base}{advice}");
         let is_named = operation.is_some();
         report.both("operation", operation.clone().unwrap_or(none), operation);
         let model = found.model.map(|model| model.to_string());

@@ -107,6 +107,8 @@ fn structure_and_models_in_json() {
         [&clock["base"], &clock["bases"], &clock["moduli"]],
         [&json!(null), &json!([60, 60, 24]), &json!([86400])]
     );
+    assert!(folder.ok("explain '10:45*6:1'").contains("6^1 * 10^45"));
+    assert!(folder.ok("table 1+50:1 | carrywise identify -").contains("exactly that of the model"));
     let class = &folder.json("list 2 --base 10 --kind classes")[1];
     assert_eq!(*class, json!({"group": "Z/2 x Z/50", "law": null, "model": "1+50:1"}));
     // The zero is `b`, and a + a = c.

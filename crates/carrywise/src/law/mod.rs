@@ -99,7 +99,7 @@ impl Law {
         let mut builder = Builder::default();
         for (index, modulus) in moduli.into_iter().enumerate() {
             let pushed = builder.push(Bases::uniform(modulus, 1), None, 1);
-            pushed.map_err(|error| error.with_index(index).at(format_args!("modulus {index}")))?;
+            pushed.map_err(|error| error.with_index(index).at(format_args!("index {index}")))?;
         }
         builder.finish().map(Self::from_shape)
     }
