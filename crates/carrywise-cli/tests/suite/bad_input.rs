@@ -51,6 +51,12 @@ fn limits_are_met_before_anything_is_allocated() {
         folder.fails(1, arguments, "limit");
     }
     folder.fails(1, "add 8 --files huge.npy huge.npy -o out.npy", "truncated");
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs a cap on memory")]
+fn a_lack_of_memory_is_an_error() {
+    let folder = Folder::new();
     folder.write("prime.npy", npy("|u1", "(8388593,)", &vec![0; 8_388_593]));
     folder.fails(1, "transform 8388593:1 prime.npy -o out.npy", "no memory");
 }

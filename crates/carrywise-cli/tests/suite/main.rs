@@ -83,10 +83,11 @@ impl Folder {
         text(&output.stderr)
     }
 
-    /// Runs under a cap of 1 GiB, so that a refusal must come before the allocation.
+    /// Runs under a cap of 1 GiB, so that a refusal must come before the allocation. macOS has no such cap.
     #[track_caller]
     fn fails(&self, status: i32, arguments: &str, words: &str) {
-        let output = self.shell(&format!("ulimit -v 1048576; carrywise {arguments}"));
+        let cap = if cfg!(target_os = "linux") { "ulimit -v 1048576;" } else { "" };
+        let output = self.shell(&format!("{cap} carrywise {arguments}"));
         let message = text(&output.stderr);
         assert_eq!(output.status.code(), Some(status), "{arguments}: {message}");
         assert!(message.contains(words), "{arguments}: `{message}` does not say `{words}`");
