@@ -105,14 +105,14 @@ impl Panel {
         if side > MAX_NUMBERED {
             return Self { plots, layout, width };
         }
-        // Text is always black, so the colours must be pale.
+        // Text is always black, so the colours must be pale. They too run from blue to yellow.
         let pale = |share: f64| {
             let channel = |from: f64, to: f64| (from + (to - from) * share) as u8;
             format!(
                 "#{:02x}{:02x}{:02x}",
-                channel(255.0, 74.0),
-                channel(253.0, 160.0),
-                channel(225.0, 210.0)
+                channel(74.0, 255.0),
+                channel(160.0, 240.0),
+                channel(210.0, 150.0)
             )
         };
         if let [Plot::Heatmap(map)] = &mut plots[..] {

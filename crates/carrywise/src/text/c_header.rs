@@ -106,6 +106,10 @@ pub fn c_header(law: &Law, name: &str) -> Result<String> {
 
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern \"C\" {{
+#endif
+
 /* For the functions below: copies the top bit of each field to its other bits. */
 static inline {wide} {name}_internal_spread({wide} flags) {{
     flags &= {tops};
@@ -146,5 +150,5 @@ static inline {word} {name}_{function}({parameters}) {{
         )
         .expect("a String takes any text");
     }
-    Ok(header + "\n#endif\n")
+    Ok(header + "\n#ifdef __cplusplus\n}\n#endif\n\n#endif\n")
 }
