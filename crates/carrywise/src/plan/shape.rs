@@ -201,6 +201,7 @@ impl Shape {
     }
 
     /// The same for what also needs the base to fit 32 bits.
+    #[cfg(any(feature = "qmc", feature = "cipher"))]
     pub(crate) fn one_small_base(&self, user: &str) -> Result<u32> {
         let base = self.one_base(user)?;
         let limit = u32::MAX;
